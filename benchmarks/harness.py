@@ -1,0 +1,74 @@
+"""What the benchmarks share. Each prints its figures beside a peer or baseline timed in the same run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+DATA = SHARED / "data"
+WXETL = [sys.executable, "-m", "wxetl"]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_gb: float
+
+    def __add__(self, other: "Cost") -> "Cost":
+        return Cost(self.seconds + other.seconds, max(self.peak_gb, other.peak_gb))
+
+    def __str__(self) -> str:
+        return f"{self.seconds:7.2f} s  {self.peak_gb:5.2f} GB"
+
+
+# A child's peak memory starts at its parent's, so commands are started from a small process.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+code = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(code)
+"""
+
+
+def measure(command: list[str]) -> Cost:
+    done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{' '.join(command[:8])} failed:\n{done.stderr}")
+    seconds, kilobytes = done.stdout.split()
+    return Cost(float(seconds), int(kilobytes) * 1024 / 1e9)
+
+
+def wxetl(*arguments: object) -> Cost:
+    return measure([*WXETL, *map(str, arguments)])
+
+
+def show(label: str, figure: object, target: str = "") -> None:
+    print(f"{label:58} {figure}{'   target: ' + target if target else ''}", flush=True)
+
+
+@contextmanager
+def timed(label: str) -> Iterator[list[float]]:
+    """Times a block in this process; the seconds are put in the list."""
+    seconds: list[float] = []
+    began = time.perf_counter()
+    yield seconds
+    seconds.append(time.perf_counter() - began)
+    show(label, f"{seconds[0]:7.2f} s")
+
+
+@contextmanager
+def scratch() -> Iterator[None]:
+    home = Path.cwd()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        try:
+            yield
+        finally:
+            os.chdir(home)

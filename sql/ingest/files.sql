@@ -1,0 +1,1 @@
+SELECT path, file_id, format, sha256, options FROM wx.files;

@@ -1,0 +1,1 @@
+DELETE FROM wx.superseded WHERE file_id IN $file_ids;

@@ -1,0 +1,6 @@
+-- One row per position that a data file or an agency's list gives a station.
+SELECT r.station_id, r.family, r.has_data, f.path, r.lat, r.lon, r.first_date, r.last_date
+FROM wx.station_records AS r
+JOIN wx.files AS f USING (file_id)
+WHERE r.has_data OR r.family IS NOT NULL
+ORDER BY r.last_date NULLS LAST, f.path;

@@ -1,0 +1,94 @@
+-- The schema wx is wxetl's own and may change in any release. Users query the schema main.
+-- Large tables have no keys: an index would cost four times the load time and five times the space.
+-- Times are UTC. A daily value sits at midnight of the station's own date.
+CREATE SCHEMA wx;
+
+CREATE TABLE wx.meta (schema_version INTEGER, views_hash VARCHAR, views VARCHAR[]);
+
+CREATE TABLE wx.variables (
+    position INTEGER, variable VARCHAR, label VARCHAR, unit VARCHAR, cf_name VARCHAR, aggregate VARCHAR
+);
+
+CREATE TABLE wx.runs (
+    run_id INTEGER, command VARCHAR, settings VARCHAR, version VARCHAR, counts VARCHAR,
+    started_at TIMESTAMP, seconds DOUBLE
+);
+
+-- `options` is a hash of how the file was read: the same bytes read another way count as changed.
+CREATE TABLE wx.files (
+    file_id INTEGER, path VARCHAR, format VARCHAR, sha256 VARCHAR, options VARCHAR,
+    last_time TIMESTAMP, readings BIGINT, run_id INTEGER
+);
+
+-- All that any source says about a station. `authority` ranks the sources: 4 wxetl.toml, 3 an option or
+-- a stations file, 2 the data file, 1 an agency's list. A list holds only for data of its own `family`.
+CREATE TABLE wx.station_records (
+    file_id INTEGER, station_id VARCHAR, authority TINYINT, family VARCHAR, has_data BOOLEAN,
+    name VARCHAR, region VARCHAR, lat DOUBLE, lon DOUBLE, elevation DOUBLE, wind_height DOUBLE,
+    timezone VARCHAR, first_date DATE, last_date DATE
+);
+
+-- One variable of one station at one step. `first_time` and `last_time` bound the readings.
+-- `*_run` is the last run of that step that covered the series, and `*_settings` a hash of its settings.
+CREATE TABLE wx.series (
+    series_id INTEGER, station_id VARCHAR, variable VARCHAR, step_s INTEGER,
+    first_time TIMESTAMP, last_time TIMESTAMP, readings BIGINT,
+    filled_from TIMESTAMP, filled_to TIMESTAMP, derived_from TIMESTAMP, derived_to TIMESTAMP,
+    qc_run INTEGER, qc_settings VARCHAR, fill_run INTEGER, fill_settings VARCHAR, paired BOOLEAN
+);
+
+CREATE TABLE wx.file_spans (file_id INTEGER, series_id INTEGER, first_time TIMESTAMP, last_time TIMESTAMP);
+
+-- The reading that counts for each series and time. `span` is the number of steps that a total covers.
+CREATE TABLE wx.observations (
+    series_id INTEGER, time TIMESTAMP, value DOUBLE, flag UTINYINT, span SMALLINT, file_id INTEGER, line INTEGER
+);
+
+-- Readings that lost to another file's. They come back if that file goes.
+CREATE TABLE wx.shadowed AS FROM wx.observations;
+
+-- Readings that a later version of their file changed or dropped.
+CREATE TABLE wx.superseded (
+    series_id INTEGER, time TIMESTAMP, value DOUBLE, file_id INTEGER, line INTEGER, new_value DOUBLE,
+    run_id INTEGER
+);
+
+-- Times that one file gives twice, with different values. Neither counts.
+CREATE TABLE wx.duplicates (
+    series_id INTEGER, time TIMESTAMP, value DOUBLE, file_id INTEGER, line INTEGER,
+    other_value DOUBLE, other_line INTEGER
+);
+
+-- Stretches without a reading, between a series' first and last.
+CREATE TABLE wx.holes (series_id INTEGER, first_time TIMESTAMP, last_time TIMESTAMP);
+
+-- Stretches whose checked values a run changed. Later steps work from these.
+CREATE TABLE wx.changes (series_id INTEGER, first_time TIMESTAMP, last_time TIMESTAMP, run_id INTEGER);
+
+-- The net effect of quality control on a reading: a corrected value, or NULL for a rejected one.
+CREATE TABLE wx.adjustments (series_id INTEGER, time TIMESTAMP, value DOUBLE, rule VARCHAR);
+
+-- A NULL value is a gap that the method could not fill, for `reason`.
+CREATE TABLE wx.estimates (
+    series_id INTEGER, time TIMESTAMP, value DOUBLE, lower DOUBLE, upper DOUBLE, method VARCHAR,
+    reason VARCHAR, fit INTEGER, inputs DOUBLE[], run_id INTEGER
+);
+
+CREATE TABLE wx.fits (
+    series_id INTEGER, run_id INTEGER, fit INTEGER, kind VARCHAR, neighbor_ids VARCHAR[],
+    coefficients DOUBLE[], intercept DOUBLE, rmse DOUBLE, samples INTEGER
+);
+
+-- Daily values computed from the station's other values.
+CREATE TABLE wx.derived (
+    series_id INTEGER, time TIMESTAMP, value DOUBLE, method VARCHAR, share_estimated DOUBLE
+);
+
+CREATE TABLE wx.pairs (series_id INTEGER, neighbor_series_id INTEGER, overlap BIGINT, correlation DOUBLE);
+
+-- The limits of the last fill, for the neighbors view. NULL is off.
+CREATE TABLE wx.neighbor_limits (
+    daily BOOLEAN, max_distance_km DOUBLE, max_elevation_diff_m DOUBLE, min_overlap_days DOUBLE,
+    min_correlation DOUBLE
+);
+INSERT INTO wx.neighbor_limits VALUES (true, 100, 350, 182, 0.35), (false, 100, 350, 14, 0.35);

@@ -1,0 +1,2 @@
+DELETE FROM wx.pairs;
+UPDATE wx.series SET paired = false;

@@ -1,0 +1,7 @@
+-- One row per variable.
+-- variable: The name used in every view and option
+-- label: The name in words
+-- unit: The unit of every stored value
+-- cf_name: The CF standard name
+CREATE OR REPLACE VIEW variables AS
+SELECT variable, label, unit, cf_name FROM wx.variables ORDER BY position;

@@ -1,0 +1,63 @@
+-- One row per series and time, from the station's first reading to its last, or as far as it was filled.
+CREATE OR REPLACE VIEW wx.extents AS
+SELECT
+    series_id, station_id, variable, step_s, first_time, last_time,
+    least(min(least(first_time, derived_from)) OVER station, filled_from) AS from_time,
+    greatest(max(greatest(last_time, derived_to)) OVER station, filled_to) AS to_time
+FROM wx.series
+WHERE readings > 0 OR derived_from IS NOT NULL
+WINDOW station AS (PARTITION BY station_id, step_s);
+
+CREATE OR REPLACE VIEW wx.all_values AS
+WITH empty_stretches AS (
+    SELECT h.series_id, h.first_time, h.last_time, s.step_s FROM wx.holes AS h JOIN wx.series AS s USING (series_id)
+    UNION ALL
+    SELECT series_id, from_time, coalesce(first_time - to_seconds(step_s), to_time), step_s FROM wx.extents
+    UNION ALL
+    SELECT series_id, last_time + to_seconds(step_s), to_time, step_s FROM wx.extents
+),
+cells AS (
+    SELECT
+        o.series_id, o.time, o.value AS raw, o.flag, o.span, a.rule,
+        CASE WHEN a.series_id IS NULL THEN o.value ELSE a.value END AS checked
+    FROM wx.observations AS o
+    LEFT JOIN wx.adjustments AS a ON a.series_id = o.series_id AND a.time = o.time
+    UNION ALL
+    SELECT
+        series_id, unnest(generate_series(first_time, last_time, to_seconds(step_s))),
+        NULL, NULL, NULL, NULL, NULL
+    FROM empty_stretches
+    WHERE first_time <= last_time
+),
+layered AS (
+    SELECT
+        c.*, e.value AS estimate, e.lower, e.upper, e.method, e.reason,
+        d.value AS derived, d.method AS derivation, d.share_estimated,
+        CASE
+            WHEN (c.span IS NOT NULL OR c.flag = 8) AND e.value IS NOT NULL THEN 'estimated'
+            WHEN c.flag >= 6 AND c.checked IS NOT NULL THEN 'imported'
+            WHEN c.checked IS NOT NULL THEN if(c.rule IS NULL, 'observed', 'corrected')
+            WHEN d.value IS NOT NULL THEN 'derived'
+            WHEN e.value IS NOT NULL THEN 'estimated'
+            ELSE 'missing'
+        END AS origin
+    FROM cells AS c
+    LEFT JOIN wx.estimates AS e ON e.series_id = c.series_id AND e.time = c.time
+    LEFT JOIN wx.derived AS d ON d.series_id = c.series_id AND d.time = c.time
+)
+SELECT
+    series_id, time,
+    CASE origin WHEN 'estimated' THEN estimate WHEN 'derived' THEN derived ELSE checked END AS value,
+    CASE WHEN flag < 6 THEN raw END AS raw,
+    if(origin = 'imported', ['corrected', 'derived', 'estimated'][flag::INTEGER - 5], origin) AS origin,
+    CASE origin
+        WHEN 'estimated' THEN method WHEN 'derived' THEN derivation WHEN 'corrected' THEN rule
+        WHEN 'imported' THEN 'imported'
+    END AS method,
+    CASE WHEN origin = 'estimated' THEN lower END AS lower,
+    CASE WHEN origin = 'estimated' THEN upper END AS upper,
+    CASE WHEN flag < 6 THEN wx.flag_name(flag) END AS flag,
+    CASE WHEN origin = 'missing' THEN coalesce(reason, 'rejected by ' || rule, 'not filled') END AS reason,
+    CASE WHEN origin = 'estimated' OR flag = 8 THEN 1 WHEN origin = 'derived' THEN share_estimated ELSE 0 END
+        AS share_estimated
+FROM layered;

@@ -1,0 +1,38 @@
+-- One row per station, neighbour and variable, within the distance limit of the last fill.
+-- Pairs that a fill has measured are looked up; the others are measured when queried.
+-- neighbor_id: The other station
+-- distance_km: Great-circle distance
+-- elevation_diff_m: The neighbour's elevation minus the station's
+-- overlap: Steps at which both have a checked value
+-- correlation: Pearson's r over those steps; NULL if either is constant
+-- eligible: Whether the pair meets the limits on elevation, overlap and correlation
+CREATE OR REPLACE VIEW neighbors AS
+WITH candidates AS (
+    SELECT c.*, l.max_elevation_diff_m, l.min_overlap_days, l.min_correlation
+    FROM wx.candidates((SELECT max(coalesce(max_distance_km, 1e5)) FROM wx.neighbor_limits)) AS c
+    JOIN wx.neighbor_limits AS l ON l.daily = (c.step_s = 86400)
+    WHERE coalesce(c.distance_km <= l.max_distance_km, true)
+),
+measured AS (
+    SELECT c.series_id, c.neighbor_series_id, count(*) AS overlap, corr(x.value, y.value) AS correlation
+    FROM candidates AS c
+    JOIN wx.checked AS x ON x.series_id = c.series_id
+    JOIN wx.checked AS y ON y.series_id = c.neighbor_series_id AND y.time = x.time
+    WHERE NOT c.paired
+    GROUP BY c.series_id, c.neighbor_series_id
+),
+pairs AS (
+    SELECT
+        c.*,
+        coalesce(if(c.paired, p.overlap, m.overlap), 0) AS overlap,
+        nullif(if(c.paired, p.correlation, m.correlation), 'NaN'::DOUBLE) AS correlation
+    FROM candidates AS c
+    LEFT JOIN wx.pairs AS p USING (series_id, neighbor_series_id)
+    LEFT JOIN measured AS m USING (series_id, neighbor_series_id)
+)
+SELECT
+    station_id, neighbor_id, variable, step_s, distance_km, elevation_diff_m, overlap, correlation,
+    coalesce(abs(elevation_diff_m) <= max_elevation_diff_m, true)
+        AND overlap * step_s >= coalesce(min_overlap_days, 0) * 86400
+        AND correlation IS NOT NULL AND correlation >= coalesce(min_correlation, -1) AS eligible
+FROM pairs;

@@ -1,0 +1,3 @@
+from wxetl.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Gap-filling methods: arrays in, estimates out."""

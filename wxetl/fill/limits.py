@@ -1,0 +1,72 @@
+"""Which neighbours a method may use."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from wxetl.config import FillSettings
+from wxetl.series import DAY, Neighbor, Neighborhood
+
+
+@dataclass(frozen=True)
+class Limits:
+    """None is off. The defaults are those of Gosselin, Martel and Rivard, for daily data."""
+
+    max_distance: float | None = 100
+    max_elevation_diff: float | None = 350
+    min_overlap: float | None = 182
+    min_correlation: float | None = 0.35
+    max_neighbors: int | None = 4
+
+    def admits(self, neighbor: Neighbor) -> bool:
+        """An unknown elevation does not rule a neighbour out."""
+        rise, days = neighbor.elevation_diff_m, neighbor.overlap * neighbor.series.clock.step / DAY
+        r = neighbor.correlation
+        return (
+            (self.max_elevation_diff is None or rise is None or abs(rise) <= self.max_elevation_diff)
+            and (self.min_overlap is None or days >= self.min_overlap)
+            and (self.min_correlation is None or (r is not None and r >= self.min_correlation))
+        )
+
+    def ranked(self, neighbors: list[Neighbor]) -> list[Neighbor]:
+        """Those admitted, best correlated first."""
+        return sorted(
+            filter(self.admits, neighbors),
+            key=lambda n: (2 if n.correlation is None else -n.correlation, n.station_id),
+        )
+
+
+def limits_for(settings: FillSettings, daily: bool) -> Limits:
+    limits = Limits() if daily else Limits(min_overlap=14, max_neighbors=8)
+    given: dict[str, Any] = settings.model_dump(include=set(Limits.__annotations__), exclude_none=True)
+    return replace(limits, **{name: None if value == "off" else value for name, value in given.items()})
+
+
+def why_alone(hood: Neighborhood, variable: str, admitted: list[Neighbor]) -> str:
+    """The reason for a step at which no neighbour can be used."""
+    if admitted:
+        return "no eligible neighbour has a value then"
+    if hood.neighbors.get(variable):
+        return "no neighbour meets the limits on elevation, overlap and correlation"
+    if hood.site.lat is None or hood.site.lon is None:
+        return "the station has no coordinates, so it has no neighbours"
+    return "no station within the distance limit measures this variable at this step"
+
+
+def remeasured(hood: Neighborhood) -> Neighborhood:
+    """With overlaps and correlations taken from the values at hand, so that hidden ones cannot steer a choice."""
+    neighbors: dict[str, list[Neighbor]] = {}
+    for variable, candidates in hood.neighbors.items():
+        own, neighbors[variable] = hood.values(variable), []
+        for neighbor in candidates:
+            other = neighbor.series.on(hood.clock)
+            both = ~np.isnan(own + other)
+            x, y, r = own[both], other[both], None
+            if variable == "wind_dir" and x.size:
+                r = float(np.cos(np.radians(x - y)).mean())
+            elif x.size > 1 and np.ptp(x) > 0 and np.ptp(y) > 0:
+                x, y = x - x.mean(), y - y.mean()
+                r = float(x @ y / np.sqrt((x @ x) * (y @ y)))
+            neighbors[variable].append(replace(neighbor, overlap=x.size, correlation=r))
+    return replace(hood, neighbors=neighbors)

@@ -1,0 +1,98 @@
+"""Multiple linear regression on neighbours, as Gosselin, Martel and Rivard describe it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxetl.config import FillSettings
+from wxetl.fill import components
+from wxetl.fill.estimates import Estimates, Fit
+from wxetl.fill.limits import limits_for, why_alone
+from wxetl.fill.regression import lad, ols
+from wxetl.series import Floats, Ints, Mask, Neighborhood
+from wxetl.variables import VARIABLES
+
+#: The fewest steps shared by a station and all its chosen neighbours on which a fit is made.
+MIN_SAMPLES = 30
+
+
+@dataclass(frozen=True)
+class Group:
+    """Steps that share a set of neighbours, and the steps that can train their fit."""
+
+    chosen: list[int]
+    rows: Ints
+    training: Ints
+
+
+def groups(present: Mask, known: Mask, index: Ints, most: int | None) -> Iterator[Group]:
+    """Sort the steps in `index` by their best neighbours. `present` has one row a neighbour, best first."""
+    if not present.size or not index.size:
+        return
+    chosen = present[:, index]
+    if most:
+        chosen &= chosen.cumsum(axis=0) <= most
+    packed = np.ascontiguousarray(np.packbits(chosen, axis=0).T)
+    _, first, labels = np.unique(
+        packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
+    )
+    order = np.argsort(labels, kind="stable")
+    sets: dict[tuple[int, ...], list[Ints]] = {}
+    for row, rows in zip(first, np.split(order, np.cumsum(np.bincount(labels))[:-1])):
+        members = np.flatnonzero(chosen[:, row]).tolist()
+        # Neighbours may each overlap the station and yet share too few days jointly: drop the weakest.
+        while members and np.count_nonzero(known & present[members].all(axis=0)) < max(
+            MIN_SAMPLES, 2 * len(members)
+        ):
+            members.pop()
+        sets.setdefault(tuple(members), []).append(rows)
+    for key, parts in sets.items():
+        training = np.flatnonzero(known & present[list(key)].all(axis=0))
+        yield Group(list(key), np.concatenate(parts), training)
+
+
+def design(panel: Floats, chosen: list[int], steps: Ints, intercept: bool) -> Floats:
+    out = np.ones((len(chosen) + intercept, steps.size))
+    for row, neighbor in enumerate(chosen, intercept):
+        panel[neighbor].take(steps, out=out[row], mode="clip")
+    return out
+
+
+def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
+    limits = limits_for(settings, hood.clock.daily)
+    neighbors = limits.ranked(hood.neighbors.get(variable, []))
+    own, panel = hood.values(variable), hood.panel(neighbors)
+    out = Estimates.blank(wanted, "mlr", min(limits.max_neighbors or len(neighbors), len(neighbors)))
+    solve, intercept = lad if settings.regression == "lad" else ols, variable != "precip"
+    parts = list(zip(components.split(variable, own), components.split(variable, panel)))
+    for group in groups(~np.isnan(panel), ~np.isnan(own), out.index, limits.max_neighbors):
+        steps = out.index[group.rows]
+        if not group.chosen:
+            out.reason[group.rows[~np.isnan(panel[:, steps]).all(axis=0)]] = (
+                f"the neighbours present share fewer than {MIN_SAMPLES} steps with the station"
+            )
+            continue
+        fitted, predicted, solutions = [], [], []
+        for y, x in parts:
+            training = design(x, group.chosen, group.training, intercept)
+            solutions.append(solve(training, y[group.training]))
+            fitted.append(solutions[-1] @ training)
+            predicted.append(solutions[-1] @ design(x, group.chosen, steps, intercept))
+        errors = components.difference(variable, components.join(variable, fitted), own[group.training])
+        out.value[group.rows] = components.join(variable, predicted)
+        out.inputs[group.rows, : len(group.chosen)] = design(panel, group.chosen, steps, False).T
+        # A direction has two fits; their mean shows the weight of each neighbour.
+        coefficients = np.mean(solutions, axis=0).tolist()
+        fit = Fit(
+            settings.regression,
+            [neighbors[n].station_id for n in group.chosen],
+            coefficients[intercept:],
+            coefficients[0] if intercept and len(parts) == 1 else None,
+            float(np.sqrt(errors @ errors / errors.size)),
+            errors.size,
+        )
+        out.add_fit(group.rows, fit)
+    out.value = np.clip(out.value, *VARIABLES[variable].bounds)
+    out.explain_gaps(why_alone(hood, variable, neighbors))
+    return out

@@ -1,0 +1,1 @@
+"""Reports, figures and exports: frames in, files out."""

@@ -1,0 +1,35 @@
+"""The export formats."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from wxetl.errors import UsageError, suggest
+from wxetl.outputs.dataset import Dataset
+
+
+@dataclass(frozen=True)
+class ExportFormat:
+    #: module:function within wxetl.outputs, imported on use because some need heavy libraries.
+    writer: str
+    #: Writes one file, rather than a folder.
+    single_file: bool = False
+    subdaily: bool = False
+
+    def write(self, data: Dataset, path: Path) -> None:
+        module, name = self.writer.split(":")
+        writer: Callable[[Dataset, Path], None] = getattr(import_module(f"wxetl.outputs.{module}"), name)
+        writer(data, path)
+
+
+FORMATS = {
+    "csv": ExportFormat("tables:write_csv", single_file=True, subdaily=True),
+    "parquet": ExportFormat("tables:write_parquet", single_file=True, subdaily=True),
+}
+
+
+def named_format(name: str) -> ExportFormat:
+    if name not in FORMATS:
+        raise UsageError(f"There is no export format '{name}'. {suggest(name, FORMATS)}")
+    return FORMATS[name]

@@ -1,0 +1,1 @@
+"""Sun, air, radiation and evapotranspiration, as functions of NumPy arrays."""

@@ -1,0 +1,145 @@
+"""The warehouse object: one method a command.
+
+Each method imports its step when it is called, so that a command pays only for what it uses.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from wxetl.config import FILE_NAME, Config, load_config, parse_size
+from wxetl.errors import UsageError
+from wxetl.pipeline.job import Job, Progress
+from wxetl.warehouse.file import WarehouseFile
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from wxetl.pipeline.explain import Explanation
+    from wxetl.pipeline.results import ExportResult, FillResult, IngestResult, Status
+
+PathLike = str | os.PathLike[str]
+Stations = Iterable[str] | str | None
+
+
+class Warehouse:
+    """Made by `wxetl.open`. Keyword options have the names of the settings in wxetl.toml, and override them."""
+
+    def __init__(
+        self, path: PathLike | None = None, *, config: PathLike | None = None, **options: Any
+    ) -> None:
+        named = config or os.environ.get("WXETL_CONFIG")
+        config_path = Path(named or FILE_NAME).expanduser()
+        self._config_path = config_path.absolute() if named or config_path.is_file() else None
+        self._config = (load_config(config_path) if self._config_path else Config()).updated(**options)
+        self._base = config_path.absolute().parent
+        chosen = path or os.environ.get("WXETL_DB")
+        #: The warehouse file.
+        self.path = (
+            Path(chosen).expanduser().resolve() if chosen else self._located(self._config.db).resolve()
+        )
+        if self.path.is_dir():
+            raise UsageError(f"{self.path} is a folder. Give --db a file name, such as weather.duckdb.")
+        #: Called with a step's name, the units done and the units in all.
+        self.progress: Progress = lambda *_: None
+        # DuckDB gets its share of the memory; the rest is for arrays.
+        memory = parse_size(self._config.memory_limit) * 2 // 5
+        self._file = WarehouseFile(self.path, self._config.wait, self._config.threads, memory)
+
+    def __repr__(self) -> str:
+        return f"wxetl.open({str(self.path)!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Nothing is held between calls, so there is nothing to close."""
+
+    def _located(self, path: str) -> Path:
+        """A path from wxetl.toml, which is relative to that file."""
+        return self._base / Path(path).expanduser()
+
+    @contextmanager
+    def _job(self, *, create: bool = False) -> Iterator[Job]:
+        from wxetl.pipeline.stations import apply_station_settings
+
+        if not create:
+            self._file.require()
+        with self._file.writing() as change:
+            job = Job(change, self._config, self.path.parent, self.progress)
+            if self._config_path and change.exists:
+                apply_station_settings(job)
+            yield job
+            if self._config_path and create and change.written:
+                apply_station_settings(job)
+
+    def ingest(
+        self,
+        paths: PathLike | Iterable[PathLike] = (),
+        *,
+        stations: PathLike | None = None,
+        dry_run: bool = False,
+        **options: Any,
+    ) -> IngestResult:
+        """Load files, folders and globs. A bad file is listed in the result's `refused`; the others load."""
+        from wxetl.pipeline import ingest
+
+        settings = self._config.ingest
+        chosen = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+        if not chosen and stations is None:
+            chosen = [self._located(path) for path in settings.paths]
+            if not chosen:
+                raise UsageError(
+                    "Name the files or folders to read, or list them as [ingest] paths in wxetl.toml."
+                )
+        stations = stations or (self._located(settings.stations) if settings.stations else None)
+        plan = ingest.Plan(chosen, stations, settings, options, self.path.parent)
+        if dry_run:
+            return ingest.dry_run(plan, self._config.threads, self.progress)
+        with self._job(create=True) as job:
+            return ingest.ingest(job, plan)
+
+    def fill(self, stations: Stations = None, **options: Any) -> FillResult:
+        """Fill the gaps of these stations, or of all."""
+        from wxetl.pipeline.fill import fill
+
+        settings = self._config.fill.updated(**options)
+        with self._job() as job:
+            return fill(job, stations, settings)
+
+    def explain(self, station: str, when: str | date, variable: str | None = None) -> list[Explanation]:
+        """The history of a station's values on one date, or at one time (UTC)."""
+        from wxetl.pipeline.explain import explain
+
+        with self._file.reading() as store:
+            return explain(store, station, when, variable)
+
+    def sql(self, query: str, params: Any = None) -> pl.DataFrame:
+        """Run a read-only query. `params` fills its ? or $name placeholders."""
+        from wxetl.warehouse.query import fetch
+
+        with self._file.reading() as store:
+            return fetch(store, query, params)
+
+    def export(
+        self, stations: Stations = None, *, format: str, output: PathLike, **options: Any
+    ) -> ExportResult:
+        """Write the final values of these stations, or of all."""
+        from wxetl.config import ExportSettings
+        from wxetl.pipeline.export import export
+
+        settings = ExportSettings.of(format=format, output=str(output), **options)
+        with self._file.reading() as store:
+            return export(store, stations, settings, Path(output).expanduser())
+
+    def status(self) -> Status:
+        """What the warehouse holds, and what needs attention."""
+        from wxetl.pipeline.status import status
+
+        with self._file.reading() as store:
+            return status(store)

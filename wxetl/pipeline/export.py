@@ -1,0 +1,116 @@
+"""wxetl export"""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import polars as pl
+
+from wxetl.config import ExportSettings
+from wxetl.errors import UsageError
+from wxetl.outputs.dataset import Dataset
+from wxetl.outputs.files import whole_file, whole_folder
+from wxetl.outputs.registry import named_format
+from wxetl.pipeline.neighborhoods import day_bounds
+from wxetl.pipeline.results import ExportResult
+from wxetl.readers.sources import OUTPUT_MARK
+from wxetl.variables import VARIABLES
+from wxetl.warehouse.catalog import Catalog, Entry
+from wxetl.warehouse.reading import ALL_TIME
+from wxetl.warehouse.store import Store
+
+_PART_VALUES = 1_000_000
+
+
+def in_parts(entries: list[Entry]) -> Iterator[list[Entry]]:
+    """Whole stations of one step, about a million values at a time."""
+    part: list[Entry] = []
+    size = 0
+    for entry in entries:
+        if (
+            part
+            and entry.station_id != part[-1].station_id
+            and (size > _PART_VALUES or entry.step != part[-1].step)
+        ):
+            yield part
+            part, size = [], 0
+        part.append(entry)
+        size += (entry.last - entry.first) // entry.step
+    if part:
+        yield part
+
+
+def final_values(
+    store: Store, entries: list[Entry], first: int | None = None, last: int | None = None
+) -> pl.DataFrame:
+    """The rows of daily_values or subdaily_values for these series, with `time` as the clock."""
+    return store.frame(
+        "export/values",
+        ids=[entry.series_id for entry in entries],
+        first=ALL_TIME[0] if first is None else first,
+        last=ALL_TIME[1] if last is None else last,
+    )
+
+
+def _dataset(
+    store: Store, stations: Iterable[str] | str | None, settings: ExportSettings, subdaily: bool
+) -> Dataset:
+    catalog = Catalog(store)
+    chosen = set(catalog.station_ids(stations or settings.stations))
+    entries = [
+        e
+        for e in catalog.entries.values()
+        if e.station_id in chosen and e.variable in (settings.variables or VARIABLES)
+    ]
+    if settings.step == "subdaily" and not subdaily:
+        raise UsageError(f"The format {settings.format} holds daily values only. Leave out --step.")
+    daily = settings.step == "daily" or (
+        settings.step is None and (not subdaily or any(e.daily and e.readings for e in entries))
+    )
+    left_out = [e for e in entries if e.readings and e.daily != daily]
+    entries = [e for e in entries if e.daily == daily]
+    if not entries:
+        raise UsageError(
+            f"The chosen stations have no {'daily' if daily else 'sub-daily'} values of those variables."
+        )
+
+    def parts() -> Iterator[pl.DataFrame]:
+        empty = True
+        for part in in_parts(entries):
+            rows = final_values(store, part, *day_bounds(settings.start, settings.end, part[0]))
+            if rows.height:
+                empty = False
+                yield rows.with_columns(pl.col("time").dt.date()).rename({"time": "date"}) if daily else rows
+        if empty:
+            raise UsageError("The chosen stations have no values in that period. See 'wxetl status'.")
+
+    data = Dataset(
+        store.frame("export/stations", station_ids=sorted({entry.station_id for entry in entries})),
+        [name for name in VARIABLES if any(entry.variable == name for entry in entries)],
+        daily,
+        settings,
+        parts,
+        lambda query, station_id: store.frame(query, station_id=station_id),
+    )
+    if left_out and subdaily and settings.step is None:
+        data.warnings.append("Daily values were written. For the sub-daily ones, add --step subdaily.")
+    return data
+
+
+def export(
+    store: Store, stations: Iterable[str] | str | None, settings: ExportSettings, output: Path
+) -> ExportResult:
+    layout = named_format(settings.format)
+    if output.resolve() == store.path:
+        raise UsageError("--output is the warehouse itself. Give another path.")
+    data = _dataset(store, stations, settings, layout.subdaily)
+    if layout.single_file:
+        with whole_file(output) as path:
+            layout.write(data, path)
+        return ExportResult([output], data.warnings)
+    fresh = not output.exists()
+    with whole_folder(output) as stage:
+        layout.write(data, stage)
+        files = sorted(output / path.relative_to(stage) for path in stage.rglob("*") if path.is_file())
+        if fresh:
+            (stage / OUTPUT_MARK).touch()
+    return ExportResult(files, data.warnings)

@@ -1,0 +1,87 @@
+"""What the steps of one writing command share."""
+
+import json
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+from wxetl import __version__
+from wxetl.config import Config, parse_size
+from wxetl.warehouse.file import Change
+from wxetl.warehouse.store import Store
+
+T = TypeVar("T")
+R = TypeVar("R")
+#: Called with a step's name, the units done and the units in all.
+Progress = Callable[[str, int, int], None]
+
+
+def in_threads(work: Callable[[T], R], units: Iterable[T], threads: int) -> Iterator[R]:
+    """Results in the order of the units. Only a few are in hand at once, which bounds memory."""
+    from threadpoolctl import threadpool_limits
+
+    # One BLAS thread a worker: faster for many small problems, and the sums do not depend on the cores.
+    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
+        pending: deque[Future[R]] = deque()
+        try:
+            for unit in units:
+                pending.append(pool.submit(work, unit))
+                if len(pending) > 3 * threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+@dataclass
+class Run:
+    """A row of the runs table in the making."""
+
+    store: Store
+    command: str
+    began: float
+    run_id: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.run_id = self.store.value("meta/next_run_id")
+
+    def record(self, settings: dict[str, Any], **counts: int) -> None:
+        self.store.run(
+            "meta/add_run",
+            run_id=self.run_id,
+            command=self.command,
+            settings=json.dumps(settings, default=str, ensure_ascii=False),
+            version=__version__,
+            counts=json.dumps(counts),
+            started_at=datetime.fromtimestamp(int(self.began), UTC).replace(tzinfo=None),
+            seconds=round(time.time() - self.began, 2),
+        )
+
+
+@dataclass
+class Job:
+    change: Change
+    config: Config
+    #: The warehouse's folder.
+    home: Path
+    progress: Progress
+
+    @property
+    def cache_bytes(self) -> int:
+        return parse_size(self.config.memory_limit) // 5
+
+    def begin(self, command: str) -> Run:
+        began = time.time()
+        return Run(self.change.write(), command, began)
+
+    def map(self, label: str, work: Callable[[T], R], units: Iterable[T], total: int) -> Iterator[R]:
+        self.progress(label, 0, total)
+        for done, result in enumerate(in_threads(work, units, self.config.threads), 1):
+            yield result
+            self.progress(label, done, total)

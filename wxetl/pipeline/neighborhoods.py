@@ -1,0 +1,90 @@
+"""Cutting the network into units of work: a station and its neighbours."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Site
+from wxetl.warehouse.catalog import Catalog, Entry
+from wxetl.warehouse.reading import SeriesReader
+
+_BATCH_STATIONS = 64
+#: A batch's own series hold at most this many values; their neighbours come on top.
+_BATCH_VALUES = 6_000_000
+
+
+@dataclass(frozen=True)
+class Target:
+    """One station's series of one step, and the clock to lay them on."""
+
+    entries: list[Entry]
+    clock: Clock
+
+    @property
+    def station_id(self) -> str:
+        return self.entries[0].station_id
+
+
+def record_clock(entries: list[Entry], *times: int) -> Clock:
+    """From the station's first reading to its last, widened to take in `times`."""
+    first, last = (
+        min(*(e.first for e in entries), *times, 2**62),
+        max(*(e.last for e in entries), *times, -(2**62)),
+    )
+    return Clock.between(first, last, entries[0].step)
+
+
+def day_bounds(start: date | None, end: date | None, like: Entry) -> tuple[int | None, int | None]:
+    """The first step of `start` and the last of `end`, on a series' grid. Sub-daily days are UTC days."""
+
+    def last_step_before(day: date, days_later: int) -> int:
+        midnight = (day.toordinal() - date(1970, 1, 1).toordinal() + days_later) * DAY
+        return midnight - DAY if like.daily else midnight - (midnight - like.first) % like.step
+
+    return (
+        last_step_before(start, 0) + like.step if start else None,
+        last_step_before(end, 1) if end else None,
+    )
+
+
+def batches(targets: list[Target], sites: dict[str, Site]) -> Iterator[list[Target]]:
+    """Groups that lie close together, and so share most of their neighbours."""
+    if len(targets) <= 1 or (
+        len(targets) <= _BATCH_STATIONS
+        and sum(t.clock.size * len(t.entries) for t in targets) <= _BATCH_VALUES
+    ):
+        yield from [targets] if targets else []
+        return
+    places = np.array([(sites[t.station_id].lat or 0, sites[t.station_id].lon or 0) for t in targets], float)
+    places[:, 1] *= np.cos(np.radians(places[:, 0].mean()))
+    order = np.argsort(places[:, np.ptp(places, axis=0).argmax()], kind="stable")
+    for half in np.array_split(order, 2):
+        yield from batches([targets[n] for n in half], sites)
+
+
+def neighborhoods(
+    targets: list[Target], catalog: Catalog, reader: SeriesReader, find: Callable[[list[Entry]], pl.DataFrame]
+) -> Iterator[Neighborhood]:
+    """`find` gives the pairs of series and neighbour for series of one step."""
+    by_step = defaultdict(list)
+    for target in targets:
+        by_step[target.clock.step].append(target)
+    for step in sorted(by_step):
+        for batch in batches(by_step[step], catalog.sites):
+            entries = [entry for target in batch for entry in target.entries]
+            pairs = find(entries).filter(pl.col("neighbor_series_id").is_in(list(catalog.entries)))
+            series = reader.get([*(entry.series_id for entry in entries), *pairs["neighbor_series_id"]])
+            near = defaultdict(list)
+            for own, other, *fields in pairs.drop("variable").iter_rows():
+                near[own].append(Neighbor(series[other], *fields))
+            for target in batch:
+                yield Neighborhood(
+                    catalog.sites[target.station_id],
+                    target.clock,
+                    {entry.variable: series[entry.series_id] for entry in target.entries},
+                    {entry.variable: near[entry.series_id] for entry in target.entries},
+                )

@@ -1,0 +1,80 @@
+"""What the steps return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from wxetl.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True)
+class Preview:
+    """How one file would be read."""
+
+    file: str
+    format: str
+    stations: list[str]
+    period: str
+    #: column, variable, unit and where the unit came from
+    columns: pl.DataFrame
+    unused: list[str]
+    rows: pl.DataFrame
+
+
+@dataclass
+class IngestResult:
+    loaded: list[str] = field(default_factory=list)
+    unchanged: list[str] = field(default_factory=list)
+    #: Files that hold no weather.
+    passed_over: list[str] = field(default_factory=list)
+    refused: list[InputError] = field(default_factory=list)
+    readings: int = 0
+    #: Columns that wxetl has no variable for.
+    unused: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    #: One row per station that got readings; None if none did.
+    stations: pl.DataFrame | None = None
+    #: Filled by a dry run only.
+    previews: list[Preview] = field(default_factory=list)
+
+
+@dataclass
+class FillResult:
+    method: str
+    #: One row per station and variable: gaps, filled and left.
+    series: pl.DataFrame
+    #: One row per reason for a gap that is left, with its count.
+    reasons: pl.DataFrame
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def filled(self) -> int:
+        return int(self.series["filled"].sum())
+
+    @property
+    def left(self) -> int:
+        return int(self.series["left"].sum())
+
+
+@dataclass
+class ExportResult:
+    files: list[Path]
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Status:
+    path: Path
+    #: One row per station and step.
+    stations: pl.DataFrame
+    #: The latest run of each command.
+    runs: pl.DataFrame
+    #: What needs attention, each with its remedy.
+    notes: list[str]
+    #: What makes `wxetl status --check` fail.
+    problems: list[str]

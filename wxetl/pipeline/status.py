@@ -1,0 +1,25 @@
+"""wxetl status"""
+
+import polars as pl
+
+from wxetl.pipeline.results import Status
+from wxetl.warehouse.store import Store
+
+
+def _some(frame: pl.DataFrame) -> str:
+    ids = frame["station_id"].unique(maintain_order=True).to_list()
+    return ", ".join(ids[:8]) + (f" and {len(ids) - 8} more" if len(ids) > 8 else "")
+
+
+def status(store: Store) -> Status:
+    stations, notes = store.frame("status/stations"), []
+    remedy = "Give it with 'wxetl ingest --stations FILE', or under [stations.\"ID\"] in wxetl.toml."
+    if (lacking := stations.filter(pl.col("lat").is_null() | pl.col("lon").is_null())).height:
+        notes.append(f"No position (lat, lon), so no neighbours: {_some(lacking)}. {remedy}")
+    if (lacking := stations.filter(pl.col("elevation").is_null())).height:
+        notes.append(f"No elevation: {_some(lacking)}. {remedy}")
+    if conflicts := store.value("status/conflicts"):
+        notes.append(f'{conflicts:,} reading(s) conflict. See: wxetl sql "FROM conflicts"')
+    if (due := stations.filter("fill_due")).height:
+        notes.append(f"Not filled since their last readings came in: {_some(due)}. Run: wxetl fill --all")
+    return Status(store.path, stations.drop("fill_due"), store.frame("status/runs"), notes, [])

@@ -1,0 +1,1 @@
+"""One file a format. Each gives stations and readings in the shapes of `shapes`."""

@@ -1,0 +1,215 @@
+"""Delimited text, cut into cells that remember their line."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from wxetl.errors import InputError
+from wxetl.readers import limits
+from wxetl.readers.document import Document
+from wxetl.series import Ints, Mask
+
+BLANKS = " "
+DELIMITERS = ("\t", ";", ",", "|", BLANKS)
+_SPACE = " \t\u00a0\u202f\u200b"
+
+
+@dataclass(frozen=True)
+class Cells:
+    header: list[str]
+    columns: list[pl.Series]
+    lines: Ints
+    header_line: int | None = None
+    #: How many cells each row really had, where rows can differ.
+    widths: Ints | None = None
+    #: The decimal mark, if the user gave it.
+    decimal: str | None = None
+    missing: list[str] = field(default_factory=list)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name.strip().lower(): n for n, name in reversed(list(enumerate(self.header)))}
+
+    def find(self, *names: str) -> int | None:
+        return next((self._positions[n.lower()] for n in names if n.lower() in self._positions), None)
+
+    def need(self, *names: str) -> int:
+        index = self.find(*names)
+        if index is None:
+            raise InputError(
+                f"the header has no column {names[0]}",
+                "Restore it, or name another --format.",
+                self.header_line,
+            )
+        return index
+
+    def text(self, index: int) -> pl.Series:
+        """A column as trimmed text, with null for empty."""
+        column = self.columns[index]
+        if column.dtype.is_float() and (column.drop_nulls() % 1 == 0).all():
+            column = column.cast(pl.Int64, strict=False)
+        text = column.cast(pl.String).str.strip_chars(_SPACE)
+        return text.set(text == "", None) if (text == "").any() else text
+
+    def keep(self, rows: Mask) -> "Cells":
+        if rows.all():
+            return self
+        chosen = pl.Series(rows)
+        return replace(
+            self,
+            columns=[column.filter(chosen) for column in self.columns],
+            lines=self.lines[rows],
+            widths=None if self.widths is None else self.widths[rows],
+        )
+
+    def error(self, bad: pl.Series | Mask, index: int, cause: str, remedy: str) -> InputError:
+        """About the first of the `bad` rows; `{}` in the cause stands for its cell."""
+        rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
+        cell = str(self.columns[index][int(rows[0])] or "").strip()[:40]
+        more = f" (and {rows.size - 1:,} more)" if rows.size > 1 else ""
+        return InputError(cause.replace("{}", repr(cell), 1) + more, remedy, int(self.lines[rows[0]]))
+
+    def rectangular(self, least: int | None = None) -> "Cells":
+        """Refuse a row with more cells than the header, or fewer: its values could be in the wrong columns."""
+        if self.widths is not None:
+            named = max(
+                (n + 1 for n, name in enumerate(self.header) if name.strip()), default=len(self.header)
+            )
+            bad = np.flatnonzero((self.widths < (least or named)) | (self.widths > len(self.header)))
+            if bad.size:
+                width = int(self.widths[bad[0]])
+                remedy = (
+                    "The line may be cut off: complete it or delete it."
+                    if width < named
+                    else "Look for a stray separator, or a decimal comma outside quotes."
+                )
+                raise InputError(
+                    f"the row has {width} cells where {named} are expected", remedy, int(self.lines[bad[0]])
+                )
+        return self
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    if delimiter == BLANKS:
+        tokens = re.findall(r'"[^"]*"|[^\s(\[]*(?:\s?[(\[][^)\]]*[)\]])+\S*|\S+', line)
+        return [token.strip('"') for token in tokens]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
+    except csv.Error:
+        cells = line.split(delimiter)
+    return [cell.strip(_SPACE) for cell in cells]
+
+
+def delimiter_of(line: str) -> str:
+    """The separator of a header line whose names hold none."""
+    return max(DELIMITERS[:3], key=lambda delimiter: len(split_line(line, delimiter)))
+
+
+def read_cells(
+    document: Document, delimiter: str, header_at: int, header: list[str] | None = None, skip: int = 0
+) -> Cells:
+    """The rows under line `header_at` (from 0; -1 if there is none), less `skip` lines, blanks and comments."""
+    *above, body = document.utf8.split(b"\n", header_at + skip + 1)
+    if len(above) <= header_at + skip:
+        above, body = [*above, body], b""
+    if header is None:
+        header = split_line(above[header_at].decode(), delimiter)
+    if len(header) > limits.MAX_COLUMNS:
+        raise InputError(
+            f"has over {limits.MAX_COLUMNS:,} columns", "Split it, or use a long table.", header_at + 1
+        )
+    first_line = header_at + skip + 2
+    if delimiter == BLANKS:
+        body, delimiter = _tabs_for_blanks(body, len(header)), "\t"
+    body = body.rstrip(b"\n") + b"\n"
+    columns, widths, lines = _cut_fast(body, delimiter, len(header)) or _cut_slowly(
+        body, delimiter, len(header), first_line
+    )
+    options = document.options
+    cells = Cells(
+        header, columns, lines + first_line, header_at + 1 or None, widths, options.decimal, options.missing
+    )
+    return without_blank_rows(cells)
+
+
+def without_blank_rows(cells: Cells) -> Cells:
+    """Drop empty rows, comments, and the header where joined files repeat it."""
+    first = cells.text(0)
+    drop = (first.str.starts_with("#") | (first == cells.header[0].strip())).fill_null(False)
+    if first.has_nulls():
+        blank = first.is_null()
+        for index in range(1, len(cells.columns)):
+            if blank.any():
+                blank &= cells.text(index).is_null()
+        drop |= blank
+    return cells.keep(~drop.to_numpy())
+
+
+def _tabs_for_blanks(body: bytes, width: int) -> bytes:
+    rows = []
+    for line in body.decode().split("\n"):
+        cells = split_line(line, BLANKS) if '"' in line else line.split()
+        if len(cells) == width + 1:  # a date and its time under one name
+            at = next((n for n, cell in enumerate(cells) if n and re.match(r"\d\d?:\d\d", cell)), 0)
+            cells[max(at - 1, 0) : at + 1] = [" ".join(cells[max(at - 1, 0) : at + 1])]
+        rows.append("\t".join(cells))
+    return "\n".join(rows).encode()
+
+
+def _cut_fast(body: bytes, delimiter: str, width: int) -> tuple[list[pl.Series], Ints, Ints] | None:
+    """With Polars, if each line is one row and none is too wide. Polars does not count cells, so NumPy does."""
+    raw = np.frombuffer(body, np.uint8)
+    ends, marks = np.flatnonzero(raw == 10), np.flatnonzero(raw == ord(delimiter))
+    if b'"' in body:
+        quotes = np.flatnonzero(raw == 34)
+        opening = raw[quotes[::2] - 1]
+        if (np.searchsorted(quotes, ends) % 2).any() or not np.isin(opening, (10, 34, ord(delimiter))).all():
+            return None
+        marks = marks[np.searchsorted(quotes, marks) % 2 == 0]
+    widths = np.diff(np.searchsorted(marks, ends), prepend=0) + 1
+    if widths.max() > width or widths.size * width > 4 * len(body) + 10_000:
+        return None
+    names = delimiter.join(f"c{n}" for n in range(width)).encode()
+    try:
+        frame = pl.read_csv(names + b"\n" + body, separator=delimiter, infer_schema=False)
+    except pl.exceptions.PolarsError:
+        return None
+    return (frame.get_columns(), widths, np.arange(ends.size)) if frame.height == ends.size else None
+
+
+def _cut_slowly(
+    body: bytes, delimiter: str, width: int, first_line: int
+) -> tuple[list[pl.Series], Ints, Ints]:
+    text = body.decode()
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    rows, widths, lines, begin = [], [], [], 0
+    remedy = "Close the quote, or remove it."
+    try:
+        for row in reader:
+            inner = [line for cell in row if "\n" in cell for line in cell.split("\n")[1:]]
+            if any(line.count(delimiter) >= max(width - 1, 1) for line in inner) or (
+                row and row[-1].endswith("\n")
+            ):
+                raise InputError("a quote is opened and not closed", remedy, first_line + begin)
+            while len(row) > width and not row[-1].strip():
+                row.pop()
+            if any(row):
+                rows.append(row[:width])
+                widths.append(len(row))
+                lines.append(begin)
+            begin = reader.line_num
+    except csv.Error:
+        raise InputError("a quote is opened and not closed", remedy, first_line + begin) from None
+    if len(rows) * width > 4 * len(body) + 10_000:
+        raise InputError(
+            f"the rows have far fewer cells than the header's {width}", "Check the separator.", first_line
+        )
+    columns = [
+        pl.Series([row[n] if n < len(row) else None for row in rows], dtype=pl.String) for n in range(width)
+    ]
+    return columns, np.array(widths, np.int64), np.array(lines, np.int64)

@@ -1,0 +1,29 @@
+"""The `label, value` lines that some formats put above their table."""
+
+from wxetl.errors import InputError
+from wxetl.readers.cells import split_line
+from wxetl.readers.document import Document
+from wxetl.readers.headers import plain_words
+
+
+def labels(lines: list[str], delimiter: str) -> dict[str, tuple[str, int]]:
+    """Each label, as lower-case words without accents, with its value and line number."""
+    rows = [(split_line(line, delimiter), n) for n, line in enumerate(lines, 1)]
+    return {" ".join(plain_words(row[0])): (row[1], n) for row, n in reversed(rows) if len(row) > 1}
+
+
+def header_line(document: Document, *starts: str) -> int | None:
+    """The first line, from 0, whose words begin with one of `starts`."""
+    for at, line in enumerate(document.head):
+        if (" ".join(plain_words(line[:80])) + " ").startswith(tuple(start + " " for start in starts)):
+            return at
+    return None
+
+
+def need_header_line(document: Document, shown: str, *starts: str) -> int:
+    at = header_line(document, *starts)
+    if at is None:
+        raise InputError(
+            f"there is no header line that begins with {shown}", "The file may be cut off; get it again."
+        )
+    return at

@@ -1,0 +1,85 @@
+"""What every reader gives."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from wxetl.errors import InputError
+from wxetl.series import Floats, Ints
+from wxetl.units import Unit
+
+Flags = NDArray[np.uint8]
+#: A step, and the remainder that its stamps leave, in seconds.
+Grid = tuple[int, int]
+
+
+class NotDataError(InputError):
+    """The file holds no weather. In a folder it is passed over; named on its own, it is refused."""
+
+
+@dataclass(frozen=True)
+class StationRecord:
+    station_id: str
+    name: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    elevation: float | None = None
+    region: str | None = None
+    wind_height: float | None = None
+    timezone: str | None = None
+    first_date: date | None = None
+    last_date: date | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    """One variable's numbers as the file has them: not yet converted, and missing codes still in."""
+
+    header: str
+    variable: str
+    values: Floats
+    unit: Unit
+    unit_from: Literal["option", "file", "assumed"] = "file"
+    flags: Flags | None = None
+    #: Steps that each reading covers; 0 or 1 for the usual single step.
+    spans: Ints | None = None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows that share their stations and stamps. Stamps are dates, local times, or times with a zone."""
+
+    station_ids: pl.Series | str
+    stamps: pl.Series
+    lines: Ints
+    columns: list[Column]
+    #: The format's own step, if it has a fixed one.
+    step: int | None = None
+
+
+@dataclass
+class Content:
+    sheets: list[Sheet] = field(default_factory=list)
+    stations: list[StationRecord] = field(default_factory=list)
+    unused: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One series from one file: in wxetl's unit, in order of time, each time once."""
+
+    station_id: str
+    variable: str
+    step: int
+    seconds: Ints
+    values: Floats
+    flags: Flags
+    spans: Ints
+    lines: Ints
+    #: Times given twice with different values: (second, value, line, other value, other line).
+    duplicates: list[tuple[int, float, int, float, int]]

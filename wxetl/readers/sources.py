@@ -1,0 +1,202 @@
+"""From paths, folders and globs to files, also inside zip and gzip archives."""
+
+import glob
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from fnmatch import fnmatch
+from functools import lru_cache
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from wxetl.errors import InputError, UsageError
+from wxetl.readers import limits
+
+_NOT_DATA = {
+    ".asc", ".bak", ".css", ".doc", ".docx", ".duckdb", ".err", ".htm", ".html", ".jpeg", ".jpg", ".js", ".lock",
+    ".log", ".md", ".nc", ".part", ".pdf", ".png", ".prj", ".py", ".r", ".sh", ".sql", ".svg", ".tif", ".tmp",
+    ".toml", ".wal", ".xml", ".crdownload",
+}  # fmt: skip
+_BROKEN = (
+    zipfile.BadZipFile,
+    gzip.BadGzipFile,
+    EOFError,
+    zlib.error,
+    NotImplementedError,
+    RuntimeError,
+    ValueError,
+)
+#: A folder that holds this file was written by wxetl, and is not read back unless it is named.
+OUTPUT_MARK = ".wxetl-output"
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    member: str | None = None
+    #: Named by the user, rather than found in a folder.
+    named: bool = False
+
+    def __str__(self) -> str:
+        inside = self.path.is_absolute() and self.path.is_relative_to(Path.cwd())
+        shown = self.path.relative_to(Path.cwd()) if inside else self.path
+        return _printable(f"{shown}/{self.member}" if self.member else str(shown))
+
+    @property
+    def name(self) -> str:
+        return _printable(PurePosixPath(self.member or self.path.name).name.removesuffix(".gz"))
+
+    @property
+    def could_be_data(self) -> bool:
+        return self.named or PurePosixPath(self.name).suffix.lower() not in _NOT_DATA
+
+    def key(self, home: Path) -> str:
+        """The path that the warehouse knows it by; relative to `home` if inside, so a project can move."""
+        path = self.path.parent.resolve() / self.path.name
+        text = (path.relative_to(home) if path.is_relative_to(home) else path).as_posix()
+        return _printable(f"{text}/{self.member}" if self.member else text)
+
+    def read(self) -> bytes:
+        try:
+            size = self.path.stat().st_size
+            if self.member is None:
+                _check_size(size, size)
+                data = self.path.read_bytes()
+            else:
+                archive = _archive(self.path, self.path.stat().st_mtime_ns, size)
+                entry = archive.getinfo(self.member)
+                _check_size(entry.file_size, entry.compress_size)
+                data = archive.read(entry)
+            if data[:2] == b"\x1f\x8b":
+                with gzip.open(io.BytesIO(data)) as stream:
+                    return _unpack(stream, len(data))  # type: ignore[arg-type]
+            return data
+        except _BROKEN as error:
+            raise InputError(
+                f"the archive cannot be unpacked ({error})", "Download or pack it again."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"cannot be read: {error.strerror}", "Check the path and its permissions."
+            ) from None
+
+    def beside(self, pattern: str) -> list["Source"]:
+        """The files in the same folder, or the same folder of the archive, whose names match."""
+        if self.member is None:
+            found = [
+                Source(path)
+                for path in sorted(self.path.parent.iterdir())
+                if fnmatch(path.name.lower(), pattern.lower())
+            ]
+            return [source for source in found if source.path.is_file()]
+        folder = PurePosixPath(self.member).parent
+        return [
+            source
+            for source in _members(self.path)
+            if PurePosixPath(source.member or "").parent == folder
+            and fnmatch(source.name.lower(), pattern.lower())
+        ]
+
+    def with_suffix(self, suffix: str) -> "Source | None":
+        if self.member is None:
+            path = self.path.with_name(Path(self.name).stem + suffix)
+            return Source(path) if path.is_file() else None
+        return next(iter(self.beside(glob.escape(Path(self.name).stem) + suffix)), None)
+
+
+def _printable(text: str) -> str:
+    """A file name that is not valid Unicode cannot be stored or shown as it is."""
+    return os.fsencode(text).decode("utf-8", "backslashreplace")
+
+
+def _check_size(unpacked: int, packed: int) -> None:
+    if unpacked > limits.MAX_BYTES:
+        raise InputError(
+            f"is over the limit of {limits.MAX_BYTES // 10**9} GB", "Split it, by station or by year."
+        )
+    if unpacked > max(50_000_000, packed * limits.MAX_PACKING_RATIO):
+        raise InputError(
+            f"unpacks to over {limits.MAX_PACKING_RATIO} times its size, which weather data does not",
+            "If it is sound, unpack it first.",
+        )
+
+
+def check_packed(data: bytes) -> None:
+    """Apply the size limits to a workbook, which is a zip archive too."""
+    if zipfile.is_zipfile(io.BytesIO(data)):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_size(sum(entry.file_size for entry in archive.infolist()), len(data))
+
+
+def _unpack(stream: IO[bytes], packed: int) -> bytes:
+    parts, size = [], 0
+    while part := stream.read(1 << 24):
+        size += len(part)
+        _check_size(size, packed)
+        parts.append(part)
+    return b"".join(parts)
+
+
+@lru_cache(maxsize=2)
+def _archive(path: Path, *_version: int) -> zipfile.ZipFile:
+    """Kept open, as listing a large archive again for each member would take quadratic time."""
+    return zipfile.ZipFile(path)
+
+
+def _members(path: Path) -> list[Source]:
+    try:
+        names = _archive(path, path.stat().st_mtime_ns, path.stat().st_size).namelist()
+    except (*_BROKEN, OSError) as error:
+        raise InputError(f"the archive cannot be opened ({error})", "Download or pack it again.") from None
+    if len(names) > limits.MAX_ARCHIVE_MEMBERS:
+        raise InputError(f"holds over {limits.MAX_ARCHIVE_MEMBERS:,} files", "Split the archive.")
+    return [
+        Source(path, name)
+        for name in sorted(set(names))
+        if not name.endswith("/") and not any(_hidden(part) for part in name.split("/"))
+    ]
+
+
+def _hidden(name: str) -> bool:
+    return name.startswith((".", "~$", "__MACOSX")) and name not in (".", "..")
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    for parent, folders, files in os.walk(folder):
+        folders[:] = sorted(
+            name
+            for name in folders
+            if not _hidden(name)
+            and not name.endswith(".work")
+            and not Path(parent, name, OUTPUT_MARK).exists()
+        )
+        yield from (Path(parent, name) for name in sorted(files) if not _hidden(name))
+
+
+def find_sources(patterns: Iterable[str | os.PathLike[str]]) -> tuple[list[Source], list[InputError]]:
+    """Each file once, and the archives that could not be opened."""
+    files: dict[Path, Source] = {}
+    for pattern in patterns:
+        given = Path(pattern).expanduser()
+        literal = given.exists()
+        matches = [given] if literal else [Path(p) for p in sorted(glob.glob(str(given), recursive=True))]  # noqa: PTH207
+        if not matches:
+            raise UsageError(f"No file or folder matches {pattern}. Check the path.")
+        for match in matches:
+            for path in _walk(match) if match.is_dir() else [match]:
+                source = files.setdefault(path.parent.resolve() / path.name, Source(path))
+                if literal and path == given:
+                    files[path.parent.resolve() / path.name] = replace(source, named=True)
+    sources, broken = [], []
+    for source in files.values():
+        try:
+            if source.path.exists() and not source.path.is_file():
+                raise InputError("is no ordinary file", "Save the data to a file first.")
+            sources += _members(source.path) if source.path.suffix.lower() == ".zip" else [source]
+        except InputError as error:
+            broken.append(error.within(str(source)))
+    return sources, broken

@@ -1,0 +1,163 @@
+"""The in-memory shapes that the numerical steps share. Missing is NaN here, and NULL in the warehouse."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+DAY = 86_400
+YEAR_DAYS = 365.2425
+
+
+class Flag(IntEnum):
+    """What the source said about a reading. The numbers are stored, and named by wx.flag_name."""
+
+    NONE = 0
+    TRACE = 1
+    ESTIMATED = 2
+    ACCUMULATED = 3
+    SUSPECT = 4
+    FAILED = 5
+    # These three come from the output of wxetl or WHAT, read back in.
+    CORRECTED = 6
+    DERIVED = 7
+    FILLED = 8
+
+
+@dataclass(frozen=True)
+class Site:
+    station_id: str
+    name: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    elevation: float | None = None
+    wind_height: float | None = None
+    timezone: str | None = None
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Evenly spaced times, in seconds since 1970 UTC: a day's midnight, or a shorter interval's end."""
+
+    start: int
+    step: int
+    size: int
+
+    @classmethod
+    def between(cls, first: int, last: int, step: int) -> "Clock":
+        return cls(first, step, max(0, (last - first) // step + 1))
+
+    @property
+    def daily(self) -> bool:
+        return self.step == DAY
+
+    @property
+    def per_day(self) -> int:
+        return DAY // self.step
+
+    @property
+    def last(self) -> int:
+        return self.start + (self.size - 1) * self.step
+
+    @cached_property
+    def seconds(self) -> Ints:
+        return self.start + self.step * np.arange(self.size, dtype=np.int64)
+
+    @cached_property
+    def days(self) -> Floats:
+        """The middle of each interval, in days since 1970."""
+        return (self.seconds + (DAY / 2 if self.daily else -self.step / 2)) / DAY
+
+    @cached_property
+    def months(self) -> Ints:
+        """Months since January 1970."""
+        return self.seconds.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+
+    def within(self, first: int, last: int) -> Mask:
+        return (self.seconds >= first) & (self.seconds <= last)
+
+
+@dataclass(frozen=True)
+class Series:
+    """One variable at one station."""
+
+    series_id: int
+    site: Site
+    variable: str
+    clock: Clock
+    values: Floats
+    #: Readings that cover several steps, as (time, steps, amount). They are NaN in `values`.
+    totals: tuple[tuple[int, int, float], ...] = ()
+
+    def on(self, clock: Clock) -> Floats:
+        """The values on another stretch of the same grid."""
+        out = np.full(clock.size, np.nan)
+        shift = (self.clock.start - clock.start) // clock.step
+        begin, end = max(shift, 0), min(shift + self.clock.size, clock.size)
+        if end > begin:
+            out[begin:end] = self.values[begin - shift : end - shift]
+        return out
+
+
+@dataclass(frozen=True)
+class Neighbor:
+    series: Series
+    distance_km: float
+    elevation_diff_m: float | None
+    overlap: int = 0
+    correlation: float | None = None
+
+    @property
+    def station_id(self) -> str:
+        return self.series.site.station_id
+
+
+@dataclass(frozen=True)
+class Neighborhood:
+    """A unit of work: one station's series on one clock, with their neighbours. It needs nothing else."""
+
+    site: Site
+    clock: Clock
+    series: dict[str, Series]
+    neighbors: dict[str, list[Neighbor]] = field(default_factory=dict)
+
+    def values(self, variable: str) -> Floats:
+        return self.series[variable].on(self.clock)
+
+    def panel(self, neighbors: list[Neighbor]) -> Floats:
+        """The neighbours' values, one row each."""
+        return np.array([n.series.on(self.clock) for n in neighbors]).reshape(len(neighbors), self.clock.size)
+
+
+def runs(mask: Mask) -> tuple[Ints, Ints]:
+    """Where each stretch of True begins, and where it ends (exclusive)."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def run_lengths(mask: Mask) -> Ints:
+    """For each True, the length of its stretch; 0 elsewhere."""
+    begin, end = runs(mask)
+    out = np.zeros(mask.size, np.int64)
+    out[mask] = np.repeat(end - begin, end - begin)
+    return out
+
+
+def stamp(second: int, step: int = DAY) -> str:
+    """A time as people read it: the date alone for daily data."""
+    text = str(np.datetime64(int(second), "s"))
+    return text[:10] if step == DAY else text[: 16 if second % 60 == 0 else 19].replace("T", " ")
+
+
+def step_name(step: int) -> str:
+    for size, name in ((DAY, "day"), (3600, "h"), (60, "min")):
+        if step % size == 0:
+            return f"{step // size} {name}"
+    return f"{step} s"

@@ -1,0 +1,67 @@
+"""What the warehouse holds: its stations and their series."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from wxetl.errors import UsageError, suggest
+from wxetl.series import DAY, Site
+from wxetl.warehouse.store import Store
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A series, without its values. Times are in seconds."""
+
+    series_id: int
+    station_id: str
+    variable: str
+    step: int
+    first: int
+    last: int
+    readings: int
+    filled_to: int | None
+    qc_run: int | None
+    qc_settings: str | None
+    fill_run: int | None
+    fill_settings: str | None
+
+    @property
+    def daily(self) -> bool:
+        return self.step == DAY
+
+
+class Catalog:
+    def __init__(self, store: Store) -> None:
+        self.sites = {row[0]: Site(*row) for row in store.rows("catalog/sites")}
+        self.entries = {row[0]: Entry(*row) for row in store.rows("catalog/series")}
+
+    def station_ids(self, chosen: Iterable[str] | str | None) -> list[str]:
+        """Identifiers for what the user typed, which may be names. None or nothing means all."""
+        words = [chosen] if isinstance(chosen, str) else [str(word) for word in chosen or ()]
+        return list(dict.fromkeys(self._station_id(word) for word in words)) or sorted(self.sites)
+
+    def _station_id(self, word: str) -> str:
+        if word in self.sites:
+            return word
+        found = [
+            s.station_id
+            for s in self.sites.values()
+            if word.lower() in (s.station_id.lower(), (s.name or "").lower())
+        ]
+        if len(found) > 1:
+            raise UsageError(f"Several stations are called '{word}'. Use an identifier: {', '.join(found)}.")
+        if not found:
+            known = {*self.sites, *(site.name for site in self.sites.values() if site.name)}
+            hint = suggest(word, known) if known else "The warehouse has none yet."
+            raise UsageError(f"There is no station '{word}'. {hint}")
+        return found[0]
+
+    def records(self, station_ids: Iterable[str] | None = None) -> dict[tuple[str, int], list[Entry]]:
+        """The series with readings, by station and step."""
+        wanted = set(self.sites if station_ids is None else station_ids)
+        groups = defaultdict(list)
+        for entry in self.entries.values():
+            if entry.readings and entry.station_id in wanted:
+                groups[entry.station_id, entry.step].append(entry)
+        return dict(groups)

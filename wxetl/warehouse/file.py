@@ -1,0 +1,213 @@
+"""One file, replaced whole: readers never wait or see half a run, and a crash changes nothing."""
+
+import errno
+import os
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from wxetl.errors import BusyError, WarehouseError
+from wxetl.warehouse import schema
+from wxetl.warehouse.store import Store, translate
+
+T = TypeVar("T")
+_POLL_S = 0.1
+
+
+@dataclass(frozen=True)
+class WarehouseFile:
+    path: Path
+    wait_s: float
+    threads: int
+    memory_bytes: int
+
+    def beside(self, suffix: str) -> Path:
+        return self.path.with_name(self.path.name + suffix)
+
+    def connect(self, path: Path, *, write: bool = False, spill: Path | None = None) -> Store:
+        return Store(path, write=write, threads=self.threads, memory_bytes=self.memory_bytes, spill=spill)
+
+    def patiently(self, attempt: Callable[[], T]) -> T:
+        deadline = time.monotonic() + self.wait_s
+        while True:
+            try:
+                return attempt()
+            except BusyError as error:
+                if time.monotonic() >= deadline:
+                    raise BusyError(f"{error} Gave up after {self.wait_s:g} s (--wait).") from None
+                time.sleep(_POLL_S)
+
+    def require(self) -> None:
+        if not self.path.is_file():
+            raise WarehouseError(
+                f"There is no warehouse at {self.path}. Create it with 'wxetl ingest', or name another with --db."
+            )
+
+    def reading(self) -> Store:
+        """The last finished state. A file from an earlier release is migrated first."""
+        self.require()
+        store = self.patiently(lambda: self.connect(self.path))
+        try:
+            if schema.is_current(store):
+                return store
+            if not schema.version(store):
+                raise WarehouseError(f"{self.path} holds no wxetl data. Load some with 'wxetl ingest'.")
+        except WarehouseError:
+            store.close()
+            raise
+        store.close()
+        with self.writing() as change:
+            change.write()
+        return self.patiently(lambda: self.connect(self.path))
+
+    @contextmanager
+    def writing(self) -> Iterator["Change"]:
+        """Take the turn to write. What was written replaces the file if the block ends without an error."""
+        lock, change = FileLock(self.beside(".lock")), Change(self)
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self.patiently(lambda: self._acquire(lock))
+        except OSError as error:
+            raise self.cannot_write(error) from None
+        try:
+            change.begin()
+            yield change
+            change.commit()
+        except duckdb.Error as error:
+            raise translate(error, self.path) from error
+        finally:
+            change.clean_up()
+            lock.release()
+
+    def _acquire(self, lock: FileLock) -> None:
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            who = "another wxetl"
+            with suppress(OSError, ValueError):
+                who += f" (process {int((self.beside('.work') / 'pid').read_text())})"
+            raise BusyError(f"{self.path} is being written by {who}.") from None
+
+    def cannot_write(self, error: OSError) -> WarehouseError:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free space for a second copy of the file" if full else "Make that folder writable"
+        return WarehouseError(
+            f"Cannot write in {self.path.parent}: {error.strerror}. {remedy}; nothing was changed."
+        )
+
+
+class Change:
+    """A turn to write. The copy is made only once something asks to write."""
+
+    def __init__(self, file: WarehouseFile) -> None:
+        self._file = file
+        self._work = file.beside(".work")
+        self._old: Store | None = None
+        self._new: Store | None = None
+
+    @property
+    def written(self) -> bool:
+        return self._new is not None
+
+    @property
+    def exists(self) -> bool:
+        return self._new is not None or self._old is not None
+
+    def begin(self) -> None:
+        try:
+            shutil.rmtree(self._work, ignore_errors=True)  # left by a writer that was killed
+            self._work.mkdir()
+            (self._work / "pid").write_text(str(os.getpid()))
+        except OSError as error:
+            raise self._file.cannot_write(error) from None
+        if self._file.path.exists():
+            self._file.patiently(self._hold)
+
+    def _hold(self) -> None:
+        """Open the old file read-only, which keeps other DuckDB writers out."""
+        file = self._file
+        if file.beside(".wal").exists():
+            with file.connect(file.path, write=True) as store:
+                store.con.execute("CHECKPOINT")
+        self._old = file.connect(file.path)
+        schema.version(self._old)
+
+    def read(self) -> Store:
+        if self._new is None and self._old is not None and schema.is_current(self._old):
+            return self._old
+        return self.write()
+
+    def write(self) -> Store:
+        if self._new is None:
+            copy = self._work / "copy" / self._file.path.name
+            try:
+                copy.parent.mkdir(exist_ok=True)
+                if self._old is not None:
+                    self._file.patiently(lambda: self._copy(copy))
+            except OSError as error:
+                raise self._file.cannot_write(error) from None
+            self._new = self._file.connect(copy, write=True, spill=self._work)
+            self._new.path = self._file.path
+            schema.upgrade(self._new)
+        return self._new
+
+    def _copy(self, copy: Path) -> None:
+        # Closing any handle on a file drops the process's POSIX locks on it, so the hold cannot
+        # outlast the copying. It is taken again, and the copy is redone if a writer slipped in.
+        path = self._file.path
+        if self._old is not None:
+            self._old.close()
+            self._old = None
+        before = _identity(path)
+        shutil.copyfile(path, copy)
+        shutil.copymode(path, copy)
+        self._hold()
+        if _identity(path) != before:
+            raise BusyError(f"{path} keeps being changed by another process.")
+
+    def commit(self) -> None:
+        if self._new is None:
+            return
+        path = self._file.path
+        copy = self._work / "copy" / path.name
+        self._new.con.execute("CHECKPOINT")
+        self._new.close()
+        try:
+            _sync(copy)
+            if self._old is None:
+                # A log whose database was deleted would be replayed into the new one.
+                self._file.beside(".wal").unlink(missing_ok=True)
+            elif os.name == "nt":
+                self._old.close()  # Windows replaces no open file
+            copy.replace(path)
+            if os.name != "nt":
+                _sync(path.parent)
+        except OSError as error:
+            raise self._file.cannot_write(error) from None
+
+    def clean_up(self) -> None:
+        for store in (self._new, self._old):
+            if store is not None:
+                with suppress(duckdb.Error):
+                    store.close()
+        shutil.rmtree(self._work, ignore_errors=True)
+
+
+def _identity(path: Path) -> tuple[int, int, int]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _sync(path: Path) -> None:
+    handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)

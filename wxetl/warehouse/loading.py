@@ -1,0 +1,180 @@
+"""Storing files' readings. Where files disagree, `ingest/resolve.sql` decides."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from wxetl.warehouse.store import Store
+
+#: The tables that hold something for a series.
+LAYERS = (
+    "wx.superseded", "wx.holes", "wx.changes", "wx.adjustments", "wx.estimates", "wx.fits", "wx.derived",
+    "wx.pairs",
+)  # fmt: skip
+_RECORD = {
+    "file_id": pl.Int32, "station_id": pl.String, "authority": pl.Int8, "family": pl.String, "has_data": pl.Boolean,
+    "name": pl.String, "lat": pl.Float64, "lon": pl.Float64, "elevation": pl.Float64, "region": pl.String,
+    "wind_height": pl.Float64, "timezone": pl.String, "first_date": pl.Date, "last_date": pl.Date,
+}  # fmt: skip
+
+
+def timestamps(seconds: Any) -> pl.Series:
+    return pl.Series("time", np.asarray(seconds, np.int64) * 1_000_000).cast(pl.Datetime("us"))
+
+
+@dataclass(frozen=True)
+class NewFile:
+    path: str
+    format: str
+    sha256: str
+    options: str
+    #: Rows of wx.station_records, without file_id.
+    records: list[dict[str, Any]]
+    #: Each has the fields of a reader's `Readings`.
+    series: list[Any]
+
+
+class SeriesIds:
+    """Numbers for series, made on first use."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._ids = {row[:3]: row[3] for row in store.rows("catalog/series_ids")}
+        self._next = max(self._ids.values(), default=0) + 1
+
+    def of(self, keys: Iterable[tuple[str, str, int]]) -> tuple[list[int], set[int]]:
+        """The number of each (station, variable, step), and which of them are new."""
+        keys, fresh = list(keys), []
+        for key in keys:
+            if key not in self._ids:
+                self._ids[key], self._next = self._next, self._next + 1
+                fresh.append((self._ids[key], *key, 0, False))
+        names = ["series_id", "station_id", "variable", "step_s", "readings", "paired"]
+        self._store.append("wx.series", pl.DataFrame(fresh, names, orient="row"))
+        return [self._ids[key] for key in keys], {row[0] for row in fresh}
+
+
+class Loader:
+    def __init__(self, store: Store, run_id: int) -> None:
+        self._store, self._run_id = store, run_id
+        self._series_ids = SeriesIds(store)
+        self._file_ids: dict[str, int] = {path: file_id for path, file_id, *_ in store.rows("ingest/files")}
+        self._next_file = max(self._file_ids.values(), default=0) + 1
+        self._touched: set[int] = set()
+        self._network_changed = False
+
+    def load(self, files: list[NewFile]) -> None:
+        """Add these files, each in place of its earlier version."""
+        store = self._store
+        replaced = [self._file_ids[file.path] for file in files if file.path in self._file_ids]
+        before = store.frame("ingest/retire", file_ids=replaced) if replaced else None
+        for file in files:
+            if file.path not in self._file_ids:
+                self._file_ids[file.path], self._next_file = self._next_file, self._next_file + 1
+        self._describe(files)
+        series = [(self._file_ids[file.path], one) for file in files for one in file.series]
+        ids, fresh = self._series_ids.of((one.station_id, one.variable, one.step) for _, one in series)
+        self._network_changed |= bool(fresh) or any(not file.series for file in files)
+        self._touched.update(ids)
+        parts = [(series_id, file_id, one) for series_id, (file_id, one) in zip(ids, series)]
+        store.append("wx.duplicates", _duplicates(parts))
+        parts = sorted(
+            (part for part in parts if part[2].seconds.size), key=lambda p: (p[0], p[2].seconds[0])
+        )
+        spans = _spans(parts)
+        store.append("wx.file_spans", spans)
+
+        # A new series whose files do not overlap needs no comparing, and that is the bulk of a first load.
+        fresh -= {a[0] for a, b in pairwise(parts) if a[0] == b[0] and a[2].seconds[-1] >= b[2].seconds[0]}
+        plain = pl.col("series_id").is_in(list(fresh))
+        store.append("wx.observations", _readings([part for part in parts if part[0] in fresh]))
+        store.append("wx.changes", spans.filter(plain).drop("file_id").with_columns(run_id=self._run_id))
+        compared = spans.filter(~plain) if before is None else pl.concat([spans.filter(~plain), before])
+        self._resolve(compared, _readings([part for part in parts if part[0] not in fresh]), replaced)
+
+    def remove(self, file_ids: list[int]) -> None:
+        """Take these files out, with their history. Readings that they outranked come back."""
+        self._resolve(self._store.frame("ingest/retire", file_ids=file_ids), _readings([]), file_ids)
+        self._store.run("ingest/forget_history", file_ids=file_ids)
+        self._network_changed = True
+
+    def finish(self) -> None:
+        ids = sorted(self._touched)
+        for start in range(0, len(ids), 500):
+            self._store.run("ingest/measure_series", ids=ids[start : start + 500])
+        emptied = [series_id for (series_id,) in self._store.rows("ingest/emptied_series")]
+        self._store.forget([*LAYERS, "wx.series"], emptied)
+        if self._network_changed or emptied:
+            self._store.run("neighbors/unpair")
+
+    def _resolve(self, spans: pl.DataFrame, incoming: pl.DataFrame, retired: list[int]) -> None:
+        if spans.height:
+            self._touched.update(spans["series_id"])
+            ids = spans["series_id"].unique().sort().to_list()
+            self._store.run(
+                "ingest/resolve",
+                spans=spans,
+                incoming=incoming,
+                ids=ids,
+                retired=retired,
+                run_id=self._run_id,
+            )
+
+    def _describe(self, files: list[NewFile]) -> None:
+        rows, records = [], []
+        for file in files:
+            file_id = self._file_ids[file.path]
+            last = max((int(one.seconds[-1]) for one in file.series if one.seconds.size), default=None)
+            count = sum(one.seconds.size for one in file.series)
+            rows.append(
+                (file_id, file.path, file.format, file.sha256, file.options, last, count, self._run_id)
+            )
+            records += [record | {"file_id": file_id} for record in file.records]
+        names = ["file_id", "path", "format", "sha256", "options", "last_time", "readings", "run_id"]
+        frame = pl.DataFrame(rows, names, orient="row", schema_overrides={"last_time": pl.Int64})
+        self._store.append("wx.files", frame.with_columns(pl.from_epoch("last_time")))
+        self._store.append("wx.station_records", pl.DataFrame(records, _RECORD))
+
+
+_Part = tuple[int, int, Any]
+
+
+def _readings(parts: list[_Part]) -> pl.DataFrame:
+    def joined(name: str, dtype: type) -> np.ndarray:
+        return np.concatenate([np.empty(0, dtype), *(getattr(one, name) for _, _, one in parts)], dtype=dtype)
+
+    sizes = [one.seconds.size for _, _, one in parts]
+    return pl.DataFrame(
+        {
+            "series_id": np.repeat(np.array([part[0] for part in parts], np.int32), sizes),
+            "time": timestamps(joined("seconds", np.int64)),
+            "value": joined("values", np.float64),
+            "flag": joined("flags", np.uint8),
+            "span": joined("spans", np.int16),
+            "file_id": np.repeat(np.array([part[1] for part in parts], np.int32), sizes),
+            "line": joined("lines", np.int32),
+        }
+    ).with_columns(span=pl.when(pl.col("span") > 1).then("span"))
+
+
+def _spans(parts: list[_Part]) -> pl.DataFrame:
+    return pl.DataFrame(
+        {
+            "file_id": pl.Series([part[1] for part in parts], dtype=pl.Int32),
+            "series_id": pl.Series([part[0] for part in parts], dtype=pl.Int32),
+            "first_time": timestamps([one.seconds[0] for _, _, one in parts]),
+            "last_time": timestamps([one.seconds[-1] for _, _, one in parts]),
+        }
+    )
+
+
+def _duplicates(parts: list[_Part]) -> pl.DataFrame:
+    rows = [(series_id, file_id, *row) for series_id, file_id, one in parts for row in one.duplicates]
+    frame = pl.DataFrame(
+        rows, ["series_id", "file_id", "time", "value", "line", "other_value", "other_line"], orient="row"
+    )
+    return frame.with_columns(pl.from_epoch("time")) if rows else frame

@@ -1,0 +1,81 @@
+"""Series as arrays, kept for reuse up to a memory budget."""
+
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from wxetl.series import Clock, Series
+from wxetl.warehouse.catalog import Catalog, Entry
+from wxetl.warehouse.store import Store
+
+ALL_TIME = (-(10**11), 10**11)
+_VALUES_PER_QUERY = 4_000_000
+
+
+class SeriesReader:
+    def __init__(
+        self,
+        store: Store,
+        catalog: Catalog,
+        budget_bytes: int,
+        query: str = "series/checked",
+        window: tuple[int, int] = ALL_TIME,
+    ) -> None:
+        """`query` gives series_id, second and value. Values outside `window` are left out."""
+        self._store, self._catalog, self._budget, self._query, self._window = (
+            store,
+            catalog,
+            budget_bytes,
+            query,
+            window,
+        )
+        self._kept: OrderedDict[int, Series] = OrderedDict()
+
+    def get(self, series_ids: Iterable[int]) -> dict[int, Series]:
+        wanted = sorted(set(series_ids))
+        for series_id in wanted:
+            if series_id in self._kept:
+                self._kept.move_to_end(series_id)
+        lacking = [self._catalog.entries[i] for i in wanted if i not in self._kept]
+        held = sum(series.values.nbytes for series in self._kept.values()) + sum(
+            8 * self._clock(e).size for e in lacking
+        )
+        while held > self._budget and len(self._kept) > len(wanted) - len(lacking):
+            held -= self._kept.popitem(last=False)[1].values.nbytes
+        batch, size = [], 0
+        for entry in lacking:
+            batch.append(entry)
+            size += self._clock(entry).size
+            if size >= _VALUES_PER_QUERY or entry is lacking[-1]:
+                self._load(batch)
+                batch, size = [], 0
+        return {series_id: self._kept[series_id] for series_id in wanted}
+
+    def _clock(self, entry: Entry) -> Clock:
+        skipped = max(0, -((entry.first - self._window[0]) // entry.step))
+        return Clock.between(entry.first + skipped * entry.step, min(entry.last, self._window[1]), entry.step)
+
+    def _load(self, entries: list[Entry]) -> None:
+        ids, clocks = [entry.series_id for entry in entries], [self._clock(entry) for entry in entries]
+        rows = self._store.frame(self._query, ids=ids, first=self._window[0], last=self._window[1])
+        starts, steps, sizes = (
+            np.array([getattr(c, name) for c in clocks]) for name in ("start", "step", "size")
+        )
+        ends = np.cumsum(sizes)
+        which = np.searchsorted(ids, rows["series_id"].to_numpy())
+        offsets = (rows["second"].to_numpy() - starts[which]) // steps[which]
+        inside = (offsets >= 0) & (offsets < sizes[which])
+        values = np.full(ends[-1], np.nan)
+        values[((ends - sizes)[which] + offsets)[inside]] = rows["value"].to_numpy()[inside]
+        totals = defaultdict(list)
+        if rain := [entry.series_id for entry in entries if entry.variable == "precip"]:
+            for series_id, *total in self._store.rows("series/totals", ids=rain):
+                totals[series_id].append(tuple(total))
+        for entry, clock, end in zip(entries, clocks, ends):
+            own = values[end - clock.size : end].copy()
+            own.flags.writeable = False
+            site = self._catalog.sites[entry.station_id]
+            self._kept[entry.series_id] = Series(
+                entry.series_id, site, entry.variable, clock, own, tuple(totals[entry.series_id])
+            )

@@ -1,0 +1,172 @@
+"""A connection to one warehouse file, which runs the named queries of sql/."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import duckdb
+
+from wxetl import resources
+from wxetl.errors import BusyError, WarehouseError, WxetlError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+#: DuckDB 1.4 clients must be able to open the file.
+STORAGE_VERSION = "v1.4.0"
+
+
+def literal(text: str | Path) -> str:
+    """Text as an SQL string, for the few statements that take no parameter."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+@cache
+def _statements(name: str) -> list[str]:
+    text = (resources.folder("sql") / f"{name}.sql").read_text(encoding="utf-8")
+    return [part for part in re.split(r";\s*\n", re.sub(r"--.*", "", text)) if part.strip()]
+
+
+class _Stream:
+    """Shows DuckDB only a frame's Arrow stream; given the frame itself it would ask for pyarrow."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._frame.__arrow_c_stream__(requested_schema)
+
+
+def to_frame(relation: duckdb.DuckDBPyRelation) -> pl.DataFrame:
+    import polars as pl
+
+    return pl.DataFrame(relation)
+
+
+class Store:
+    def __init__(
+        self, path: Path, *, write: bool, threads: int, memory_bytes: int | None, spill: Path | None = None
+    ) -> None:
+        self.path = path
+        # Attaching to a private database bypasses DuckDB's cache of open files, which would
+        # go on serving a file that has since been replaced.
+        self.con = duckdb.connect(
+            config={
+                "autoinstall_known_extensions": False,
+                "autoload_known_extensions": False,
+                "python_enable_replacements": False,
+                "threads": threads,
+            }
+        )
+        self._scratch = None if spill else tempfile.TemporaryDirectory(prefix="wxetl-")
+        spill_to = Path(self._scratch.name) if self._scratch else spill
+        self.con.execute(
+            f"SET enable_progress_bar = false; SET temp_directory = {literal(f'{spill_to}/spill')}"
+        )
+        if memory_bytes:
+            self.con.execute(f"SET memory_limit = '{memory_bytes}B'")
+        reserved = path.stem.lower() in ("main", "memory", "system", "temp", "wx")
+        self.catalog = identifier("warehouse" if reserved else path.stem)
+        mode = "READ_WRITE" if path.exists() else f"STORAGE_VERSION '{STORAGE_VERSION}'"
+        try:
+            self.con.execute(
+                f"ATTACH {literal(path)} AS {self.catalog} (TYPE duckdb, {mode if write else 'READ_ONLY'})"
+            )
+            self.con.execute(f"USE {self.catalog}")
+        except duckdb.Error as error:
+            self.close()
+            raise translate(error, path, opening=True) from None
+
+    def close(self) -> None:
+        self.con.close()
+        if self._scratch:
+            self._scratch.cleanup()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @contextmanager
+    def _last_statement(self, name: str, params: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+        """Run all of a file but its last statement. Frames among `params` become tables of that name."""
+        frames = [key for key, value in params.items() if hasattr(value, "__arrow_c_stream__")]
+        bound = [
+            (text, {key: params[key] for key in re.findall(r"\$(\w+)", text)}) for text in _statements(name)
+        ]
+        try:
+            for key in frames:
+                self.con.register(key, _Stream(params[key]))
+            for text, values in bound[:-1]:
+                self.con.execute(text, values)
+            yield bound[-1]
+            for key in frames:
+                self.con.unregister(key)
+        except duckdb.Error as error:
+            raise translate(error, self.path) from error
+
+    def rows(self, query: str, /, **params: Any) -> list[tuple[Any, ...]]:
+        with self._last_statement(query, params) as (text, values):
+            return self.con.execute(text, values).fetchall()
+
+    def run(self, query: str, /, **params: Any) -> None:
+        self.rows(query, **params)
+
+    def value(self, query: str, /, **params: Any) -> Any:
+        rows = self.rows(query, **params)
+        return rows[0][0] if rows else None
+
+    def frame(self, query: str, /, **params: Any) -> pl.DataFrame:
+        with self._last_statement(query, params) as (text, values):
+            return to_frame(self.con.sql(text, params=values or None))
+
+    def append(self, table: str, frame: pl.DataFrame) -> None:
+        """Add rows to one of wxetl's own tables, matching columns by name."""
+        if frame.height:
+            try:
+                self.con.register("appended", _Stream(frame))
+                self.con.execute(f"INSERT INTO {table} BY NAME FROM appended")
+                self.con.unregister("appended")
+            except duckdb.Error as error:
+                raise translate(error, self.path) from error
+
+    def forget(self, tables: Sequence[str], series_ids: Sequence[int]) -> None:
+        """Delete what wxetl's own tables hold for these series."""
+        for table in tables if series_ids else ():
+            self.con.execute(
+                f"DELETE FROM {table} WHERE series_id IN (SELECT unnest($ids))", {"ids": list(series_ids)}
+            )
+
+
+def translate(error: BaseException, path: Path, *, opening: bool = False) -> WxetlError:
+    """What a failure of DuckDB means to the user."""
+    text = str(error).strip()
+    if re.search("Could not set lock|used by another process|file handle conflict|already attached", text):
+        holder = re.search(r"held in (.+?) \(PID (\d+)\)", text)
+        who = f"{Path(holder[1]).name} (process {holder[2]})" if holder else "another connection"
+        return BusyError(f"{path} is open for writing in {who}. Close it there, or open it read-only.")
+    if re.search("No space left|File too large|quota", text):
+        return WarehouseError(
+            f"The disk that holds {path.name} is full. Free some space; nothing was changed."
+        )
+    if "Permission denied" in text:
+        return WarehouseError(f"{path} cannot be opened: permission denied. Check its owner and mode.")
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return WxetlError("The work does not fit in the memory allowed. Raise --memory-limit.")
+    if opening or re.search("[Cc]orrupt|checksum|Could not read", text):
+        return WarehouseError(
+            f"{path} is damaged, or is no DuckDB file ({text.splitlines()[0]}). It was left as it is. "
+            "Restore a backup, or move it aside and ingest the source files again."
+        )
+    return WarehouseError(f"{path}: {text}")
