@@ -92,7 +92,7 @@ Longitude = Annotated[float, Field(ge=-180, le=360)]
 Elevation = Annotated[float, Field(ge=-450, le=8900)]
 Limit = Annotated[Annotated[float, Field(ge=0)] | Literal["off"], BeforeValidator(_off)]
 Count = Annotated[Annotated[int, Field(ge=1)] | Literal["off"], BeforeValidator(_off)]
-Method = Literal["mlr"]
+Method = Literal["auto", "mlr"]
 
 
 class Section(BaseModel):
@@ -202,7 +202,10 @@ class StationSettings(Section):
 class FillSettings(Period):
     """Limits left at None take the method's own default: see `wxetl.fill.limits`."""
 
-    method: Method = "mlr"
+    method: Method = "auto"
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+    #: auto: the longest gap, in days, that is filled without neighbours.
+    max_gap_alone: Limit = "off"
     variables: Variables = []
     qc: bool = True
     regression: Literal["lad", "ols"] = "lad"
@@ -214,6 +217,15 @@ class FillSettings(Period):
         BeforeValidator(lambda v: v if v is None else _off(v)),
     ] = None
     max_neighbors: Count | None = None
+
+
+class ValidateSettings(Section):
+    """The methods themselves follow [fill]."""
+
+    methods: Annotated[list[Method], BeforeValidator(_as_list)] = []
+    scheme: Literal["blocks", "loo"] = "blocks"
+    #: In steps.
+    gap_lengths: list[Annotated[int, Field(ge=1)]] = []
 
 
 class ExportSettings(Period):
@@ -234,6 +246,7 @@ class Config(Section):
     ingest: IngestSettings = Field(default_factory=IngestSettings)
     stations: dict[str, StationSettings] = {}
     fill: FillSettings = Field(default_factory=FillSettings)
+    validation: ValidateSettings = Field(default_factory=ValidateSettings)
 
     @property
     def threads(self) -> int:

@@ -3,8 +3,12 @@ UPDATE wx.series SET first_time = NULL, last_time = NULL, readings = 0 WHERE ser
 
 UPDATE wx.series AS s SET first_time = o.first_time, last_time = o.last_time, readings = o.readings
 FROM (
-    SELECT series_id, min(time) AS first_time, max(time) AS last_time, count(*) AS readings
-    FROM wx.observations WHERE series_id IN $ids
+    -- A series that opens with a total begins at the first step that the total covers.
+    SELECT
+        series_id, least(min(time), min(time - to_seconds((span - 1)::BIGINT * step_s))) AS first_time,
+        max(time) AS last_time, count(*) AS readings
+    FROM wx.observations JOIN wx.series USING (series_id)
+    WHERE series_id IN $ids
     GROUP BY series_id
 ) AS o
 WHERE s.series_id = o.series_id;
@@ -16,7 +20,7 @@ WITH successive AS (
     SELECT series_id, lag(time) OVER (PARTITION BY series_id ORDER BY time) AS previous, time
     FROM wx.observations WHERE series_id IN $ids
 )
-SELECT series_id, previous + to_seconds(step_s), time - to_seconds(step_s)
+SELECT series_id, coalesce(previous + to_seconds(step_s), first_time), time - to_seconds(step_s)
 FROM successive
 JOIN wx.series USING (series_id)
-WHERE epoch_ms(time) - epoch_ms(previous) > step_s * 1000;
+WHERE coalesce(epoch_ms(time) - epoch_ms(previous) > step_s * 1000, time > first_time);

@@ -84,6 +84,12 @@ CREATE TABLE wx.derived (
     series_id INTEGER, time TIMESTAMP, value DOUBLE, method VARCHAR, share_estimated DOUBLE
 );
 
+-- Readings that validation hid, with what each method made of them.
+CREATE TABLE wx.trials (
+    series_id INTEGER, scheme VARCHAR, method VARCHAR, time TIMESTAMP, gap_steps INTEGER, observed DOUBLE,
+    estimate DOUBLE, lower DOUBLE, upper DOUBLE, run_id INTEGER
+);
+
 CREATE TABLE wx.pairs (series_id INTEGER, neighbor_series_id INTEGER, overlap BIGINT, correlation DOUBLE);
 
 -- The limits of the last fill, for the neighbors view. NULL is off.

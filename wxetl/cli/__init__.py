@@ -13,6 +13,7 @@ for _command in (
     load.demo,
     load.ingest,
     compute.fill,
+    compute.validate,
     inspect.explain,
     inspect.sql,
     publish.export,

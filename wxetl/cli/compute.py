@@ -23,29 +23,38 @@ from wxetl.cli.app import (
 from wxetl.cli.printing import count, say, table, warn
 
 if TYPE_CHECKING:
-    from wxetl.pipeline.results import FillResult
+    from wxetl.pipeline.results import FillResult, ValidationResult
 
 Regression = Annotated[
     str | None, option("mlr: least absolute deviations (default) or least squares.", metavar="lad|ols")
 ]
-MaxDistance = Annotated[str | None, option("Farthest neighbour. Default: 100.", metavar="KM|off")]
+MaxDistance = Annotated[str | None, option("Farthest neighbour. Default: 100; auto, 300.", metavar="KM|off")]
 MaxElevationDiff = Annotated[
-    str | None, option("Largest difference in elevation. Default: 350.", metavar="M|off")
+    str | None, option("Largest difference in elevation. Default: 350; auto, off.", metavar="M|off")
 ]
 MinOverlap = Annotated[
     str | None, option("Least shared record. Default: 182; sub-daily, 14.", metavar="DAYS|off")
 ]
-MinCorrelation = Annotated[str | None, option("Least correlation. Default: 0.35.", metavar="R|off")]
-MaxNeighbors = Annotated[
-    str | None, option("Most neighbours in an estimate. Default: 4; sub-daily, 8.", metavar="N|off")
+MinCorrelation = Annotated[
+    str | None, option("Least correlation. Default: 0.35; auto, 0.1.", metavar="R|off")
 ]
+MaxNeighbors = Annotated[
+    str | None,
+    option("Most neighbours in an estimate. Default: 4; sub-daily, 8; auto, 20 and 12.", metavar="N|off"),
+]
+MaxGapAlone = Annotated[
+    str | None, option("auto: longest gap to fill without neighbours. Default: off.", metavar="DAYS|off")
+]
+Seed = Annotated[int | None, option("For random draws. Default: 0.", metavar="N")]
 Qc = Annotated[bool | None, option("Run quality control first, if it is due. Default: yes.", "--qc/--no-qc")]
 
 
 def fill(
     stations: Stations = None,
     everything: All = False,
-    method: Annotated[str | None, option("mlr.", metavar="NAME")] = None,
+    method: Annotated[str | None, option("auto (default) or mlr.", metavar="NAME")] = None,
+    max_gap_alone: MaxGapAlone = None,
+    seed: Seed = None,
     variables: Variables = None,
     start: Start = None,
     end: End = None,
@@ -83,4 +92,69 @@ def show_fill(result: FillResult) -> None:
     say(f"\nFilled {count(result.filled, 'value')} by {result.method}; {result.left:,} left empty.")
     for reason, left in result.reasons.iter_rows():
         say(f"  {left:,}: {reason}")
+    warn(result.warnings)
+
+
+def validate(
+    stations: Stations = None,
+    everything: All = False,
+    methods: Annotated[
+        list[str] | None, option("Can be repeated. Default: auto and mlr.", "--method", metavar="NAME")
+    ] = None,
+    scheme: Annotated[
+        str | None, option("Hide blocks (default), or one reading at a time.", metavar="blocks|loo")
+    ] = None,
+    gap_lengths: Annotated[
+        list[int] | None, option("A length of block; can be repeated.", "--gap-length", metavar="STEPS")
+    ] = None,
+    variables: Variables = None,
+    start: Start = None,
+    end: End = None,
+    qc: Qc = None,
+    seed: Seed = None,
+    regression: Regression = None,
+    max_distance: MaxDistance = None,
+    max_elevation_diff: MaxElevationDiff = None,
+    min_overlap: MinOverlap = None,
+    min_correlation: MinCorrelation = None,
+    max_neighbors: MaxNeighbors = None,
+    db: Db = None,
+    config: ConfigFile = None,
+    wait: Wait = None,
+    workers: Workers = None,
+    memory_limit: Memory = None,
+) -> None:
+    """Hide readings, and measure how well each method brings them back.
+
+    \b
+    wxetl validate --all
+    wxetl validate --all --scheme loo --regression ols --start 1980-01-01 --end 2009-12-31
+    """
+    arguments = dict(locals())
+    chosen = all_or_named(stations, everything, "validate")
+    with warehouse(arguments) as opened:
+        result = opened.validate(chosen, **options_of(arguments, "stations", "everything"))
+    _show_validation(result)
+
+
+def _show_validation(result: ValidationResult) -> None:
+    import polars as pl
+
+    rows, pooled = result.table, pl.col("station_id").is_null()
+    step = ["step_s"] if rows["step_s"].n_unique() > 1 else []
+    errors = ["n", "share_filled", "rmse", "mae", "me"]
+    if result.scheme == "loo":
+        table(
+            rows.select(pl.col("station_id").fill_null("all"), "variable", *step, *errors, "r"),
+            decimals=3,
+            most=300,
+        )
+    else:
+        gap = [pl.col("gap_steps").cast(pl.String).fill_null("all")] if result.scheme == "blocks" else []
+        table(rows.filter(pooled).select("variable", *step, *gap, "method", *errors, "share_in_interval"))
+    rain = rows.filter(pooled, pl.col("gap_steps").is_null(), pl.col("variable") == "precip")
+    if rain.height:
+        say("\nRain, estimated over observed:")
+        table(rain.select(*step, "method", "wet_ratio", "total_ratio", "p99_ratio"))
+    say('\nEach station\'s figures: wxetl sql "FROM validation"')
     warn(result.warnings)

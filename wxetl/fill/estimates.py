@@ -49,6 +49,19 @@ class Estimates:
         self.fit[rows] = len(self.fits)
         self.fits.append(fit)
 
+    def rounded(self) -> "Estimates":
+        """To a thousandth of the unit, which is finer than any of these instruments."""
+        self.value, self.lower, self.upper = (
+            np.round(a, 3) + 0.0 for a in (self.value, self.lower, self.upper)
+        )
+        return self
+
+    def only(self, wanted: Mask) -> "Estimates":
+        """The rows whose steps are wanted."""
+        rows = wanted[self.index]
+        arrays = {name: value[rows] for name, value in vars(self).items() if name != "fits"}
+        return Estimates(**arrays, fits=self.fits)
+
     def explain_gaps(self, reason: str) -> None:
         """Give this reason to the empty rows that have none yet."""
         self.reason[np.isnan(self.value) & np.equal(self.reason, np.array(None))] = reason

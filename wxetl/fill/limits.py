@@ -8,6 +8,9 @@ import numpy as np
 from wxetl.config import FillSettings
 from wxetl.series import DAY, Neighbor, Neighborhood
 
+#: The nearest stations that auto chooses its neighbours from.
+AUTO_CANDIDATES = 40
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -39,6 +42,9 @@ class Limits:
 
 def limits_for(settings: FillSettings, daily: bool) -> Limits:
     limits = Limits() if daily else Limits(min_overlap=14, max_neighbors=8)
+    if settings.method == "auto":
+        # Its correlations are of anomalies, which are lower, and the ridge makes weak neighbours harmless.
+        limits = Limits(300, None, limits.min_overlap, 0.1, 20 if daily else 12)
     given: dict[str, Any] = settings.model_dump(include=set(Limits.__annotations__), exclude_none=True)
     return replace(limits, **{name: None if value == "off" else value for name, value in given.items()})
 
@@ -52,6 +58,21 @@ def why_alone(hood: Neighborhood, variable: str, admitted: list[Neighbor]) -> st
     if hood.site.lat is None or hood.site.lon is None:
         return "the station has no coordinates, so it has no neighbours"
     return "no station within the distance limit measures this variable at this step"
+
+
+def within_reach(hood: Neighborhood, settings: FillSettings) -> Neighborhood:
+    """With only the candidates that a fill by this method would be given."""
+    reach, most = (
+        limits_for(settings, hood.clock.daily).max_distance,
+        AUTO_CANDIDATES if settings.method == "auto" else None,
+    )
+    neighbors = {}
+    for name, found in hood.neighbors.items():
+        near = [n for n in found if reach is None or n.distance_km <= reach]
+        neighbors[name] = sorted(
+            near, key=lambda n: (n.distance_km is None, n.distance_km or 0, n.station_id)
+        )[:most]
+    return replace(hood, neighbors=neighbors)
 
 
 def remeasured(hood: Neighborhood) -> Neighborhood:

@@ -12,7 +12,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from wxetl.config import FILE_NAME, Config, load_config, parse_size
+from wxetl.config import FILE_NAME, Config, ExportSettings, ValidateSettings, load_config, parse_size
 from wxetl.errors import UsageError
 from wxetl.pipeline.job import Job, Progress
 from wxetl.warehouse.file import WarehouseFile
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from wxetl.pipeline.explain import Explanation
-    from wxetl.pipeline.results import ExportResult, FillResult, IngestResult, Status
+    from wxetl.pipeline.results import ExportResult, FillResult, IngestResult, Status, ValidationResult
 
 PathLike = str | os.PathLike[str]
 Stations = Iterable[str] | str | None
@@ -112,6 +112,17 @@ class Warehouse:
         with self._job() as job:
             return fill(job, stations, settings)
 
+    def validate(self, stations: Stations = None, **options: Any) -> ValidationResult:
+        """Hide readings, and measure how well methods bring them back. Takes the options of `fill` too."""
+        from wxetl.pipeline.validate import validate
+
+        if "method" in options:
+            options["methods"] = options.pop("method")
+        own = {key: options.pop(key) for key in ValidateSettings.model_fields if key in options}
+        settings, fill = self._config.validation.updated(**own), self._config.fill.updated(**options)
+        with self._job() as job:
+            return validate(job, stations, settings, fill)
+
     def explain(self, station: str, when: str | date, variable: str | None = None) -> list[Explanation]:
         """The history of a station's values on one date, or at one time (UTC)."""
         from wxetl.pipeline.explain import explain
@@ -130,7 +141,6 @@ class Warehouse:
         self, stations: Stations = None, *, format: str, output: PathLike, **options: Any
     ) -> ExportResult:
         """Write the final values of these stations, or of all."""
-        from wxetl.config import ExportSettings
         from wxetl.pipeline.export import export
 
         settings = ExportSettings.of(format=format, output=str(output), **options)

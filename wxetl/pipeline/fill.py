@@ -10,7 +10,7 @@ import polars as pl
 from wxetl.config import FillSettings
 from wxetl.errors import UsageError
 from wxetl.fill.estimates import Estimates
-from wxetl.fill.limits import limits_for
+from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
 from wxetl.fill.methods import METHODS
 from wxetl.pipeline.job import Job, Run
 from wxetl.pipeline.neighborhoods import Target, day_bounds, neighborhoods, record_clock
@@ -68,10 +68,15 @@ def chosen_entries(entries: list[Entry], settings: FillSettings) -> list[Entry]:
     return [entry for entry in entries if entry.variable in (settings.variables or VARIABLES)]
 
 
-def find_neighbors(store: Store, entries: list[Entry], settings: FillSettings, keep: bool) -> pl.DataFrame:
-    limits = limits_for(settings, entries[0].daily)
-    pairs = neighbors.measure(store, neighbors.candidates(store, entries, limits.max_distance))
-    if keep:
+def find_candidates(store: Store, entries: list[Entry], settings: FillSettings) -> pl.DataFrame:
+    reach = limits_for(settings, entries[0].daily).max_distance
+    return neighbors.candidates(store, entries, reach, AUTO_CANDIDATES if settings.method == "auto" else None)
+
+
+def find_neighbors(store: Store, entries: list[Entry], settings: FillSettings) -> pl.DataFrame:
+    pairs, limits = find_candidates(store, entries, settings), limits_for(settings, entries[0].daily)
+    if settings.method != "auto":  # auto correlates anomalies, which it has to work out itself
+        pairs = neighbors.measure(store, pairs)
         store.run(
             "neighbors/set_limits", daily=entries[0].daily, max_distance_km=limits.max_distance,
             max_elevation_diff_m=limits.max_elevation_diff, min_overlap_days=limits.min_overlap,
@@ -98,7 +103,7 @@ def fill(job: Job, stations: Iterable[str] | str | None, settings: FillSettings)
     run = job.begin("fill")
     reader = SeriesReader(run.store, catalog, job.cache_bytes)
     hoods = neighborhoods(
-        targets, catalog, reader, lambda entries: find_neighbors(run.store, entries, settings, True)
+        targets, catalog, reader, lambda entries: find_neighbors(run.store, entries, settings)
     )
     tasks = (Task(hood, spans[hood.site.station_id, hood.clock.step], settings) for hood in hoods)
     result = store_all(run, job.map("Filling", fill_one, tasks, len(targets)), settings)
@@ -119,8 +124,8 @@ def fill_one(task: Task) -> Filled:
     hood, settings = task.hood, task.settings
     names = [name for name in hood.series if name in (settings.variables or VARIABLES)]
     wanted = {name: np.isnan(hood.values(name)) & hood.clock.within(*task.span) for name in names}
-    for name in names:
-        for second, _, _ in hood.series[name].totals:
+    for name in names if settings.method != "auto" else ():
+        for second, _, _ in hood.series[name].totals:  # only auto shares a total out; here it stays as read
             wanted[name] &= hood.clock.seconds != second
     found = METHODS[settings.method](hood, wanted, settings)
     ids = {name: hood.series[name].series_id for name in names}
@@ -135,8 +140,7 @@ def fill_one(task: Task) -> Filled:
 
 def _estimate_rows(series_id: int, clock: Clock, found: Estimates) -> pl.DataFrame:
     numbers = {
-        name: pl.Series(np.round(getattr(found, name), 3) + 0.0, nan_to_null=True)
-        for name in ("value", "lower", "upper")
+        name: pl.Series(getattr(found, name), nan_to_null=True) for name in ("value", "lower", "upper")
     }
     inputs = pl.repeat(None, found.index.size, dtype=pl.List(pl.Float64), eager=True)
     if found.inputs.size:

@@ -62,6 +62,16 @@ class FillResult:
 
 
 @dataclass
+class ValidationResult:
+    scheme: str
+    #: How many hidden values were tried, over all methods.
+    values: int
+    #: This run's rows of the validation view.
+    table: pl.DataFrame
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
 class ExportResult:
     files: list[Path]
     warnings: list[str] = field(default_factory=list)

@@ -13,7 +13,7 @@ from wxetl.warehouse.store import Store
 #: The tables that hold something for a series.
 LAYERS = (
     "wx.superseded", "wx.holes", "wx.changes", "wx.adjustments", "wx.estimates", "wx.fits", "wx.derived",
-    "wx.pairs",
+    "wx.pairs", "wx.trials",
 )  # fmt: skip
 _RECORD = {
     "file_id": pl.Int32, "station_id": pl.String, "authority": pl.Int8, "family": pl.String, "has_data": pl.Boolean,
@@ -65,7 +65,6 @@ class Loader:
         self._file_ids: dict[str, int] = {path: file_id for path, file_id, *_ in store.rows("ingest/files")}
         self._next_file = max(self._file_ids.values(), default=0) + 1
         self._touched: set[int] = set()
-        self._network_changed = False
 
     def load(self, files: list[NewFile]) -> None:
         """Add these files, each in place of its earlier version."""
@@ -78,7 +77,6 @@ class Loader:
         self._describe(files)
         series = [(self._file_ids[file.path], one) for file in files for one in file.series]
         ids, fresh = self._series_ids.of((one.station_id, one.variable, one.step) for _, one in series)
-        self._network_changed |= bool(fresh) or any(not file.series for file in files)
         self._touched.update(ids)
         parts = [(series_id, file_id, one) for series_id, (file_id, one) in zip(ids, series)]
         store.append("wx.duplicates", _duplicates(parts))
@@ -100,7 +98,6 @@ class Loader:
         """Take these files out, with their history. Readings that they outranked come back."""
         self._resolve(self._store.frame("ingest/retire", file_ids=file_ids), _readings([]), file_ids)
         self._store.run("ingest/forget_history", file_ids=file_ids)
-        self._network_changed = True
 
     def finish(self) -> None:
         ids = sorted(self._touched)
@@ -108,8 +105,7 @@ class Loader:
             self._store.run("ingest/measure_series", ids=ids[start : start + 500])
         emptied = [series_id for (series_id,) in self._store.rows("ingest/emptied_series")]
         self._store.forget([*LAYERS, "wx.series"], emptied)
-        if self._network_changed or emptied:
-            self._store.run("neighbors/unpair")
+        self._store.run("neighbors/unpair")
 
     def _resolve(self, spans: pl.DataFrame, incoming: pl.DataFrame, retired: list[int]) -> None:
         if spans.height:

@@ -1,0 +1,1 @@
+DELETE FROM wx.trials WHERE series_id IN $ids AND scheme = $scheme AND method IN $methods;

@@ -1,0 +1,72 @@
+"""Estimates from a station's own persistence, for the steps at which no neighbour has a value."""
+
+import numpy as np
+
+from wxetl.fill.auto.intervals import calibrate
+from wxetl.fill.auto.panels import Panel
+from wxetl.fill.auto.with_neighbors import error_of
+from wxetl.fill.autoregression import bridge, burg
+from wxetl.series import Clock, Floats, Mask, run_lengths
+
+#: The error of a guess made from a handful of readings, as a 90 % half-width; radiation is of its index.
+_IGNORANCE = {
+    "rs": 0.5,
+    "wind_dir": 162.0,
+    "wind_speed": 4.0,
+    "ea": 0.8,
+    "pressure": 18.0,
+    "rh": 30.0,
+    "t": 10.0,
+}
+
+
+def _order(variable: str, clock: Clock) -> int:
+    """Where one day's cycle resembles the last, a sub-daily model looks two days back."""
+    if clock.daily:
+        return 10
+    return min(2 * clock.per_day + 6, 54 if variable in ("wind_speed", "wind_dir", "rs") else 300)
+
+
+def _coefficients(variable: str, anomalies: Floats, clock: Clock) -> Floats:
+    missing = np.isnan(anomalies)
+    steps = np.arange(anomalies.size)
+    # Single dropouts would leave no window as long as the model.
+    mended = np.interp(steps, steps[~missing], anomalies[~missing])
+    mended[run_lengths(missing) > max(1, clock.per_day // 24)] = np.nan
+    return burg(mended, min(_order(variable, clock), int((~missing).sum()) // 20))
+
+
+def estimate(
+    variable: str, panel: Panel, best: Floats, shapes: Floats, clock: Clock
+) -> tuple[Floats, Floats]:
+    """Anomalies and half-widths at every step. `best` is the station's anomalies, readings and estimates alike."""
+    known = ~np.isnan(panel.own[0])
+    # The night has no clear-sky index. The days are joined end to end.
+    days = (
+        panel.weights > panel.weights.min()
+        if variable == "rs" and not clock.daily
+        else np.ones(clock.size, bool)
+    )
+    days |= not days.any()
+    ignorance = next(width for start, width in _IGNORANCE.items() if variable.startswith(start))
+    if known.sum() < 10:
+        return np.nan_to_num(best), np.full(clock.size, ignorance)
+    models = [_coefficients(variable, part[days], clock) for part in panel.own]
+
+    def bridged(anomalies: Floats) -> Floats:
+        out = np.zeros_like(anomalies)
+        out[:, days] = [bridge(part[days], model) for part, model in zip(anomalies, models)]
+        return out
+
+    def errors_with(hidden: Mask) -> Floats:
+        return error_of(variable, panel, panel.own - bridged(np.where(hidden, np.nan, panel.own)))
+
+    clues = shapes[:3] if clock.daily else np.vstack([shapes[:3], shapes[5:9]])
+    width = calibrate(error_of(variable, panel, panel.own), errors_with, clues, clock).half_width(
+        clues, known
+    )
+    # The mean cycle is only a guess in a season that the station has never measured.
+    month = clock.months % 12
+    seen = np.flatnonzero(np.bincount(month[known], minlength=12))
+    unseen = np.abs((np.arange(12)[:, None] - seen + 6) % 12 - 6).min(axis=1)[month]
+    return bridged(best), np.hypot(width, ignorance * np.clip(unseen - 1, 0, 3) / 2)

@@ -1,0 +1,92 @@
+"""90 % intervals, calibrated on hidden blocks.
+
+An interval's half-width is a scale for the moment (season, hour, neighbours present and how well they
+agree) times a factor for how far the step lies from the station's own readings.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxetl.series import Clock, Floats, Mask
+
+COVERAGE = 0.9
+_FEWEST = 30
+
+
+def remoteness(known: Mask) -> Floats:
+    """Steps to the readings on both sides, combined: 0.5 in a gap of one, about 1 at a long gap's edge."""
+    steps, far = np.arange(known.size), 10**9
+    before = steps - np.maximum.accumulate(np.where(known, steps, -far))
+    after = np.minimum.accumulate(np.where(known, steps, far)[::-1])[::-1] - steps
+    return before.astype(float) * after / np.maximum(before + after, 1)
+
+
+def trial_gaps(clock: Clock) -> Mask:
+    """Gaps of many lengths over about a third of the steps, far enough apart not to disturb each other."""
+    day = clock.per_day
+    lengths = (
+        [1, 1, 1, 2, 1, 5, 1, 3, 12, 1, 6, 40]
+        if clock.daily
+        else [1, 1, 2, 1, 6, 1, 3, 12, 1, 6, day] * 3 + [4 * day]
+    )
+    lengths = [n for n in lengths if n <= max(1, clock.size // 12)]
+    cycle = np.concatenate(
+        [np.repeat([False, True], [8 + n + (7 * i) % 5, n]) for i, n in enumerate(lengths)]
+    )
+    return np.resize(cycle, clock.size)
+
+
+@dataclass(frozen=True)
+class Intervals:
+    #: Of the linear model of an error's size, and the least size that it may give.
+    coefficients: Floats
+    least: float
+    #: The factor at each logarithm of remoteness.
+    knots: Floats
+    factors: Floats
+
+    def half_width(self, clues: Floats, known: Mask) -> Floats:
+        factor = np.interp(np.log(remoteness(known) + 1e-9), self.knots, self.factors)
+        return factor * np.maximum(self.coefficients @ clues, self.least)
+
+
+def calibrate(
+    far_errors: Floats, errors_with: Callable[[Mask], Floats], clues: Floats, clock: Clock
+) -> Intervals:
+    """`far_errors` are those with no help from nearby readings, NaN where there is nothing to compare.
+
+    `errors_with` gives the errors when the steps of a mask are hidden. `clues` predict an error's size.
+    """
+    known = ~np.isnan(far_errors)
+    sizes, x = np.abs(far_errors[known]), clues.compress(known, axis=1).astype(float)
+    typical = max(float(sizes.mean()), 1e-6)
+    gram = x @ x.T
+    # The first clue is a constant. The others are shrunk by the weight of some days of readings.
+    penalty = np.diag(gram) / sizes.size * 20 * np.sqrt(clock.per_day) * (np.arange(len(x)) > 0) + 1e-9
+    coefficients = np.linalg.solve(gram + np.diag(penalty), x @ np.minimum(sizes, 5 * typical))
+    least = 0.3 * typical
+    scale = np.maximum(coefficients @ clues, least)
+    # A factor from few errors is itself uncertain, and has to be wider to cover as often.
+    far = _quantile(sizes / scale[known]) * (1 + 15 * np.sqrt(clock.per_day) / sizes.size)
+
+    hidden = trial_gaps(clock) & known
+    scores = (np.abs(errors_with(hidden)) / scale)[hidden]
+    distance = np.log(remoteness(known & ~hidden)[hidden])
+    classes = np.digitize(distance, np.log([0.6, 1.1, 2.5, 6, 15, 40]))
+    knots, factors = [], []
+    for members in (classes == n for n in range(7)):
+        if members.sum() >= _FEWEST:
+            knots.append(float(distance[members].mean()))
+            factors.append(_quantile(scores[members]))
+    season = np.log(60 if clock.daily else 3 * clock.per_day)
+    knots.append(max([season, *(k + 0.5 for k in knots[-1:])]))
+    # Years from any reading, the station may have moved or changed, and nothing measured can tell.
+    knots += [knots[-1] + np.log(3), knots[-1] + np.log(30)]
+    rising = np.maximum.accumulate([*factors, far])
+    return Intervals(coefficients, least, np.array(knots), np.append(rising, [rising[-1], 1.3 * rising[-1]]))
+
+
+def _quantile(scores: Floats) -> float:
+    return float(np.quantile(scores, COVERAGE, method="weibull"))

@@ -1,0 +1,95 @@
+"""What a station is regressed on."""
+
+import numpy as np
+
+from wxetl.fill import cycles
+from wxetl.fill.auto.panels import Panel
+from wxetl.series import YEAR_DAYS, Clock, Floats
+
+#: How many of the best neighbours get lags, seasonal terms, and a say through their other variables.
+_LAGGED, _SEASONAL, _OTHERS = 8, 6, 5
+#: Everything but the same step's neighbours is penalised this much more.
+_EXTRA = 3.0
+
+Group = tuple[Floats, float]
+
+
+def shifted(rows: Floats, steps: int) -> Floats:
+    """Each row's value `steps` later; at the ends, the nearest there is."""
+    return rows.take(np.arange(rows.shape[-1]) + steps, axis=-1, mode="clip")
+
+
+def window_mean(rows: Floats, first: int, last: int) -> Floats:
+    """The mean from `first` to `last` steps later."""
+    reach = max(abs(first), abs(last)) + 1
+    sums = np.cumsum(np.pad(rows, ((0, 0), (reach, reach)), mode="edge"), axis=1, dtype=float)
+    size = rows.shape[1]
+    total = sums[:, reach + last :][:, :size] - sums[:, reach + first - 1 :][:, :size]
+    return (total / (last - first + 1)).astype(np.float32)
+
+
+def _best(panel: Panel, count: int) -> Floats:
+    """The first neighbours, with all their components; half as many for a vector."""
+    return panel.completed[:, : count // len(panel.completed)].reshape(-1, panel.completed.shape[-1])
+
+
+def design(variable: str, panels: dict[str, Panel], shapes: Floats, clock: Clock) -> tuple[Floats, Floats]:
+    """The predictors, the same step's neighbours first, and how firmly each is held towards 0."""
+    panel = panels[variable]
+    region, year = panel.completed[:, :4].mean(axis=1), cycles.waves(clock.days / YEAR_DAYS, 1)
+    groups: list[Group] = [(panel.completed.reshape(-1, clock.size), 1.0), (shapes[:1], 1e-3)]
+    groups += [(shifted(_best(panel, _LAGGED), lag), _EXTRA) for lag in (-1, 1)]
+    groups += [(_best(panel, _SEASONAL if clock.daily else 2) * wave, _EXTRA) for wave in year]
+    groups += _nonlinear(variable, panel, region, shapes)
+    if not clock.daily:
+        groups += _within_day(panel, clock)
+    if "wind_dir" in panels and panels["wind_dir"].completed.size:
+        groups += _by_direction(variable, panel, region, panels["wind_dir"], year)
+    for name, other in panels.items():
+        if name not in (variable, "wind_dir") and other.completed.size:
+            rows = _best(other, _OTHERS if len(panels) <= 4 else 3)
+            rows = np.sqrt(rows) if name == "precip" else rows
+            mean = rows.mean(axis=0, keepdims=True)
+            groups.append((mean * region, _EXTRA))
+            if variable != "precip":
+                groups += [
+                    (more, _EXTRA) for more in (rows, shifted(mean, 1), shifted(mean, -1), mean * year)
+                ]
+    firmness = np.concatenate([np.full(len(rows), firm) for rows, firm in groups])
+    return np.vstack([rows for rows, _ in groups], dtype=np.float32), firmness
+
+
+def _nonlinear(variable: str, panel: Panel, region: Floats, shapes: Floats) -> list[Group]:
+    """The neighbours' median and extremes, which let the fit discount one that stands apart."""
+    if variable == "wind_dir":
+        return [(shapes[1:], 1.0)]
+    near = panel.completed[0]
+    ordered = np.sort(near[:7].T, axis=1).T
+    ranks = sorted({0, 1 % len(ordered), len(ordered) // 2, max(len(ordered) - 2, 0), len(ordered) - 1})
+    if variable == "precip":
+        return [(ordered[ranks], 1.0), (np.sqrt(near[:_LAGGED]), _EXTRA)]
+    return [(ordered[ranks], 1.0), (shapes[1:], 1.0), (np.abs(region), 1.0), (np.abs(near[:3] - region), 1.0)]
+
+
+def _within_day(panel: Panel, clock: Clock) -> list[Group]:
+    """Weather takes some steps to travel, and stations answer the sun differently."""
+    windows = ((2, 3), (4, 8), (9, max(12, clock.per_day // 4)))
+    groups = [
+        (window_mean(_best(panel, count), *reach), _EXTRA)
+        for (first, last), count in zip(windows, (6, 4, 2))
+        for reach in ((first, last), (-last, -first))
+    ]
+    return groups + [(_best(panel, 4) * wave, _EXTRA) for wave in cycles.waves(clock.days, 1)]
+
+
+def _by_direction(variable: str, panel: Panel, region: Floats, direction: Panel, year: Floats) -> list[Group]:
+    """The wind's direction decides a site's shelter, whether it gets sea air, and which neighbour is upwind."""
+    sine, cosine = direction.completed[:, :4].mean(axis=1) + direction.cycle
+    turns = np.arctan2(sine, cosine) / (2 * np.pi)
+    harmonics = cycles.waves(turns, 4) * np.minimum(np.hypot(sine, cosine), 1)
+    if panel is direction:
+        return [(harmonics, 1.0)]
+    groups = [((_best(panel, 5) - region) * wave, _EXTRA) for wave in harmonics[:2]]
+    if variable in ("wind_speed", "precip"):
+        return [*groups, (harmonics[: 8 if variable == "wind_speed" else 2] * (region + panel.cycle), 1.0)]
+    return [*groups, (harmonics[:4], 1.0), *((harmonics[:4] * wave, _EXTRA) for wave in (*year, region[0]))]

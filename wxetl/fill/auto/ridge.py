@@ -1,0 +1,91 @@
+"""Ridge regression whose coefficients change slowly along the record, as stations and their habits do."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxetl.series import Clock, Floats, Ints
+
+#: A block's weight falls by e over this many blocks, down to a floor that keeps the far past in play.
+_REACH, _FLOOR = 2.0, 0.01
+#: Local coefficients are shrunk towards this share of the record-wide ones.
+_PRIOR = 0.7
+_PENALTIES = np.array([0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000])
+
+
+@dataclass(frozen=True)
+class Ridge:
+    #: The time at which each block but the first begins, in seconds.
+    edges: Ints
+    #: One row a block.
+    coefficients: Floats
+
+    def block_of(self, clock: Clock) -> Ints:
+        return np.searchsorted(self.edges, clock.seconds, side="right")
+
+    def predict(self, design: Floats, clock: Clock) -> Floats:
+        cuts = [0, *np.searchsorted(clock.seconds, self.edges), clock.size]
+        parts = [row @ design[:, a:b] for row, a, b in zip(self.coefficients, cuts, cuts[1:])]
+        return np.concatenate(parts).astype(float)
+
+
+def fit_ridge(
+    design: Floats, y: Floats, weights: Floats, firmness: Floats, clock: Clock
+) -> tuple[Ridge, Floats]:
+    """The model, and predictions from fits that never saw the block that they predict.
+
+    Steps of weight 0 are not used. `firmness` multiplies the penalty of each predictor.
+    """
+    used = np.flatnonzero(weights > 0)
+    # A block is a year of daily readings, or a month of finer ones. A short record is cut into eight.
+    natural = 365 if clock.daily else 30 * clock.per_day
+    count = int(np.clip(used.size / natural, 8, 60))
+    cuts = np.concatenate([[0], used[np.arange(1, count) * used.size // count], [clock.size]])
+    size, root = len(design), np.sqrt(weights / weights[used].mean()).astype(np.float32)
+    target = np.where(weights > 0, y, 0).astype(np.float32)
+    grams = np.empty((count, size + 1, size + 1), np.float32)
+    for gram, a, b in zip(grams, cuts, cuts[1:]):
+        steps = a + np.flatnonzero(root[a:b])
+        rows = np.empty((size + 1, steps.size), np.float32)
+        design.take(steps, axis=1, out=rows[:size], mode="clip")
+        rows[size] = target[steps]
+        rows *= root[steps]
+        np.matmul(rows, rows.T, out=gram)
+    whole = grams.sum(axis=0, dtype=float)
+    stiffness = firmness * (np.diag(whole)[:size] / used.size + 1e-9)
+    penalties = stiffness * _choose_penalty(grams, whole, stiffness)
+
+    apart = np.abs(np.subtract.outer(range(count), range(count)))
+    reach = _REACH * max(1, natural * count / used.size)
+    kernel = ((np.exp(-apart / reach) + _FLOOR) * (apart > 0)).astype(np.float32)
+    others = (kernel @ grams.reshape(count, -1)).reshape(grams.shape)
+    # The prior of a held-out block must not have seen it either: it comes from the other folds.
+    folds = np.array([grams[fold::3].sum(axis=0, dtype=float) for fold in range(3)])
+    priors = _PRIOR * _solve(np.array([*(whole - folds), whole]), penalties, 0)
+    edges = clock.seconds[cuts[1:-1]]
+    held_out = Ridge(edges, _solve(others, penalties, priors[np.arange(count) % 3]))
+    return Ridge(edges, _solve(others + grams, penalties, priors[3])), held_out.predict(design, clock)
+
+
+def _solve(grams: Floats, penalties: Floats, prior: Floats | float) -> Floats:
+    """The last row and column of each Gram matrix are the target's."""
+    systems = grams[:, :-1, :-1].astype(float)
+    np.einsum("bii->bi", systems)[:] += penalties
+    return np.linalg.solve(systems, (grams[:, :-1, -1] + penalties * prior)[..., None])[..., 0].astype(
+        np.float32
+    )
+
+
+def _choose_penalty(grams: Floats, whole: Floats, stiffness: Floats) -> float:
+    """By cross-validation over three interleaved folds of blocks."""
+    unit = 1 / np.sqrt(np.append(stiffness, 1))
+    errors = np.zeros(_PENALTIES.size)
+    for fold in range(3):
+        test = grams[fold::3].sum(axis=0, dtype=float)
+        test, train = (gram * np.outer(unit, unit) for gram in (test, whole - test))
+        values, vectors = np.linalg.eigh(train[:-1, :-1])
+        paths = vectors @ (
+            (vectors.T @ train[:-1, -1])[:, None] / (np.maximum(values, 0)[:, None] + _PENALTIES)
+        )
+        errors += ((test[:-1, :-1] @ paths - 2 * test[:-1, -1:]) * paths).sum(axis=0)
+    return float(_PENALTIES[errors.argmin()])

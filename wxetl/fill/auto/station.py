@@ -1,0 +1,205 @@
+"""All of one station's variables: fit, estimate, and make consistent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxetl.config import FillSettings
+from wxetl.fill import components, cycles
+from wxetl.fill.auto import alone, analogues, consistency, siblings, with_neighbors
+from wxetl.fill.auto.panels import Panel, PanelModel, anomalies, build_panel, fit_panel
+from wxetl.fill.auto.predictors import design
+from wxetl.fill.auto.rain import from_climatology
+from wxetl.fill.auto.totals import share_totals
+from wxetl.fill.auto.with_neighbors import Regression
+from wxetl.fill.estimates import Estimates, Fit
+from wxetl.fill.limits import limits_for
+from wxetl.physics.daylight import ceiling
+from wxetl.series import Floats, Mask, Neighborhood, run_lengths
+
+
+@dataclass(frozen=True)
+class Model:
+    """What is fitted for a station. It can serve later days."""
+
+    panels: dict[str, PanelModel]
+    regressions: dict[str, Regression]
+
+
+def fill(hood: Neighborhood, wanted: dict[str, Mask], settings: FillSettings) -> dict[str, Estimates]:
+    return fill_with(None, hood, wanted, settings)[0]
+
+
+def fill_with(
+    model: Model | None, hood: Neighborhood, wanted: dict[str, Mask], settings: FillSettings
+) -> tuple[dict[str, Estimates], Model]:
+    """Estimates from a stored model, or from one fitted here, which is returned."""
+    station = _Station(hood, settings, model)
+    # Variables that must stay in order are estimated together, whichever was asked for.
+    linked = {name for chain in consistency.CHAINS if wanted.keys() & set(chain) for name in chain}
+    found = {name: station.estimate(name) for name in hood.series if name in wanted or name in linked}
+    consistency.enforce(hood, found)
+    return {name: found[name].only(mask) for name, mask in wanted.items()}, station.model
+
+
+class _Station:
+    def __init__(self, hood: Neighborhood, settings: FillSettings, model: Model | None) -> None:
+        self.hood, self.clock, self.settings = hood, hood.clock, settings
+        self.shapes = cycles.basis(hood.clock)
+        self.values = {name: hood.values(name) for name in hood.series}
+        self.model = model or Model({}, {})
+        self.panels: dict[str, Panel] = {}
+        for name in hood.series:
+            if model is None:
+                self.model.panels[name], rows = fit_panel(
+                    hood, name, self.shapes, limits_for(settings, hood.clock.daily)
+                )
+            else:
+                rows = anomalies(model.panels[name], hood, name, self.shapes)
+            self.panels[name] = build_panel(self.model.panels[name], rows, hood, name, self.shapes)
+        #: The anomalies that the neighbours imply.
+        self.predicted: dict[str, Floats] = {}
+        for name, panel in self.panels.items():
+            if panel.completed.size and (model is None or name in model.regressions):
+                x, firmness = design(name, self.panels, self.shapes, self.clock)
+                if model is None and (
+                    fitted := with_neighbors.fit(name, panel, x, firmness, self.shapes, self.clock)
+                ):
+                    self.model.regressions[name] = fitted
+                if regression := self.model.regressions.get(name):
+                    self.predicted[name] = np.array(
+                        [ridge.predict(x, self.clock) for ridge in regression.ridges]
+                    )
+
+    def estimate(self, name: str) -> Estimates:
+        missing = np.isnan(self.values[name])
+        out = Estimates.blank(missing, "auto", inputs=4)
+        if not missing.any():
+            return out
+        if missing.all() and (name == "precip" or name not in self.model.regressions):
+            out.explain_gaps("the station has no usable reading of this variable")
+            if name == "precip":
+                share_totals(out, self.hood.series[name].totals, out.value.copy(), self.clock)
+            return out
+        helped = missing & self.panels[name].present.any(axis=0) & (name in self.model.regressions)
+        top = ceiling(self.hood.site, self.clock) if name == "rs" else None
+        dark = missing & (top is not None and top == 0)
+        lonely = missing & ~helped & ~dark
+        if self.settings.max_gap_alone != "off":
+            too_long = lonely & (
+                run_lengths(missing & ~helped) > self.settings.max_gap_alone * self.clock.per_day
+            )
+            out.reason[too_long[missing]] = (
+                "no neighbour has a value, and the gap is longer than max_gap_alone"
+            )
+            lonely &= ~too_long
+        self._describe(name, out, helped)
+        if name == "precip":
+            return self._rain(out, helped, lonely)
+        self._continuous(name, out, helped, lonely)
+        rows = dark[missing]
+        out.value[rows] = out.lower[rows] = out.upper[rows] = 0
+        out.method[rows], out.fit[rows], out.inputs[rows] = "night", -1, np.nan
+        return out.rounded()
+
+    def _describe(self, name: str, out: Estimates, helped: Mask) -> None:
+        if regression := self.model.regressions.get(name):
+            ids, ridge = self.model.panels[name].neighbor_ids, regression.ridges[0]
+            blocks = np.where(helped, ridge.block_of(self.clock), -1)[out.index]
+            for block in np.unique(blocks[blocks >= 0]):
+                weights = ridge.coefficients[block, : len(ids)].astype(float).round(4).tolist()
+                out.add_fit(
+                    blocks == block,
+                    Fit("ridge", ids, weights, None, round(regression.rmse, 4), regression.samples),
+                )
+
+    def _rain(self, out: Estimates, helped: Mask, lonely: Mask) -> Estimates:
+        expected = np.full(out.index.size, np.nan)
+        if helped.any():
+            regression, rows = self.model.regressions["precip"], helped[out.index]
+            assert regression.rain is not None
+            expected[rows] = out.inputs[rows, 0] = mean = np.maximum(self.predicted["precip"][0, helped], 0)
+            out.value[rows] = regression.rain.amount(mean)
+            lower, upper = regression.rain.interval(mean)
+            wider = with_neighbors.widening(regression, self.panels["precip"])[helped]
+            out.lower[rows], out.upper[rows] = lower / wider, upper * wider
+        if lonely.any():
+            rows = lonely[out.index]
+            out.value[rows], out.lower[rows], out.upper[rows] = from_climatology(
+                self.values["precip"],
+                out.index[rows],
+                self.clock,
+                self.hood.site.station_id,
+                self.settings.seed,
+            )
+            out.method[rows] = "climatology_draw"
+        share_totals(out.rounded(), self.hood.series["precip"].totals, expected, self.clock)
+        return out
+
+    def _residuals(self, name: str, with_help: bool) -> Floats:
+        """Departures from the neighbours; or, without their help, from the mean cycle."""
+        panel = self.panels[name]
+        if not with_help:
+            return panel.own
+        if name not in self.predicted:
+            return np.full_like(panel.own, np.nan)
+        return np.where(with_neighbors.usable(panel), panel.own - self.predicted[name], np.nan)
+
+    def _surprise(self, name: str, with_help: bool, steps: Mask) -> tuple[Floats, Floats]:
+        """The shift that the station's other readings imply, and the share of the interval that is left."""
+        names = [
+            n for n in siblings.informative(name, self.values) if not np.isnan(self.values[n][steps]).all()
+        ]
+        if not names or name == "wind_dir":
+            return np.zeros(self.clock.size), np.ones(self.clock.size)
+        own, *others = (self._residuals(n, with_help)[0] for n in (name, *names))
+        return siblings.shift(own, np.array(others), steps, with_neighbors.decay_times(self.clock))
+
+    def _context(self, name: str) -> list[Floats]:
+        """The other variables' anomalies in their own units, with straight lines across their gaps."""
+        steps, rows = np.arange(self.clock.size), []
+        for other in ("tmean", "rhmean", "rs", "wind_speed", "pressure"):
+            if other != name and other in self.panels:
+                panel = self.panels[other]
+                anomaly = panel.own[0] * panel.scale
+                if other == "rs":
+                    anomaly[panel.scale == panel.scale.min()] = 0
+                if (known := ~np.isnan(anomaly)).any():
+                    rows.append(np.interp(steps, steps[known], anomaly[known]))
+        return rows
+
+    def _continuous(self, name: str, out: Estimates, helped: Mask, lonely: Mask) -> None:
+        panel, size = self.panels[name], self.clock.size
+        # The anomaly's parts: from the neighbours, the station's steps around, and its other readings.
+        parts, width = np.zeros((3, *panel.own.shape)), np.full(size, np.nan)
+        if helped.any():
+            regression, predicted = self.model.regressions[name], self.predicted[name]
+            change, left = self._surprise(name, True, helped)
+            around = with_neighbors.persistence(regression, panel, self._residuals(name, True))
+            parts[0], parts[1], parts[2] = predicted * helped, around * helped, change
+            half = with_neighbors.half_width(regression, name, panel, predicted, self.shapes, self.clock)
+            width[helped] = (half * left)[helped]
+        if lonely.any():
+            bridged, half = alone.estimate(
+                name, panel, np.where(helped, parts.sum(axis=0), panel.own), self.shapes, self.clock
+            )
+            if name in analogues.VARIABLES and not self.clock.daily:
+                known = helped | ~np.isnan(panel.own[0])
+                bridged[0] = analogues.refine(
+                    bridged[0], known, panel.cycle[0], self._context(name), lonely, self.clock
+                )
+            change, left = self._surprise(name, False, lonely)
+            parts[1] += bridged * lonely
+            parts[2] += change
+            width[lonely] = (half * left)[lonely]
+            out.method[lonely[out.index]] = "persistence"
+        steps = np.flatnonzero(helped | lonely)
+        rows, scale = np.searchsorted(out.index, steps), panel.scale[steps]
+        terms = np.concatenate([panel.cycle[None, :, steps], parts[:, :, steps]]) * scale
+        value, half = components.join(name, list(terms.sum(axis=0))), width[steps] * scale
+        if name == "wind_dir":
+            half = np.minimum(half, 179.9)
+            out.lower[rows], out.upper[rows] = (value - half) % 360, (value + half) % 360
+        else:
+            out.lower[rows], out.upper[rows], out.inputs[rows] = value - half, value + half, terms[:, 0].T
+        out.value[rows] = value

@@ -1,0 +1,158 @@
+"""Estimates for the steps at which a neighbour has a value."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxetl.fill import components
+from wxetl.fill.auto.intervals import Intervals, calibrate
+from wxetl.fill.auto.panels import Panel
+from wxetl.fill.auto.rain import RainShape, fit_shape
+from wxetl.fill.auto.ridge import Ridge, fit_ridge
+from wxetl.fill.smoother import Smoother
+from wxetl.series import Clock, Floats, Mask
+
+#: The fewest steps shared with neighbours on which a regression is fitted.
+_FEWEST = 24
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Lists have one entry for each component of the variable."""
+
+    ridges: list[Ridge]
+    smoothers: list[Smoother]
+    intervals: Intervals | None
+    rain: RainShape | None
+    #: The size of the errors in each block of the record, relative to the whole.
+    eras: Floats
+    #: What absent neighbours add to the error's variance, on the usual step.
+    usual_doubt: float
+    #: Of the anomalies held out in fitting.
+    variance: float
+    rmse: float
+    samples: int
+
+
+def decay_times(clock: Clock) -> Floats:
+    """Decay times of the station's own departures from its neighbours, in steps."""
+    day = clock.per_day
+    return (
+        np.array([1.0, 4, 30, 400])
+        if clock.daily
+        else np.array([1.5, np.sqrt(1.5 * day / 4) + 1, day / 2 + 3, 15.0 * day])
+    )
+
+
+def usable(panel: Panel) -> Mask:
+    return ~np.isnan(panel.own[0]) & panel.present.any(axis=0)
+
+
+def error_of(variable: str, panel: Panel, residuals: Floats) -> Floats:
+    """Residuals of the components as one error: of the anomaly, or for a direction in degrees."""
+    if variable != "wind_dir":
+        return residuals[0]
+    actual = panel.own + panel.cycle
+    return components.difference(
+        variable, components.join(variable, list(actual)), components.join(variable, list(actual - residuals))
+    )
+
+
+def _doubt(panel: Panel, ridge: Ridge) -> Floats:
+    """The variance that the absent neighbours add at each step."""
+    weights = ridge.coefficients.mean(axis=0)[: len(panel.present)]
+    # The fit spreads its weight over lags and order statistics too; together they follow the neighbours.
+    weights = np.abs(weights) / max(float(np.abs(weights).sum()), 1e-6)
+    return np.maximum((panel.left[0] @ weights) @ weights, 0)[panel.pattern_of_step]
+
+
+def _clues(
+    variable: str, panel: Panel, predicted: Floats, doubt: Floats, shapes: Floats, clock: Clock
+) -> Floats:
+    """What the size of an error depends on."""
+    near, level = panel.completed[0, :6], predicted + panel.cycle
+    rows = [shapes[:3], np.sqrt(doubt), near.std(axis=0), np.abs(predicted[0])]
+    if variable == "wind_dir":
+        rows.append(np.abs(1 - np.hypot(*level)))
+    else:
+        rows.append(predicted[0])
+    if variable == "rs":
+        rows += [np.clip(level[0], 0, 1) * np.clip(1 - level[0], 0, 1), panel.weights]
+    return np.vstack(rows if clock.daily else [*rows, shapes[5:9]])
+
+
+def _trust(panel: Panel) -> Floats:
+    """Radiation under a low sun says little about the clouds at noon."""
+    return np.minimum(1, 12 * panel.weights)
+
+
+def fit(
+    variable: str, panel: Panel, design: Floats, firmness: Floats, shapes: Floats, clock: Clock
+) -> Regression | None:
+    known = usable(panel)
+    if known.sum() < _FEWEST:
+        return None
+    weights, targets = known * panel.weights, panel.own
+    if variable == "precip":
+        # Errors grow with the amount, so a few storms would otherwise decide the fit.
+        region = panel.completed[0, :6].mean(axis=0)
+        weights = weights / np.sqrt(1 + region / max(float(region[known].mean()), 1e-3))
+    else:
+        # A spike that quality control was not asked to remove must not bend the fit.
+        reach = 8 * np.quantile(np.abs(targets[:, known]), 0.7) + 1e-6
+        targets = np.clip(targets, -reach, reach)
+    ridges, held_out = zip(*(fit_ridge(design, y, weights, firmness, clock) for y in targets))
+    predicted = np.array(held_out)
+    residuals = np.where(known, panel.own - predicted, np.nan)
+    errors, doubt = error_of(variable, panel, residuals), _doubt(panel, ridges[0])
+    block = ridges[0].block_of(clock)
+    summary = {
+        "usual_doubt": float(np.quantile(doubt[known], 0.9)),
+        "variance": float(np.mean(residuals[:, known] ** 2)),
+        "rmse": float(np.sqrt(np.mean((errors * panel.scale)[known] ** 2))),
+        "samples": int(known.sum()),
+    }
+    if variable == "precip":
+        shape = fit_shape(np.maximum(predicted[0, known], 0), panel.own[0, known], clock.daily)
+        return Regression(list(ridges), [], None, shape, np.ones(block.max() + 1), **summary)  # type: ignore[arg-type]
+
+    trust = _trust(panel)
+    smoothers = [Smoother.fit(part * np.sqrt(trust), decay_times(clock)) for part in residuals]
+    sizes = np.bincount(block[known], np.abs(errors[known])) / np.bincount(block[known]).clip(1)
+    eras = (
+        np.convolve(np.pad(sizes, 1, "edge"), [0.25, 0.5, 0.25], "valid") / max(sizes.mean(), 1e-9) + 0.25
+    ) / 1.25
+
+    def errors_with(hidden: Mask) -> Floats:
+        helped = [
+            part - s.smooth(np.where(hidden, np.nan, part), trust) for s, part in zip(smoothers, residuals)
+        ]
+        return error_of(variable, panel, np.array(helped)) / eras[block]
+
+    intervals = calibrate(
+        errors / eras[block], errors_with, _clues(variable, panel, predicted, doubt, shapes, clock), clock
+    )
+    return Regression(list(ridges), smoothers, intervals, None, eras, **summary)  # type: ignore[arg-type]
+
+
+def widening(model: Regression, panel: Panel) -> Floats:
+    """Above 1 where more neighbours are absent than the calibration often saw."""
+    return np.sqrt(
+        1 + np.maximum(_doubt(panel, model.ridges[0]) - model.usual_doubt, 0) / max(model.variance, 1e-9)
+    )
+
+
+def persistence(model: Regression, panel: Panel, residuals: Floats) -> Floats:
+    """The station's own departure from the regression, carried into the gaps."""
+    return np.array([s.smooth(part, _trust(panel)) for s, part in zip(model.smoothers, residuals)])
+
+
+def half_width(
+    model: Regression, variable: str, panel: Panel, predicted: Floats, shapes: Floats, clock: Clock
+) -> Floats:
+    assert model.intervals is not None
+    doubt = np.minimum(_doubt(panel, model.ridges[0]), model.usual_doubt)
+    width = model.intervals.half_width(
+        _clues(variable, panel, predicted, doubt, shapes, clock), usable(panel)
+    )
+    return width * model.eras[model.ridges[0].block_of(clock)] * widening(model, panel)

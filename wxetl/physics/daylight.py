@@ -1,0 +1,27 @@
+"""Sunlight at a station on its clock, remembered because neighbours ask for it again and again."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from wxetl.physics.sun import top_of_atmosphere
+from wxetl.series import Clock, Floats, Site
+
+
+@lru_cache(maxsize=64)
+def _ceiling(lat: float, lon: float, start: int, step: int, size: int) -> Floats:
+    values = top_of_atmosphere(lat, lon, Clock(start, step, size).days, step)
+    values.flags.writeable = False
+    return values
+
+
+def ceiling(site: Site, clock: Clock) -> Floats | None:
+    """Radiation at the top of the atmosphere in each step, W/m². None if the station has no position."""
+    if site.lat is None or site.lon is None:
+        return None
+    return _ceiling(site.lat, site.lon, clock.start, clock.step, clock.size)
+
+
+def clear_sky(top: Floats) -> Floats:
+    """A plain clear-sky flux for a short interval: the lower the sun, the more the air takes."""
+    return top * (0.45 + 0.33 * np.sqrt(top / 1361))
