@@ -179,7 +179,7 @@ def test_short_records_of_every_variable(rng, size, constant):
     rows = frame("x", A=np.zeros(size), B=np.zeros(size)).drop("x")
     rows = rows.with_columns(**{k: v + rng.uniform(0, 1 - constant, 2 * size) for k, v in usual.items()})
     wh = load(rows.with_row_index().filter(pl.col("index") != 1).drop("index"), in_a_row("AB"))
-    assert wh.fill().left == 0
+    assert wh.fill(qc=not constant).left == 0
     assert wh.sql("SELECT tmax FROM daily WHERE station_id = 'A' ORDER BY date")["tmax"][1] == pytest.approx(
         20.5, abs=1.5
     )

@@ -62,7 +62,7 @@ def test_least_squares_leave_one_out_equals_statsmodels_press_residuals():
     )
 
 
-@pytest.mark.parametrize("size", [60, 400, 1500])
+@pytest.mark.parametrize("size", [60, 700, 1500])
 @pytest.mark.parametrize("rain", [False, True])
 def test_fast_lad_leave_one_out_against_brute_force(size, rain):
     rng = np.random.default_rng(size)

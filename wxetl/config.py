@@ -5,7 +5,7 @@ import hashlib
 import os
 import re
 import tomllib
-from datetime import date, timedelta, timezone, tzinfo
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -83,6 +83,16 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+def _split(value: Any) -> Any:
+    """A list from `a,b`, or from several such."""
+    items = _as_list(value)
+    return (
+        [word.strip() for item in items for word in str(item).split(",")]
+        if isinstance(items, list | tuple)
+        else value
+    )
+
+
 VariableName = Annotated[str, AfterValidator(_known_variable)]
 Variables = Annotated[list[VariableName], BeforeValidator(_as_list)]
 Words = Annotated[list[str], BeforeValidator(_as_list)]
@@ -92,7 +102,8 @@ Longitude = Annotated[float, Field(ge=-180, le=360)]
 Elevation = Annotated[float, Field(ge=-450, le=8900)]
 Limit = Annotated[Annotated[float, Field(ge=0)] | Literal["off"], BeforeValidator(_off)]
 Count = Annotated[Annotated[int, Field(ge=1)] | Literal["off"], BeforeValidator(_off)]
-Method = Literal["auto", "mlr"]
+Hour = Annotated[float, Field(gt=-24, lt=24)]
+Method = Literal["auto", "mlr", "idw", "mice", "ar"]
 
 
 class Section(BaseModel):
@@ -197,6 +208,19 @@ class StationSettings(Section):
     elevation: Elevation | None = None
     wind_height: Annotated[float, Field(gt=0.1)] | None = None
     timezone: Zone | None = None
+    day_start: Hour | None = None
+
+
+class DaySettings(Section):
+    """How days are made from shorter steps."""
+
+    #: The local hour at which a date's day begins: 9 runs to 09:00 of the next date, -15 from 09:00 of the last.
+    start: Hour = 0
+    #: For stations without a zone of their own. Default: the whole hour nearest to the longitude's.
+    timezone: Zone | None = None
+    #: The share of a day's steps that a mean or extreme needs, and that a total needs.
+    min_share: Annotated[float, Field(gt=0, le=1)] = 0.9
+    min_share_total: Annotated[float, Field(gt=0, le=1)] = 1.0
 
 
 class FillSettings(Period):
@@ -209,6 +233,14 @@ class FillSettings(Period):
     variables: Variables = []
     qc: bool = True
     regression: Literal["lad", "ols"] = "lad"
+    #: mlr: drop the neighbours whose p-value is above this.
+    significance: Annotated[float, Field(gt=0, lt=1)] | None = None
+    power: Annotated[float, Field(ge=0, le=10)] = 2.0
+    iterations: Annotated[int, Field(ge=1, le=1000)] = 5
+    imputations: Annotated[int, Field(ge=1, le=200)] = 5
+    order: Annotated[int, Field(ge=1, le=2000)] | None = None
+    tolerance: Annotated[float, Field(gt=0)] = 0.001
+    max_iterations: Annotated[int, Field(ge=1)] = 500
     max_distance: Limit | None = None
     max_elevation_diff: Limit | None = None
     min_overlap: Limit | None = None
@@ -217,6 +249,100 @@ class FillSettings(Period):
         BeforeValidator(lambda v: v if v is None else _off(v)),
     ] = None
     max_neighbors: Count | None = None
+
+
+Check = Literal[
+    "limits", "agency", "consistency", "zscore", "neighbors", "stuck", "copied", "unit", "rain_spike", "false_zeros",
+    "spike", "step", "breaks",
+]  # fmt: skip
+Checks = Annotated[list[Check], BeforeValidator(_split)]
+Corrections = Annotated[list[Literal["rh", "rs"]], BeforeValidator(_split)]
+Positive = Annotated[float, Field(gt=0)]
+
+
+class CheckSettings(Section):
+    only: Checks = []
+    skip: Checks = []
+    #: Reject every z-score outlier, whatever the neighbours say.
+    strict: bool = False
+    zscore: Positive = 3.5
+    #: Residuals from the neighbours' estimate, in robust standard deviations.
+    suspect_residual: Positive = 5.5
+    reject_residual: Positive = 7.0
+    #: The shortest run of one value that counts as stuck. Default: by the step and the variable.
+    stuck_hours: Positive | None = None
+    #: Multiplies the default sizes of sub-daily spikes and steps.
+    jump_factor: Positive = 1.0
+    #: Rain above this many times the wettest neighbour's is doubted.
+    rain_ratio: Positive = 2.5
+    #: A dry spell is doubted if the chance of it, given the neighbours' rain, is below this.
+    dry_chance: Annotated[float, Field(gt=0, lt=1)] = 1e-5
+    snht: Positive = 40.0
+
+    def runs(self, check: str) -> bool:
+        return check not in self.skip and (not self.only or check in self.only)
+
+
+class CheckRule(CheckSettings):
+    """Other settings for some stations and variables."""
+
+    stations: Words = []
+    variables: Variables = []
+    low: float | None = None
+    high: float | None = None
+
+
+class CorrectionRule(Period):
+    stations: Words = []
+    correct: Corrections
+
+
+class Edit(Period):
+    station: str
+    variable: VariableName
+    action: Literal["reject", "accept", "add", "multiply"]
+    value: float | None = None
+    note: str = ""
+    #: For sub-daily data: the first and last stamp, UTC, where whole days are too coarse.
+    start_time: datetime | None = None
+    end_time: datetime | None = None
+
+    @model_validator(mode="after")
+    def _has_value(self) -> Self:
+        if (self.value is None) == (self.action in ("add", "multiply")):
+            raise ValueError("add and multiply need a value, and reject and accept take none")
+        return self
+
+
+class QcSettings(CheckSettings):
+    correct: Corrections = []
+    rules: list[CheckRule] = []
+    corrections: list[CorrectionRule] = []
+    edits: list[Edit] = []
+
+    def checks_for(self, station_id: str, variable: str) -> CheckSettings:
+        names = set(CheckSettings.model_fields)
+        values = self.model_dump(include=names)
+        for rule in self.rules:
+            if station_id in (rule.stations or [station_id]) and variable in (rule.variables or [variable]):
+                skipped = values["skip"] + rule.skip
+                values |= rule.model_dump(include=names, exclude_unset=True) | {"skip": skipped}
+        return CheckSettings.model_construct(**values)
+
+    @property
+    def scoped(self) -> list[CheckRule | CorrectionRule]:
+        """The entries that may name stations."""
+        return [*self.rules, *self.corrections]
+
+    def periods_for(self, station_id: str, correction: str) -> list[Period]:
+        """Where a correction is asked for."""
+        if correction in self.correct:
+            return [Period()]
+        return [
+            r
+            for r in self.corrections
+            if correction in r.correct and station_id in (r.stations or [station_id])
+        ]
 
 
 class ValidateSettings(Section):
@@ -236,6 +362,8 @@ class ExportSettings(Period):
     #: Which values: daily ones, unless all that the stations have is sub-daily.
     step: Literal["daily", "subdaily"] | None = None
     layout: Literal["wide", "long"] = "wide"
+    #: Write this single imputation of mice in place of their mean.
+    imputation: Annotated[int, Field(ge=1)] | None = None
 
 
 class Config(Section):
@@ -245,6 +373,8 @@ class Config(Section):
     memory_limit: Annotated[str, _parses(parse_size)] = "2GB"
     ingest: IngestSettings = Field(default_factory=IngestSettings)
     stations: dict[str, StationSettings] = {}
+    days: DaySettings = Field(default_factory=DaySettings)
+    qc: QcSettings = Field(default_factory=QcSettings)
     fill: FillSettings = Field(default_factory=FillSettings)
     validation: ValidateSettings = Field(default_factory=ValidateSettings)
 

@@ -65,6 +65,7 @@ ORDER BY series_id, time;
 -- What was concluded from a reading goes with it, and a late reading replaces its estimate.
 DELETE FROM difference WHERE NOT matters;
 DELETE FROM wx.adjustments AS a USING difference AS d WHERE a.series_id = d.series_id AND a.time = d.time;
+DELETE FROM wx.findings AS f USING difference AS d WHERE f.series_id = d.series_id AND f.time = d.time;
 DELETE FROM wx.estimates AS e USING difference AS d WHERE e.series_id = d.series_id AND e.time = d.time;
 
 INSERT INTO wx.changes

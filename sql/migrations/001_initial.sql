@@ -34,7 +34,7 @@ CREATE TABLE wx.series (
     series_id INTEGER, station_id VARCHAR, variable VARCHAR, step_s INTEGER,
     first_time TIMESTAMP, last_time TIMESTAMP, readings BIGINT,
     filled_from TIMESTAMP, filled_to TIMESTAMP, derived_from TIMESTAMP, derived_to TIMESTAMP,
-    qc_run INTEGER, qc_settings VARCHAR, fill_run INTEGER, fill_settings VARCHAR, paired BOOLEAN
+    qc_run INTEGER, qc_settings VARCHAR, qc_options VARCHAR, fill_run INTEGER, fill_settings VARCHAR, paired BOOLEAN
 );
 
 CREATE TABLE wx.file_spans (file_id INTEGER, series_id INTEGER, first_time TIMESTAMP, last_time TIMESTAMP);
@@ -64,6 +64,54 @@ CREATE TABLE wx.holes (series_id INTEGER, first_time TIMESTAMP, last_time TIMEST
 
 -- Stretches whose checked values a run changed. Later steps work from these.
 CREATE TABLE wx.changes (series_id INTEGER, first_time TIMESTAMP, last_time TIMESTAMP, run_id INTEGER);
+
+-- `value` is the new value of a correction, and `turn` the order in which findings were made.
+CREATE TABLE wx.findings (
+    series_id INTEGER, time TIMESTAMP, rule VARCHAR, action VARCHAR, detail VARCHAR, value DOUBLE, turn INTEGER
+);
+
+CREATE TABLE wx.breaks (
+    series_id INTEGER, kind VARCHAR, first_time TIMESTAMP, last_time TIMESTAMP, size DOUBLE, unit VARCHAR,
+    statistic DOUBLE, detail VARCHAR
+);
+
+CREATE TABLE wx.factors (
+    series_id INTEGER, first_time TIMESTAMP, last_time TIMESTAMP, factor DOUBLE, outcome VARCHAR,
+    applied BOOLEAN, readings INTEGER, despiked INTEGER, capped INTEGER, removed INTEGER
+);
+
+-- Small facts that outlast a run, such as the hash of the settings that something was made with.
+CREATE TABLE wx.state (key VARCHAR, value VARCHAR);
+
+-- The one table that users may edit. A row for a station beats a general one; among equals, a user's row
+-- beats one from wxetl.toml, which beats a default. A NULL limit falls through to the next row.
+-- station_id: The station that the row is for; NULL for all
+-- daily: True for daily values, false for shorter steps, NULL for both
+-- low: The lowest valid value
+-- high: The highest valid value
+-- low_is_valid: Whether low itself is valid
+-- high_is_valid: Whether high itself is valid
+-- source: default, wxetl.toml or user
+CREATE TABLE limits (
+    station_id VARCHAR, variable VARCHAR NOT NULL, daily BOOLEAN, low DOUBLE, high DOUBLE,
+    low_is_valid BOOLEAN NOT NULL DEFAULT true, high_is_valid BOOLEAN NOT NULL DEFAULT true,
+    source VARCHAR NOT NULL DEFAULT 'user'
+);
+INSERT INTO limits
+SELECT NULL, unnest(variables), daily, low, high, low_is_valid, high_is_valid, 'default'
+FROM (VALUES
+    (['tmax', 'tmin', 'tmean', 'tdew'], NULL, -50, 60, true, true),
+    (['precip'], true, 0, 610, true, true),
+    (['precip'], false, 0, 400, true, true),
+    (['rhmax', 'rhmin', 'rhmean'], NULL, 2, 110, false, false),
+    (['ea'], NULL, 0, 8, true, true),
+    (['wind_speed'], true, 0, 35, false, true),
+    (['wind_speed'], false, 0, 60, true, true),
+    (['wind_dir'], NULL, 0, 360, true, true),
+    (['rs'], true, 5, 700, true, true),
+    (['rs'], false, -20, 1700, true, true),
+    (['pressure'], NULL, 450, 1090, true, true)
+) AS defaults (variables, daily, low, high, low_is_valid, high_is_valid);
 
 -- The net effect of quality control on a reading: a corrected value, or NULL for a rejected one.
 CREATE TABLE wx.adjustments (series_id INTEGER, time TIMESTAMP, value DOUBLE, rule VARCHAR);

@@ -10,3 +10,27 @@ CREATE OR REPLACE MACRO wx.flag_name(flag) AS
 
 -- The direction of the mean of unit vectors, from their mean sine and cosine.
 CREATE OR REPLACE MACRO wx.direction(sine, cosine) AS (degrees(atan2(sine, cosine)) + 360) % 360;
+
+-- ASCE-EWRI (2005), as in wxetl.physics: the sunset hour angle, and radiation above the atmosphere in MJ/m².
+CREATE OR REPLACE MACRO wx.declination(day) AS 0.409 * sin(2 * pi() * dayofyear(day) / 365 - 1.39);
+
+CREATE OR REPLACE MACRO wx.sunset(lat, day) AS
+    CASE WHEN lat IS NOT NULL THEN acos(greatest(-1, least(1, -tan(radians(lat)) * tan(wx.declination(day))))) END;
+
+CREATE OR REPLACE MACRO wx.extraterrestrial(lat, day) AS
+    24 / pi() * 4.92 * (1 + 0.033 * cos(2 * pi() * dayofyear(day) / 365)) * (
+        wx.sunset(lat, day) * sin(radians(lat)) * sin(wx.declination(day))
+        + cos(radians(lat)) * cos(wx.declination(day)) * sin(wx.sunset(lat, day))
+    );
+
+-- The sine of the sun's height at a UTC time, to within a few degrees.
+CREATE OR REPLACE MACRO wx.sun_height(lat, lon, moment) AS
+    sin(radians(lat)) * sin(wx.declination(moment))
+    - cos(radians(lat)) * cos(wx.declination(moment)) * cos(2 * pi() * epoch(moment) / 86400 + radians(lon));
+
+CREATE OR REPLACE MACRO wx.saturation(t) AS 0.6108 * exp(17.27 * t / (t + 237.3));
+
+-- Unlike greatest and least, these keep a missing value missing.
+CREATE OR REPLACE MACRO wx.at_least(x, floor) AS if(x < floor, floor, x);
+
+CREATE OR REPLACE MACRO wx.at_most(x, ceiling) AS if(x > ceiling, ceiling, x);

@@ -23,7 +23,7 @@ from wxetl.cli.app import (
 from wxetl.cli.printing import count, say, table, warn
 
 if TYPE_CHECKING:
-    from wxetl.pipeline.results import FillResult, ValidationResult
+    from wxetl.pipeline.results import FillResult, QcResult, ValidationResult
 
 Regression = Annotated[
     str | None, option("mlr: least absolute deviations (default) or least squares.", metavar="lad|ols")
@@ -46,13 +46,69 @@ MaxGapAlone = Annotated[
     str | None, option("auto: longest gap to fill without neighbours. Default: off.", metavar="DAYS|off")
 ]
 Seed = Annotated[int | None, option("For random draws. Default: 0.", metavar="N")]
+Significance = Annotated[
+    float | None, option("mlr: drop neighbours with a p-value above this, such as 0.05.", metavar="P")
+]
+Power = Annotated[float | None, option("idw: the power of the distance. Default: 2.", metavar="P")]
+Iterations = Annotated[int | None, option("mice: rounds of chained equations. Default: 5.", metavar="N")]
+Imputations = Annotated[int | None, option("mice: how many are averaged. Default: 5.", metavar="N")]
+Order = Annotated[int | None, option("ar: the order. Default: chosen on hidden values.", metavar="N")]
+Tolerance = Annotated[
+    float | None, option("ar: stop when no value changes by more. Default: 0.001.", metavar="X")
+]
+MaxIterations = Annotated[int | None, option("ar: stop after this many. Default: 500.", metavar="N")]
 Qc = Annotated[bool | None, option("Run quality control first, if it is due. Default: yes.", "--qc/--no-qc")]
+
+
+def qc(
+    stations: Stations = None,
+    correct: Annotated[str | None, option("Apply these drift corrections.", metavar="rh,rs")] = None,
+    only: Annotated[list[str] | None, option("Run only these checks.", metavar="CHECK,...")] = None,
+    skip: Annotated[list[str] | None, option("Leave out these checks.", metavar="CHECK,...")] = None,
+    strict: Annotated[
+        bool | None, option("Reject every z-score outlier, whatever the neighbours say.", "--strict")
+    ] = None,
+    zscore: Annotated[float | None, option("The z-score threshold. Default: 3.5.", metavar="Z")] = None,
+    db: Db = None,
+    config: ConfigFile = None,
+    wait: Wait = None,
+    workers: Workers = None,
+    memory_limit: Memory = None,
+) -> None:
+    """Check the readings, and look for breaks and drift.
+
+    The checks: limits, agency, consistency, zscore, neighbors, stuck, copied, unit, rain_spike,
+    false_zeros, spike, step, breaks.
+
+    \b
+    wxetl qc
+    wxetl qc davis --only limits,zscore --strict --correct rh,rs
+    """
+    arguments = dict(locals())
+    with warehouse(arguments) as opened:
+        result = opened.qc(stations, **options_of(arguments, "stations"))
+    if result.findings.height:
+        table(result.findings)
+        say()
+    say(_qc_summary(result))
+    if result.breaks.height:
+        say(f"\n{count(result.breaks.height, 'lasting change')}, which alter no value:")
+        table(result.breaks.select("station_id", "date", "detail"), most=12)
+    say('\nDetails: wxetl sql "FROM qc_flags", and "FROM breaks"')
+    warn(result.warnings)
+
+
+def _qc_summary(result: QcResult) -> str:
+    return (
+        f"Checked {count(result.readings, 'reading')} at {count(result.stations, 'station')}: "
+        f"{result.rejected:,} rejected, {result.suspect:,} suspect, {result.corrected:,} corrected."
+    )
 
 
 def fill(
     stations: Stations = None,
     everything: All = False,
-    method: Annotated[str | None, option("auto (default) or mlr.", metavar="NAME")] = None,
+    method: Annotated[str | None, option("auto (default), mlr, idw, mice or ar.", metavar="NAME")] = None,
     max_gap_alone: MaxGapAlone = None,
     seed: Seed = None,
     variables: Variables = None,
@@ -60,6 +116,13 @@ def fill(
     end: End = None,
     qc: Qc = None,
     regression: Regression = None,
+    significance: Significance = None,
+    power: Power = None,
+    iterations: Iterations = None,
+    imputations: Imputations = None,
+    order: Order = None,
+    tolerance: Tolerance = None,
+    max_iterations: MaxIterations = None,
     max_distance: MaxDistance = None,
     max_elevation_diff: MaxElevationDiff = None,
     min_overlap: MinOverlap = None,
@@ -87,6 +150,8 @@ def fill(
 def show_fill(result: FillResult) -> None:
     import polars as pl
 
+    if result.qc:
+        say(_qc_summary(result.qc) + "\n")
     totals = result.series.group_by("variable", maintain_order=True)
     table(totals.agg(pl.col("station_id").n_unique().alias("stations"), pl.sum("gaps", "filled", "left")))
     say(f"\nFilled {count(result.filled, 'value')} by {result.method}; {result.left:,} left empty.")
@@ -113,6 +178,13 @@ def validate(
     qc: Qc = None,
     seed: Seed = None,
     regression: Regression = None,
+    significance: Significance = None,
+    power: Power = None,
+    iterations: Iterations = None,
+    imputations: Imputations = None,
+    order: Order = None,
+    tolerance: Tolerance = None,
+    max_iterations: MaxIterations = None,
     max_distance: MaxDistance = None,
     max_elevation_diff: MaxElevationDiff = None,
     min_overlap: MinOverlap = None,
@@ -156,5 +228,8 @@ def _show_validation(result: ValidationResult) -> None:
     if rain.height:
         say("\nRain, estimated over observed:")
         table(rain.select(*step, "method", "wet_ratio", "total_ratio", "p99_ratio"))
+    if result.tolerances is not None:
+        say("\nThe longest gap at which 9 blocks in 10 stay within the tolerance of Guzmán et al.:")
+        table(result.tolerances)
     say('\nEach station\'s figures: wxetl sql "FROM validation"')
     warn(result.warnings)

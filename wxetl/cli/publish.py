@@ -18,6 +18,9 @@ def export(
     layout: Annotated[
         str | None, option("Tables: long adds methods and intervals. Default: wide.", metavar="wide|long")
     ] = None,
+    imputation: Annotated[
+        int | None, option("After mice: this single imputation, not the mean.", metavar="N")
+    ] = None,
     db: Db = None,
     config: ConfigFile = None,
     wait: Wait = None,

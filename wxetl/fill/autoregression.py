@@ -37,7 +37,8 @@ def bridge(centred: Floats, coefficients: Floats) -> Floats:
     """The series with each NaN set so that the model's squared residuals are least: one banded solve."""
     order = coefficients.size
     # Unknown steps beyond both ends stand in for the rest of time.
-    padded = np.pad(centred, order, constant_values=np.nan)
+    margin = order + 100
+    padded = np.pad(centred, margin, constant_values=np.nan)
     missing, out = np.flatnonzero(np.isnan(padded)), np.nan_to_num(padded)
     if order and np.isnan(centred).any():
         taps = np.append(1, -coefficients)
@@ -58,4 +59,4 @@ def bridge(centred: Floats, coefficients: Floats) -> Floats:
                 if steps.size > 1
                 else right / band[0, 0]
             )
-    return out[order : order + centred.size]
+    return out[margin : margin + centred.size]

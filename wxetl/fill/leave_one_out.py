@@ -6,13 +6,13 @@ from wxetl.config import FillSettings
 from wxetl.fill import components
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.limits import limits_for
-from wxetl.fill.mlr import design, groups
+from wxetl.fill.mlr import design, groups, pruned
 from wxetl.fill.regression import independent, lad, ols
 from wxetl.series import Floats, Ints, Mask, Neighborhood
 from wxetl.variables import VARIABLES
 
 #: Up to this many informative samples, least absolute deviations are refitted for each one left out.
-_REFIT_UP_TO = 200
+_REFIT_UP_TO = 500
 
 
 def held_out(x: Floats, y: Floats, samples: Ints, regression: str) -> Floats:
@@ -51,6 +51,7 @@ def estimate(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSett
     out = Estimates.blank(wanted, "mlr")
     parts = list(zip(components.split(variable, own), components.split(variable, panel)))
     for group in groups(~np.isnan(panel), ~np.isnan(own), out.index, limits.max_neighbors):
+        group = pruned(group, *parts[0], variable != "precip", settings.significance)
         if group.chosen:
             samples = np.searchsorted(group.training, out.index[group.rows])
             predicted = [

@@ -45,6 +45,10 @@ def limits_for(settings: FillSettings, daily: bool) -> Limits:
     if settings.method == "auto":
         # Its correlations are of anomalies, which are lower, and the ridge makes weak neighbours harmless.
         limits = Limits(300, None, limits.min_overlap, 0.1, 20 if daily else 12)
+    elif settings.method == "idw":  # it fits nothing, so it needs no shared record
+        limits = Limits(min_overlap=None, min_correlation=None, max_neighbors=8)
+    elif settings.method == "mice":
+        limits = replace(limits, max_neighbors=8)
     given: dict[str, Any] = settings.model_dump(include=set(Limits.__annotations__), exclude_none=True)
     return replace(limits, **{name: None if value == "off" else value for name, value in given.items()})
 

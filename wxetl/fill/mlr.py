@@ -1,7 +1,7 @@
 """Multiple linear regression on neighbours, as Gosselin, Martel and Rivard describe it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from wxetl.config import FillSettings
 from wxetl.fill import components
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.fill.limits import limits_for, why_alone
-from wxetl.fill.regression import lad, ols
+from wxetl.fill.regression import lad, ols, significant
 from wxetl.series import Floats, Ints, Mask, Neighborhood
 from wxetl.variables import VARIABLES
 
@@ -26,8 +26,8 @@ class Group:
     training: Ints
 
 
-def groups(present: Mask, known: Mask, index: Ints, most: int | None) -> Iterator[Group]:
-    """Sort the steps in `index` by their best neighbours. `present` has one row a neighbour, best first."""
+def by_best_neighbors(present: Mask, index: Ints, most: int | None) -> Iterator[tuple[list[int], Ints]]:
+    """Each set of best neighbours, with its positions in `index`. `present` has one row a neighbour, best first."""
     if not present.size or not index.size:
         return
     chosen = present[:, index]
@@ -37,10 +37,15 @@ def groups(present: Mask, known: Mask, index: Ints, most: int | None) -> Iterato
     _, first, labels = np.unique(
         packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
     )
-    order = np.argsort(labels, kind="stable")
+    for row, rows in zip(
+        first, np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    ):
+        yield np.flatnonzero(chosen[:, row]).tolist(), rows
+
+
+def groups(present: Mask, known: Mask, index: Ints, most: int | None) -> Iterator[Group]:
     sets: dict[tuple[int, ...], list[Ints]] = {}
-    for row, rows in zip(first, np.split(order, np.cumsum(np.bincount(labels))[:-1])):
-        members = np.flatnonzero(chosen[:, row]).tolist()
+    for members, rows in by_best_neighbors(present, index, most):
         # Neighbours may each overlap the station and yet share too few days jointly: drop the weakest.
         while members and np.count_nonzero(known & present[members].all(axis=0)) < max(
             MIN_SAMPLES, 2 * len(members)
@@ -59,6 +64,16 @@ def design(panel: Floats, chosen: list[int], steps: Ints, intercept: bool) -> Fl
     return out
 
 
+def pruned(group: Group, y: Floats, panel: Floats, intercept: bool, level: float | None) -> Group:
+    """Without the neighbours that are not significant, as Turrado et al. (2014) do."""
+    if level is None or not group.chosen:
+        return group
+    kept = significant(
+        design(panel, group.chosen, group.training, intercept), y[group.training], level, intercept
+    )
+    return replace(group, chosen=[group.chosen[n - intercept] for n in kept[intercept:]] or group.chosen)
+
+
 def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
     limits = limits_for(settings, hood.clock.daily)
     neighbors = limits.ranked(hood.neighbors.get(variable, []))
@@ -67,7 +82,7 @@ def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings
     solve, intercept = lad if settings.regression == "lad" else ols, variable != "precip"
     parts = list(zip(components.split(variable, own), components.split(variable, panel)))
     for group in groups(~np.isnan(panel), ~np.isnan(own), out.index, limits.max_neighbors):
-        steps = out.index[group.rows]
+        group, steps = pruned(group, *parts[0], intercept, settings.significance), out.index[group.rows]
         if not group.chosen:
             out.reason[group.rows[~np.isnan(panel[:, steps]).all(axis=0)]] = (
                 f"the neighbours present share fewer than {MIN_SAMPLES} steps with the station"

@@ -28,6 +28,26 @@ def ols(design: Floats, y: Floats) -> Floats:
     return coefficients
 
 
+def significant(design: Floats, y: Floats, level: float, fixed: int) -> list[int]:
+    """The predictors left by dropping, one by one, the least significant by its t-test, down to the last.
+
+    The first `fixed` are always kept.
+    """
+    from scipy.special import stdtr
+
+    gram, sums = design @ design.T, design @ y
+    kept = independent(gram)
+    while len(kept) > fixed + 1:
+        inverse, freedom = np.linalg.inv(gram[kept][:, kept]), y.size - len(kept)
+        coefficients = inverse @ sums[kept]
+        variance = max(float(y @ y - coefficients @ sums[kept]), 1e-12) / freedom
+        t = np.abs(coefficients / np.sqrt(variance * np.diag(inverse)))[fixed:]
+        if 2 * stdtr(freedom, -t.min()) <= level:
+            break
+        del kept[fixed + int(t.argmin())]
+    return kept
+
+
 def lad(design: Floats, y: Floats) -> Floats:
     """The exact minimum of the sum of absolute residuals, by a simplex (Barrodale and Roberts, 1973)."""
     informative = design.any(axis=0)  # dry everywhere says nothing of the coefficients

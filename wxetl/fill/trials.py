@@ -9,7 +9,7 @@ from wxetl.config import FillSettings
 from wxetl.fill import leave_one_out
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.limits import remeasured, within_reach
-from wxetl.fill.methods import METHODS
+from wxetl.fill.methods import METHODS, by_daylight
 from wxetl.physics.daylight import ceiling
 from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, run_lengths
 
@@ -67,6 +67,6 @@ def in_blocks(hood: Neighborhood, names: list[str], hidden: Mask, settings: Fill
 def one_at_a_time(hood: Neighborhood, names: list[str], settings: FillSettings) -> list[Trial]:
     hood, trials = remeasured(within_reach(hood, settings)), []
     for name in names:
-        one = leave_one_out.estimate(hood, name, _scored(hood, name), settings)
+        one = by_daylight(leave_one_out.estimate, hood, name, _scored(hood, name), settings)
         trials.append(Trial(name, one, hood.values(name)[one.index], np.ones(one.index.size, int)))
     return trials

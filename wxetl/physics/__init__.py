@@ -1,1 +1,52 @@
-"""Sun, air, radiation and evapotranspiration, as functions of NumPy arrays."""
+"""Sun, air, radiation and evapotranspiration, as functions of NumPy arrays.
+
+Each argument's name or docstring gives its unit. Daily radiation is MJ/m² here; divide by 0.0864 for the
+W/m² of the warehouse. NaN in gives NaN out.
+"""
+
+from wxetl.physics.air import (
+    air_density,
+    air_pressure,
+    dew_point,
+    humidity_from_specific,
+    latent_heat,
+    psychrometric_constant,
+    relative_humidity,
+    saturation_slope,
+    saturation_vapour_pressure,
+    specific_humidity,
+    vapour_pressure,
+)
+from wxetl.physics.asce import (
+    clear_sky_radiation,
+    extraterrestrial_radiation,
+    hargreaves,
+    reference_et,
+    thornthwaite,
+    wind_at_2m,
+)
+from wxetl.physics.sun import declination, julian_day, solar_constant, sun_elevation
+
+__all__ = [
+    "air_density",
+    "air_pressure",
+    "clear_sky_radiation",
+    "declination",
+    "dew_point",
+    "extraterrestrial_radiation",
+    "hargreaves",
+    "humidity_from_specific",
+    "julian_day",
+    "latent_heat",
+    "psychrometric_constant",
+    "reference_et",
+    "relative_humidity",
+    "saturation_slope",
+    "saturation_vapour_pressure",
+    "solar_constant",
+    "specific_humidity",
+    "sun_elevation",
+    "thornthwaite",
+    "vapour_pressure",
+    "wind_at_2m",
+]

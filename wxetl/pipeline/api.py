@@ -21,7 +21,14 @@ if TYPE_CHECKING:
     import polars as pl
 
     from wxetl.pipeline.explain import Explanation
-    from wxetl.pipeline.results import ExportResult, FillResult, IngestResult, Status, ValidationResult
+    from wxetl.pipeline.results import (
+        ExportResult,
+        FillResult,
+        IngestResult,
+        QcResult,
+        Status,
+        ValidationResult,
+    )
 
 PathLike = str | os.PathLike[str]
 Stations = Iterable[str] | str | None
@@ -103,6 +110,13 @@ class Warehouse:
             return ingest.dry_run(plan, self._config.threads, self.progress)
         with self._job(create=True) as job:
             return ingest.ingest(job, plan)
+
+    def qc(self, stations: Stations = None, **options: Any) -> QcResult:
+        """Check these stations, or all, and apply the corrections and edits that are asked for."""
+        from wxetl.pipeline.qc import qc
+
+        with self._job() as job:
+            return qc(job, stations, options)
 
     def fill(self, stations: Stations = None, **options: Any) -> FillResult:
         """Fill the gaps of these stations, or of all."""

@@ -33,6 +33,8 @@ class Explanation:
     reason: str | None
     #: Every reading of it: status (counts, outranked, superseded or duplicate), value, span, file, line.
     readings: pl.DataFrame
+    #: What quality control found: rule, action and detail.
+    findings: pl.DataFrame
     #: For an estimate: kind, intercept, rmse, samples and inputs.
     fit: dict[str, Any] | None
     #: For an estimate: neighbor_id, name, distance_km, value and coefficient.
@@ -96,6 +98,7 @@ def _one(store: Store, catalog: Catalog, entry: Entry, second: int) -> Explanati
         variables.VARIABLES[entry.variable].unit,
         **rows[0],
         readings=store.frame("explain/readings", **at),
+        findings=store.frame("explain/findings", **at),
         fit=fits.row(0, named=True) if estimated else None,
         neighbors=store.frame("explain/neighbors", **at).head(10**6 if estimated else 0),
     )

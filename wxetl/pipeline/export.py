@@ -51,6 +51,12 @@ def final_values(
     )
 
 
+def _with_imputation(store: Store, rows: pl.DataFrame, entries: list[Entry], number: int) -> pl.DataFrame:
+    drawn = store.frame("export/imputation", ids=[entry.series_id for entry in entries], number=number)
+    rows = rows.join(drawn, on=["station_id", "time", "variable"], how="left", maintain_order="left")
+    return rows.with_columns(value=pl.when(method="mice").then("drawn").otherwise("value")).drop("drawn")
+
+
 def _dataset(
     store: Store, stations: Iterable[str] | str | None, settings: ExportSettings, subdaily: bool
 ) -> Dataset:
@@ -73,10 +79,17 @@ def _dataset(
             f"The chosen stations have no {'daily' if daily else 'sub-daily'} values of those variables."
         )
 
+    if settings.imputation and settings.imputation > (kept := store.value("export/imputation_count")):
+        raise UsageError(
+            f"The warehouse holds {kept} imputations. Run: wxetl fill --method mice --imputations N"
+        )
+
     def parts() -> Iterator[pl.DataFrame]:
         empty = True
         for part in in_parts(entries):
             rows = final_values(store, part, *day_bounds(settings.start, settings.end, part[0]))
+            if settings.imputation:
+                rows = _with_imputation(store, rows, part, settings.imputation)
             if rows.height:
                 empty = False
                 yield rows.with_columns(pl.col("time").dt.date()).rename({"time": "date"}) if daily else rows

@@ -9,11 +9,14 @@ import polars as pl
 
 from wxetl.config import FillSettings
 from wxetl.errors import UsageError
+from wxetl.fill.ar import RAIN_REASON
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
 from wxetl.fill.methods import METHODS
+from wxetl.pipeline.days import derive_days
 from wxetl.pipeline.job import Job, Run
 from wxetl.pipeline.neighborhoods import Target, day_bounds, neighborhoods, record_clock
+from wxetl.pipeline.qc import qc_if_due
 from wxetl.pipeline.results import FillResult
 from wxetl.series import DAY, Clock, Neighborhood
 from wxetl.variables import VARIABLES
@@ -75,6 +78,8 @@ def find_candidates(store: Store, entries: list[Entry], settings: FillSettings) 
 
 def find_neighbors(store: Store, entries: list[Entry], settings: FillSettings) -> pl.DataFrame:
     pairs, limits = find_candidates(store, entries, settings), limits_for(settings, entries[0].daily)
+    if settings.method == "ar":
+        return pairs.clear()
     if settings.method != "auto":  # auto correlates anomalies, which it has to work out itself
         pairs = neighbors.measure(store, pairs)
         store.run(
@@ -100,13 +105,18 @@ def fill(job: Job, stations: Iterable[str] | str | None, settings: FillSettings)
             "There is nothing to fill: no chosen station has readings of those variables, or the period lies "
             "outside its record. See 'wxetl status'; to fill beyond a record, give both --start and --end."
         )
-    run = job.begin("fill")
+    if settings.method == "ar" and settings.variables == ["precip"]:
+        raise UsageError(f"--method ar refuses rain: {RAIN_REASON}. Use --method auto.")
+    checked = qc_if_due(job) if settings.qc else None
+    run, catalog = job.begin("fill"), Catalog(job.change.read())
     reader = SeriesReader(run.store, catalog, job.cache_bytes)
     hoods = neighborhoods(
         targets, catalog, reader, lambda entries: find_neighbors(run.store, entries, settings)
     )
     tasks = (Task(hood, spans[hood.site.station_id, hood.clock.step], settings) for hood in hoods)
     result = store_all(run, job.map("Filling", fill_one, tasks, len(targets)), settings)
+    result.qc, result.warnings = checked, checked.warnings if checked else []
+    derive_days(job, run)
     limits = {
         "daily" if t.clock.daily else "subdaily": asdict(limits_for(settings, t.clock.daily)) for t in targets
     }

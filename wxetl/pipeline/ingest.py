@@ -12,6 +12,7 @@ import polars as pl
 from wxetl.config import IngestSettings, ReadOptions
 from wxetl.errors import InputError, UsageError
 from wxetl.pipeline import intake
+from wxetl.pipeline.days import derive_days
 from wxetl.pipeline.identity import Identities
 from wxetl.pipeline.intake import Item
 from wxetl.pipeline.job import Job, Progress, Run, in_threads
@@ -122,6 +123,7 @@ def ingest(job: Job, plan: Plan) -> IngestResult:
     if batch:
         loader.load(batch)
     loader.finish()
+    derive_days(job, run)
     _summarise(run, sorted(stations), result)
     counts = {name: len(getattr(result, name)) for name in ("loaded", "unchanged", "passed_over", "refused")}
     run.record({"paths": plan.paths[:100], **plan.given}, readings=result.readings, **counts)

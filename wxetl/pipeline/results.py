@@ -44,6 +44,29 @@ class IngestResult:
 
 
 @dataclass
+class QcResult:
+    stations: int
+    readings: int
+    #: One row per variable and rule: suspect, rejected and corrected.
+    findings: pl.DataFrame
+    #: These stations' rows of the breaks view.
+    breaks: pl.DataFrame
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def suspect(self) -> int:
+        return int(self.findings["suspect"].sum())
+
+    @property
+    def rejected(self) -> int:
+        return int(self.findings["rejected"].sum())
+
+    @property
+    def corrected(self) -> int:
+        return int(self.findings["corrected"].sum())
+
+
+@dataclass
 class FillResult:
     method: str
     #: One row per station and variable: gaps, filled and left.
@@ -51,6 +74,8 @@ class FillResult:
     #: One row per reason for a gap that is left, with its count.
     reasons: pl.DataFrame
     warnings: list[str] = field(default_factory=list)
+    #: The quality control that ran first, if any was due.
+    qc: QcResult | None = None
 
     @property
     def filled(self) -> int:
@@ -69,6 +94,8 @@ class ValidationResult:
     #: This run's rows of the validation view.
     table: pl.DataFrame
     warnings: list[str] = field(default_factory=list)
+    #: If ar was tried: for each variable and method, the longest gap that stays within Guzmán's tolerance.
+    tolerances: pl.DataFrame | None = None
 
 
 @dataclass

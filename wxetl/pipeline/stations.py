@@ -1,6 +1,7 @@
 """What wxetl.toml says about stations, carried into the warehouse so that plain SQL sees it too."""
 
 from wxetl.pipeline.job import Job
+from wxetl.pipeline.pending import days_fingerprint
 
 
 def apply_station_settings(job: Job) -> None:
@@ -22,3 +23,9 @@ def apply_station_settings(job: Job) -> None:
         schema = {"station_id": pl.String, "name": pl.String, "lat": pl.Float64, "lon": pl.Float64}
         schema |= {"elevation": pl.Float64, "wind_height": pl.Float64, "timezone": pl.String}
         job.change.write().run("catalog/configure", configured=pl.DataFrame(wanted, schema, orient="row"))
+    if job.change.read().value("days/outdated", settings=days_fingerprint(job.config)):
+        from wxetl.pipeline.days import derive_days
+
+        run = job.begin("days")
+        derive_days(job, run)
+        run.record(job.config.days.model_dump())

@@ -12,6 +12,7 @@ from wxetl.fill import trials
 from wxetl.pipeline.fill import chosen_entries, find_candidates
 from wxetl.pipeline.job import Job, Run
 from wxetl.pipeline.neighborhoods import Target, day_bounds, neighborhoods, record_clock
+from wxetl.pipeline.qc import qc_if_due
 from wxetl.pipeline.results import ValidationResult
 from wxetl.series import Clock, Neighborhood
 from wxetl.warehouse.catalog import Catalog, Entry
@@ -50,6 +51,8 @@ def validate(
         raise UsageError(
             "No chosen station has readings of those variables in that period. See 'wxetl status'."
         )
+    if fill.qc:
+        qc_if_due(job)
     run = job.begin("validate")
 
     def find(entries: list[Entry]) -> pl.DataFrame:
@@ -70,6 +73,8 @@ def validate(
     result = store_trials(
         run, ids, settings.scheme, names, job.map("Validating", validate_one, tasks, len(targets))
     )
+    if "ar" in names:
+        result.tolerances = run.store.frame("validate/tolerances", run_id=run.run_id)
     described = (
         fill.model_dump(exclude_none=True, exclude={"method"}) | settings.model_dump() | {"methods": names}
     )

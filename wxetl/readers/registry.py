@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from wxetl.errors import UsageError, suggest
-from wxetl.readers import station_list, table, what
+from wxetl.readers import bare_column, station_list, table, what
 from wxetl.readers.document import Document
 from wxetl.readers.grids import is_parquet, is_workbook
 from wxetl.readers.shapes import Content
@@ -23,6 +23,7 @@ class Format:
 
 _FORMATS = (
     Format("what", what.recognises, what.read),
+    Format("column", bare_column.recognises, bare_column.read),
     Format("stations", station_list.recognises, station_list.read, describes=""),
     Format("table", lambda _: True, table.read, lists=("stations.csv",)),
 )
@@ -38,6 +39,7 @@ def named_format(name: str) -> Format:
 def format_of(document: Document) -> Format:
     """By content. --format applies to data files only, so that the lists beside them are still found."""
     binary = is_parquet(document) or is_workbook(document)
+    binary = binary or (document.options.start is not None and station_list.recognises(document))
     found = next(entry for entry in (_FORMATS[-2:] if binary else _FORMATS) if entry.recognises(document))
     return (
         named_format(document.options.format)

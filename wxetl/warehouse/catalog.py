@@ -23,6 +23,7 @@ class Entry:
     filled_to: int | None
     qc_run: int | None
     qc_settings: str | None
+    qc_options: str | None
     fill_run: int | None
     fill_settings: str | None
 

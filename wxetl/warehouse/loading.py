@@ -13,7 +13,7 @@ from wxetl.warehouse.store import Store
 #: The tables that hold something for a series.
 LAYERS = (
     "wx.superseded", "wx.holes", "wx.changes", "wx.adjustments", "wx.estimates", "wx.fits", "wx.derived",
-    "wx.pairs", "wx.trials",
+    "wx.pairs", "wx.trials", "wx.findings", "wx.breaks", "wx.factors",
 )  # fmt: skip
 _RECORD = {
     "file_id": pl.Int32, "station_id": pl.String, "authority": pl.Int8, "family": pl.String, "has_data": pl.Boolean,
@@ -24,6 +24,11 @@ _RECORD = {
 
 def timestamps(seconds: Any) -> pl.Series:
     return pl.Series("time", np.asarray(seconds, np.int64) * 1_000_000).cast(pl.Datetime("us"))
+
+
+def with_times(frame: pl.DataFrame) -> pl.DataFrame:
+    """With the columns whose names end in `time` turned from seconds into timestamps."""
+    return frame.with_columns((pl.col("^.*time$").cast(pl.Int64) * 1_000_000).cast(pl.Datetime("us")))
 
 
 @dataclass(frozen=True)

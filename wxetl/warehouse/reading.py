@@ -9,7 +9,7 @@ from wxetl.series import Clock, Series
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
-ALL_TIME = (-(10**11), 10**11)
+ALL_TIME = (-2 * 10**10, 2 * 10**10)
 _VALUES_PER_QUERY = 4_000_000
 
 

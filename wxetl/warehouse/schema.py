@@ -74,11 +74,10 @@ def upgrade(store: Store) -> None:
     taken = {name for (name,) in store.rows("meta/object_names")} - owned
     try:
         con.begin()
-        for file in migrations()[reached:]:
-            _create(store, file.read_text(encoding="utf-8"))
+        pending = [file.read_text(encoding="utf-8") for file in migrations()[reached:]]
         # A user's table or view keeps its name, should a later release want the same one.
         texts = [text for text in _views() if not (reached and taken & set(_created(text)))]
-        for text in texts:
+        for text in pending + texts:
             if taken & set(_created(text)):
                 raise WarehouseError(
                     f"{store.path.name} already has a table or view named {_created(text)[0]}, which wxetl "

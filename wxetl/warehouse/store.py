@@ -41,7 +41,8 @@ class _Stream:
     """Shows DuckDB only a frame's Arrow stream; given the frame itself it would ask for pyarrow."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
-        self._frame = frame
+        # DuckDB rejects Arrow's null type, which Polars gives a column that is all None.
+        self._frame = frame.cast({name: str for name, kind in frame.schema.items() if str(kind) == "Null"})
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._frame.__arrow_c_stream__(requested_schema)

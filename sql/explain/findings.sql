@@ -1,0 +1,3 @@
+SELECT rule, action, detail FROM wx.findings
+WHERE series_id = $series_id AND time = make_timestamp($second::BIGINT * 1000000)
+ORDER BY turn;

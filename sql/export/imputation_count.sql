@@ -1,0 +1,1 @@
+SELECT coalesce(min(len(inputs)), 0) FROM wx.estimates WHERE method = 'mice';

@@ -1,0 +1,14 @@
+-- One row per lasting change in a series. None of them changes a value.
+-- kind: shift (against the neighbours), day_offset, drift or clock
+-- date: When it begins
+-- last_date: When it ends, if it does
+-- size: How large it is
+-- unit: The unit of size
+-- statistic: For a shift, the SNHT statistic
+-- detail: The finding, in words
+CREATE OR REPLACE VIEW breaks AS
+SELECT
+    s.station_id, s.variable, b.kind, b.first_time::DATE AS date, b.last_time::DATE AS last_date, b.size, b.unit,
+    b.statistic, b.detail
+FROM wx.breaks AS b
+JOIN wx.series AS s USING (series_id);

@@ -1,0 +1,112 @@
+-- One row per station and day, from the final daily values. The formulas are those of wxetl.physics.
+-- ea: Vapour pressure, kPa
+-- ea_source: The humidity that it came from; tmin means that there was none
+-- tdew: Dew point, °C
+-- ra: Extraterrestrial radiation, W/m²
+-- rso: Clear-sky radiation by the full ASCE model, W/m²
+-- wind_2m: Wind speed at 2 m, m/s; an unknown anemometer height is taken as 2 m
+-- eto: ASCE short (grass) reference evapotranspiration, mm
+-- etr: ASCE tall (alfalfa) reference evapotranspiration, mm
+-- hargreaves: Hargreaves-Samani reference evapotranspiration, mm
+-- thornthwaite: Thornthwaite potential evapotranspiration, mm; needs readings in all twelve months
+-- estimated_inputs: Whether any input that was used is an estimate
+-- estimated_variables: Which ones
+CREATE OR REPLACE VIEW daily_et AS
+WITH days AS (
+    SELECT
+        s.station_id, v.time::DATE AS date,
+        any_value(v.value) FILTER (s.variable = 'tmax') AS tmax,
+        any_value(v.value) FILTER (s.variable = 'tmin') AS tmin,
+        any_value(v.value) FILTER (s.variable = 'tmean') AS tmean,
+        any_value(v.value) FILTER (s.variable = 'tdew') AS tdew,
+        any_value(v.value) FILTER (s.variable = 'ea') AS ea,
+        wx.at_most(any_value(v.value) FILTER (s.variable = 'rhmax'), 100) / 100 AS rhmax,
+        wx.at_most(any_value(v.value) FILTER (s.variable = 'rhmin'), 100) / 100 AS rhmin,
+        wx.at_most(any_value(v.value) FILTER (s.variable = 'rhmean'), 100) / 100 AS rhmean,
+        any_value(v.value) FILTER (s.variable = 'wind_speed') AS wind_speed,
+        any_value(v.value) FILTER (s.variable = 'rs') * 0.0864 AS rs_mj,
+        coalesce(list(s.variable) FILTER (v.share_estimated > 0), []) AS guessed
+    FROM wx.all_values AS v
+    JOIN wx.series AS s USING (series_id)
+    WHERE s.step_s = 86400
+    GROUP BY s.station_id, date
+),
+heat AS (
+    SELECT station_id, CASE WHEN count(normal) = 12 THEN sum(pow(wx.at_least(normal, 0) / 5, 1.514)) END AS index
+    FROM (SELECT station_id, avg(coalesce(tmean, (tmax + tmin) / 2)) AS normal FROM days GROUP BY station_id, month(date))
+    GROUP BY station_id
+),
+-- A measured humidity of any kind comes before an estimated one of a better kind.
+sourced AS (
+    SELECT
+        *,
+        CASE
+            WHEN ea IS NOT NULL AND 'ea' NOT IN guessed THEN 'ea'
+            WHEN tdew IS NOT NULL AND 'tdew' NOT IN guessed THEN 'tdew'
+            WHEN rhmax + rhmin + tmin + tmax IS NOT NULL AND NOT list_has_any(guessed, ['rhmax', 'rhmin']) THEN 'rhmax rhmin'
+            WHEN rhmean + tmin + tmax IS NOT NULL AND 'rhmean' NOT IN guessed AND (rhmax IS NULL OR 'rhmax' IN guessed)
+                AND (rhmin IS NULL OR 'rhmin' IN guessed) THEN 'rhmean'
+            WHEN ea IS NOT NULL THEN 'ea'
+            WHEN tdew IS NOT NULL THEN 'tdew'
+            WHEN rhmax + rhmin + tmin + tmax IS NOT NULL THEN 'rhmax rhmin'
+            WHEN rhmax + tmin IS NOT NULL THEN 'rhmax'
+            WHEN rhmin + tmax IS NOT NULL THEN 'rhmin'
+            WHEN rhmean + tmin + tmax IS NOT NULL THEN 'rhmean'
+            WHEN tmin IS NOT NULL THEN 'tmin'
+        END AS ea_source
+    FROM days
+),
+air AS (
+    SELECT
+        d.station_id, d.date, d.tmax, d.tmin, d.rs_mj, d.ea_source, t.lat, t.elevation, h.index,
+        (d.tmax + d.tmin) / 2 AS midrange, coalesce(d.tmean, midrange) AS warmth,
+        wx.at_least(CASE d.ea_source
+            WHEN 'ea' THEN d.ea
+            WHEN 'tdew' THEN wx.saturation(d.tdew)
+            WHEN 'rhmax rhmin' THEN (wx.saturation(d.tmin) * d.rhmax + wx.saturation(d.tmax) * d.rhmin) / 2
+            WHEN 'rhmax' THEN wx.saturation(d.tmin) * d.rhmax
+            WHEN 'rhmin' THEN wx.saturation(d.tmax) * d.rhmin
+            WHEN 'rhmean' THEN wx.saturation(midrange) * d.rhmean
+            ELSE wx.saturation(d.tmin)
+        END, 0) AS vapour,
+        d.wind_speed * 4.87 / ln(67.8 * coalesce(t.wind_height, 2) - 5.42) AS wind_2m,
+        101.3 * pow((293 - 0.0065 * t.elevation) / 293, 5.26) AS pressure,
+        wx.extraterrestrial(t.lat, d.date) AS ra_mj,
+        wx.at_least(sin(
+            0.85 + 0.3 * radians(t.lat) * wx.declination(d.date) / 0.409 - 0.42 * pow(radians(t.lat), 2)
+        ), 0.1) AS sun,
+        list_sort(list_intersect(
+            d.guessed, ['tmax', 'tmin', 'tmean', 'rs', 'wind_speed'] || coalesce(string_split(d.ea_source, ' '), [])
+        )) AS guessed
+    FROM sourced AS d
+    JOIN stations AS t USING (station_id)
+    JOIN heat AS h USING (station_id)
+),
+terms AS (
+    SELECT
+        *,
+        0.98 * exp(-0.00146 * pressure / sun - 0.075 * pow((0.14 * vapour * pressure + 2.1) / sun, 0.4)) AS beam,
+        if(ra_mj > 0, wx.at_most(wx.at_least(rs_mj / ((0.75 + 2e-5 * elevation) * ra_mj), 0.3), 1), ra_mj + 0.5) AS clearness,
+        0.77 * rs_mj - 4.901e-9 * (pow(tmax + 273.16, 4) + pow(tmin + 273.16, 4)) / 2
+            * (0.34 - 0.14 * sqrt(vapour)) * (1.35 * clearness - 0.35) AS net_mj,
+        4098 * wx.saturation(midrange) / pow(midrange + 237.3, 2) AS slope,
+        0.000665 * pressure AS gamma,
+        gamma * wind_2m * wx.at_least((wx.saturation(tmax) + wx.saturation(tmin)) / 2 - vapour, 0) / (midrange + 273) AS drying,
+        ln(nullif(vapour, 0) / 0.6108) AS log_ratio
+    FROM air
+)
+SELECT
+    station_id, date, vapour AS ea, ea_source, 237.3 * log_ratio / (17.27 - log_ratio) AS tdew,
+    ra_mj / 0.0864 AS ra,
+    (beam + least(0.35 - 0.36 * beam, 0.18 + 0.82 * beam)) * ra_mj / 0.0864 AS rso,
+    wind_2m,
+    (0.408 * slope * net_mj + 900 * drying) / (slope + gamma * (1 + 0.34 * wind_2m)) AS eto,
+    (0.408 * slope * net_mj + 1600 * drying) / (slope + gamma * (1 + 0.38 * wind_2m)) AS etr,
+    0.0023 * wx.at_least(midrange + 17.8, 0) * sqrt(wx.at_least(tmax - tmin, 0)) * 0.408 * ra_mj AS hargreaves,
+    16 * pow(
+        10 * wx.at_least(warmth, 0) / if(index = 0, 'Infinity'::DOUBLE, index),
+        6.75e-7 * pow(index, 3) - 7.71e-5 * pow(index, 2) + 1.7912e-2 * index + 0.49239
+    ) * 24 / pi() * wx.sunset(lat, date) / 360 AS thornthwaite,
+    len(guessed) > 0 AS estimated_inputs,
+    nullif(array_to_string(guessed, ' '), '') AS estimated_variables
+FROM terms;

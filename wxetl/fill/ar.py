@@ -1,0 +1,91 @@
+"""A station's own autoregression, iterated as in Guzmán, Reyes and de Assis (2018)."""
+
+import numpy as np
+
+from wxetl.config import FillSettings
+from wxetl.fill import components
+from wxetl.fill.autoregression import burg
+from wxetl.fill.estimates import Estimates, Fit
+from wxetl.series import Floats, Mask, Neighborhood, runs
+from wxetl.variables import VARIABLES
+
+RAIN_REASON = (
+    "rain has no cycle or persistence for an autoregression to follow, as the method's authors found"
+)
+_ORDERS = (1, 2, 3, 4, 6, 9, 12, 24)
+_TRIAL_STEPS = 3000
+
+
+def both_ways(series: Floats, coefficients: Floats) -> Floats:
+    """The mean of the predictions from before and from after; near an end, the one that there is."""
+    order = coefficients.size
+    total, count = np.zeros((2, series.size))
+    if order:
+        total[order:] += np.convolve(series[:-1], coefficients, "valid")
+        total[:-order] += np.correlate(series[1:], coefficients, "valid")
+        count[order:] += 1
+        count[:-order] += 1
+    return total / np.maximum(count, 1)
+
+
+def iterate(values: Floats, order: int, tolerance: float, most: int) -> tuple[Floats, Floats, int]:
+    """The series with its gaps filled (NaN if the iteration ran away), its coefficients, and the rounds taken."""
+    gaps, mean = np.flatnonzero(np.isnan(values)), np.nanmean(values)
+    series = np.nan_to_num(values - mean)
+    coefficients: Floats = np.zeros(0)
+    reach = 3 * np.abs(series).max()
+    for done in range(1, most + 1):
+        coefficients = burg(series, order)
+        estimates = both_ways(series, coefficients)[gaps]
+        change, series[gaps] = np.abs(estimates - series[gaps]).max(initial=0), estimates
+        if np.abs(estimates).max(initial=0) > reach:
+            return values, coefficients, done
+        if change <= tolerance:
+            break
+    return series + mean, coefficients, done
+
+
+def choose_order(values: Floats, settings: FillSettings) -> int:
+    """The order that best brings back known values, hidden in gaps as long as the real ones."""
+    known = np.concatenate([[0], np.cumsum(~np.isnan(values))])
+    start = int((known[_TRIAL_STEPS:] - known[:-_TRIAL_STEPS]).argmax()) if values.size > _TRIAL_STEPS else 0
+    part = values[start : start + _TRIAL_STEPS]
+    begins, ends = runs(np.isnan(values))
+    length = int(np.clip(np.median(ends - begins), 1, max(1, min(48, part.size // 20))))
+    hidden = (np.arange(part.size) % (8 * length + 5) >= 7 * length + 5) & ~np.isnan(part)
+    errors = {1: np.inf}
+    for order in (p for p in _ORDERS if p <= part.size / 10 and hidden.any()):
+        filled = iterate(
+            np.where(hidden, np.nan, part), order, settings.tolerance, min(settings.max_iterations, 150)
+        )[0]
+        errors[order] = np.nan_to_num(np.mean((filled - part)[hidden] ** 2), nan=np.inf)
+    return min(errors, key=errors.__getitem__)
+
+
+def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
+    out, values = Estimates.blank(wanted, "ar"), hood.values(variable)
+    if variable == "precip":
+        out.explain_gaps(RAIN_REASON)
+    elif np.count_nonzero(~np.isnan(values)) < max(4, 2 * (settings.order or 1)):
+        out.explain_gaps("the order must be under half the number of readings")
+    elif out.index.size:
+        parts = components.split(variable, values)
+        order = settings.order or choose_order(parts[0], settings)
+        results = [iterate(part, order, settings.tolerance, settings.max_iterations) for part in parts]
+        out.value = np.clip(
+            components.join(variable, [filled[out.index] for filled, _, _ in results]),
+            *VARIABLES[variable].bounds,
+        )
+        _, coefficients, rounds = results[0]
+        shown = ", ".join(f"{a:.4f}" for a in coefficients[:6]) + (", ..." if order > 6 else "")
+        ending = "converged in" if rounds < settings.max_iterations else "stopped at"
+        out.add_fit(
+            slice(None),
+            Fit(
+                f"Burg autoregression of order {order} ({shown}), {ending} {rounds} iterations",
+                [],
+                coefficients.tolist(),
+            ),
+        )
+        out.explain_gaps(f"the iteration diverged at order {order}; give a lower --order")
+    return out

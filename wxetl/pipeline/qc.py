@@ -1,0 +1,288 @@
+"""wxetl qc"""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from wxetl.config import QcSettings
+from wxetl.pipeline import edits
+from wxetl.pipeline.days import derive_days
+from wxetl.pipeline.job import Job, Run
+from wxetl.pipeline.neighborhoods import Target, day_bounds, neighborhoods, record_clock
+from wxetl.pipeline.pending import Key, Span, qc_due, qc_fingerprints
+from wxetl.pipeline.results import QcResult
+from wxetl.qc import reference
+from wxetl.qc.station import Case, examine
+from wxetl.series import DAY, Clock, Mask, Neighborhood, runs
+from wxetl.warehouse import neighbors
+from wxetl.warehouse.catalog import Catalog, Entry
+from wxetl.warehouse.loading import with_times
+from wxetl.warehouse.reading import ALL_TIME, SeriesReader
+
+#: New days are checked against this much of the record before them: daily, and sub-daily.
+_CONTEXT_DAYS = {True: 3 * 365, False: 90}
+#: A fault that lasts can come to light with a new day, and is then flagged back to its start.
+_LASTING = ("stuck", "copied", "unit", "false_zeros")
+_FOUND = {
+    "series_id": pl.Int32,
+    "time": pl.Int64,
+    "rule": pl.String,
+    "action": pl.String,
+    "detail": pl.String,
+    "value": pl.Float64,
+    "turn": pl.Int32,
+}
+
+
+@dataclass(frozen=True)
+class Task:
+    case: Case
+    #: The stretches to judge, or None for the whole record.
+    spans: list[Span] | None
+
+
+@dataclass(frozen=True)
+class Checked:
+    series_ids: list[int]
+    whole: bool
+    covered: list[tuple[int, int, int]]
+    found: pl.DataFrame
+    breaks: list[dict[str, Any]]
+    factors: list[dict[str, Any]]
+
+
+def qc(job: Job, stations: Iterable[str] | str | None, options: Mapping[str, Any]) -> QcResult:
+    """Check whole records. The options are remembered, and used again when a later step finds checks due."""
+    job.config.qc.updated(**options)
+    catalog = Catalog(job.change.read())
+    records = catalog.records(catalog.station_ids(stations))
+    given = json.dumps({k: v for k, v in options.items() if v is not None}, sort_keys=True, default=str)
+    return check(job, catalog, dict.fromkeys(records), given)
+
+
+def qc_if_due(job: Job) -> QcResult | None:
+    """If any record is due, all are checked: a change at one station can alter the verdict at the next."""
+    catalog = Catalog(job.change.read())
+    return (
+        check(job, catalog, dict.fromkeys(catalog.records()))
+        if qc_due(job.change.read(), catalog, job.config.qc)
+        else None
+    )
+
+
+def check(
+    job: Job, catalog: Catalog, work: Mapping[Key, list[Span] | None], given: str | None = None
+) -> QcResult:
+    run, records = job.begin("qc"), catalog.records()
+    remembered = {
+        key: next((e.qc_options for e in entries if e.qc_options), "{}") for key, entries in records.items()
+    }
+    options = remembered | (dict.fromkeys(work, given) if given else {})
+    by_options = {text: job.config.qc.updated(**json.loads(text)) for text in {"{}", *options.values()}}
+    settings = {key: by_options[text] for key, text in options.items()}
+    shared = by_options[given or "{}"]
+    manual = _prepare(run, catalog, shared, settings)
+    # A correction's factor depends on its whole period, so those stations are always checked whole.
+    work = {
+        key: None if any(settings[key].periods_for(key[0], c) for c in ("rh", "rs")) else spans
+        for key, spans in work.items()
+    }
+    fingerprints = qc_fingerprints(run.store, catalog, job.config.qc)
+    marks = {e.series_id: (fingerprints[key[0]], options[key]) for key in work for e in records[key]}
+    pending: list[Checked] = []
+    for checked in job.map(
+        "Checking", check_one, _tasks(job, run, catalog, work, settings, manual), len(work)
+    ):
+        pending.append(checked)
+        if len(pending) >= 100 or sum(one.found.height for one in pending) > 300_000:
+            _store(run, pending, marks)
+            pending = []
+    _store(run, pending, marks)
+    run.store.run("neighbors/unpair")
+    derive_days(job, run)
+    counts, found = (run.store.frame(query, run_id=run.run_id) for query in ("qc/counts", "qc/breaks"))
+    readings = sum(entry.readings for key in work for entry in records[key])
+    result = QcResult(
+        len({key[0] for key in work}), readings, counts, found, edits.check_stations(shared, catalog)
+    )
+    described = by_options[given or max(options.values(), key=len, default="{}")].model_dump(
+        exclude_none=True
+    )
+    run.record(
+        described,
+        stations=result.stations,
+        suspect=result.suspect,
+        rejected=result.rejected,
+        corrected=result.corrected,
+    )
+    return result
+
+
+def _prepare(
+    run: Run, catalog: Catalog, shared: QcSettings, settings: Mapping[Key, QcSettings]
+) -> pl.DataFrame:
+    manual = edits.edit_table(shared, catalog)
+    run.store.run("qc/prepare", manual=with_times(manual))
+    run.store.run("qc/configure_limits", configured=edits.limit_table(shared))
+    skipped = [
+        (entry.series_id, rule)
+        for key, entries in catalog.records().items()
+        for entry in entries
+        for rule in ("limits", "agency")
+        if not settings[key].checks_for(entry.station_id, entry.variable).runs(rule)
+    ]
+    run.store.run(
+        "qc/skipped", rules=pl.DataFrame(skipped, {"series_id": pl.Int32, "rule": pl.String}, orient="row")
+    )
+    return manual
+
+
+def _clock(entries: list[Entry], spans: list[Span] | None) -> Clock:
+    whole = record_clock(entries)
+    if spans is None:
+        return whole
+    context = _CONTEXT_DAYS[whole.daily] * DAY
+    return Clock.between(
+        max(whole.start, min(spans[0][0], whole.last) - context),
+        min(whole.last, max(s[1] for s in spans) + context),
+        whole.step,
+    )
+
+
+def _tasks(
+    job: Job,
+    run: Run,
+    catalog: Catalog,
+    work: Mapping[Key, list[Span] | None],
+    settings: Mapping[Key, QcSettings],
+    manual: pl.DataFrame,
+) -> Iterator[Task]:
+    records = catalog.records()
+    targets = [Target(records[key], _clock(records[key], spans)) for key, spans in work.items()]
+    first = min((target.clock.start for target in targets), default=0)
+    reader = SeriesReader(run.store, catalog, job.cache_bytes, "qc/values", (first, ALL_TIME[1]))
+    beyond: dict[int, list[tuple[int, str]]] = defaultdict(list)
+
+    def find(entries: list[Entry]) -> pl.DataFrame:
+        for series_id, second, detail in run.store.rows(
+            "qc/limits", ids=[e.series_id for e in entries], first=first
+        ):
+            beyond[series_id].append((second, detail))
+        return neighbors.candidates(run.store, entries, reference.REACH_KM, reference.CANDIDATES)
+
+    for hood in neighborhoods(targets, catalog, reader, find):
+        key, clock = (hood.site.station_id, hood.clock.step), hood.clock
+        outside, accepted = {}, {}
+        for name, series in hood.series.items():
+            steps = {
+                (second - clock.start) // clock.step: text
+                for second, text in beyond.pop(series.series_id, ())
+            }
+            outside[name] = {n: text for n, text in steps.items() if 0 <= n < clock.size}
+            if manual.height:
+                spans = manual.filter(series_id=series.series_id, verdict="accept").select(
+                    "first_time", "last_time"
+                )
+                accepted[name] = _within(clock, spans.rows())
+        corrections = {
+            option: _within(
+                clock,
+                [
+                    day_bounds(p.start, p.end, records[key][0])
+                    for p in settings[key].periods_for(key[0], option)
+                ],
+            )
+            for option in ("rh", "rs")
+        }
+        checks = {name: settings[key].checks_for(key[0], name) for name in hood.series}
+        yield Task(Case(hood, checks, outside, accepted, corrections), work[key])
+
+
+def _within(clock: Clock, spans: Iterable[tuple[Any, ...]]) -> Mask:
+    mask = np.zeros(clock.size, bool)
+    for first, last in spans:
+        mask |= clock.within(clock.start if first is None else first, clock.last if last is None else last)
+    return mask
+
+
+def check_one(task: Task) -> Checked:
+    hood, verdict = task.case.hood, examine(task.case)
+    ids, seconds = {name: series.series_id for name, series in hood.series.items()}, hood.clock.seconds
+    columns: dict[str, list[Any]] = {name: [] for name in _FOUND}
+    for turn, one in enumerate(verdict.findings):
+        size = one.index.size
+        values = (
+            verdict.values[one.variable][one.index].tolist() if one.action == "corrected" else [None] * size
+        )
+        row = (
+            [ids[one.variable]] * size,
+            seconds[one.index].tolist(),
+            [one.rule] * size,
+            [one.action] * size,
+            one.details,
+            values,
+            [turn] * size,
+        )
+        for column, more in zip(columns.values(), row):
+            column += more
+    found = pl.DataFrame(columns, _FOUND).fill_nan(None)
+    if task.spans is not None:
+        return Checked(
+            list(ids.values()), False, _stretches(hood, task.spans, verdict.findings), found, [], []
+        )
+    breaks: list[dict[str, Any]] = [
+        {"series_id": ids[b.variable], "kind": b.kind, "first_time": b.first, "last_time": b.last}
+        | {"size": float(b.size), "unit": b.unit, "statistic": b.statistic, "detail": b.detail}
+        for b in verdict.breaks
+    ]
+    factors = [
+        {"series_id": ids[w.variable], "first_time": int(seconds[f.first]), "last_time": int(seconds[f.last])}
+        | {"factor": f.factor, "outcome": f.outcome, "applied": w.applied, "readings": f.values}
+        | {"despiked": f.despiked, "capped": f.capped, "removed": f.removed}
+        for w in verdict.factors
+        for f in [w.factor]
+    ]
+    return Checked(list(ids.values()), True, [(i, *ALL_TIME) for i in ids.values()], found, breaks, factors)
+
+
+def _stretches(hood: Neighborhood, spans: list[Span], findings: list[Any]) -> list[tuple[int, int, int]]:
+    """The changed steps, the one before each, and the whole of any lasting fault that reaches into them."""
+    clock, out = hood.clock, []
+    changed = _within(clock, [(first - clock.step, last) for first, last in spans])
+    for name, series in hood.series.items():
+        mask = changed.copy()
+        for one in findings:
+            if (
+                one.variable == name
+                and one.rule in _LASTING
+                and changed[max(one.index[0] - 15, 0) : one.index[-1] + 15].any()
+            ):
+                mask[one.index] = True
+        out += [
+            (series.series_id, int(clock.seconds[a]), int(clock.seconds[b - 1])) for a, b in zip(*runs(mask))
+        ]
+    return out
+
+
+def _store(run: Run, results: list[Checked], marks: Mapping[int, tuple[str, str]]) -> None:
+    if not results:
+        return
+    store, ids = run.store, [series_id for one in results for series_id in one.series_ids]
+    covered = pl.DataFrame(
+        [row for one in results for row in one.covered],
+        dict.fromkeys(["series_id", "first_time", "last_time"], pl.Int64),
+        orient="row",
+    )
+    given = store.frame("qc/given", ids=ids, first=covered["first_time"].min() or 0)
+    found = pl.concat([given, with_times(pl.concat(one.found for one in results))], how="vertical_relaxed")
+    marked = pl.DataFrame([(i, *marks[i]) for i in ids], ["series_id", "settings", "options"], orient="row")
+    store.run("qc/replace", covered=with_times(covered), found=found, marks=marked, run_id=run.run_id)
+    store.forget(["wx.breaks", "wx.factors"], [i for one in results if one.whole for i in one.series_ids])
+    for name in ("breaks", "factors"):
+        rows = [row for one in results for row in getattr(one, name)]
+        store.append(f"wx.{name}", with_times(pl.DataFrame(rows, infer_schema_length=None)))

@@ -1,0 +1,1 @@
+"""Quality control: a station and its neighbours in, findings out."""

@@ -1,0 +1,119 @@
+"""What the neighbours say that a station should have read."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from wxetl.fill import cycles
+from wxetl.fill.auto.panels import build_panel, fit_panel
+from wxetl.fill.auto.predictors import shifted
+from wxetl.fill.auto.ridge import fit_ridge
+from wxetl.fill.limits import Limits
+from wxetl.series import YEAR_DAYS, Floats, Ints, Mask, Neighborhood, Series
+from wxetl.variables import VARIABLES
+
+#: The nearest stations that references are chosen from, and how far away they may be.
+CANDIDATES, REACH_KM = 20, 200.0
+_NEIGHBORS, _WITNESSES, _FEWEST = 10, 7, 20
+
+
+@dataclass(frozen=True)
+class Reference:
+    #: From a fit that did not see that part of the record. NaN where no neighbour has a value.
+    expected: Floats
+    #: The station's usual departure from that in the weeks around, and the spread of the rest.
+    offset: Floats
+    spread: Floats
+    cycle: Floats
+    #: What each neighbour alone implies, best first; NaN where it is absent.
+    singles: Floats
+
+    def against(self, values: Floats, steps: Ints) -> tuple[Ints, Ints]:
+        """At these steps: how many of the best neighbours are present, and how many side with the estimate."""
+        window = np.clip(steps[:, None] + np.arange(-15, 16), 0, values.size - 1)
+        lately = nan_median(values[window] - self.singles[:, window], axis=2)
+        apart = values[steps] - self.singles[:, steps] - np.nan_to_num(lately)
+        residual = values[steps] - self.expected[steps] - self.offset[steps]
+        present = ~np.isnan(apart)
+        present &= present.cumsum(axis=0) <= _WITNESSES
+        return present.sum(axis=0), (present & (apart * np.sign(residual) > np.abs(residual) / 2)).sum(axis=0)
+
+
+def nan_median(rows: Floats, axis: int) -> Floats:
+    """As NumPy's, but quick for a short axis, and quiet where all are NaN."""
+    ordered, count = np.sort(rows, axis=axis), (~np.isnan(rows)).sum(axis=axis, keepdims=True)
+    low, high = (np.take_along_axis(ordered, np.maximum(n, 0), axis) for n in ((count - 1) // 2, count // 2))
+    return ((low + high) / 2).squeeze(axis)
+
+
+def _running_median(values: Floats, known: Mask, size: int) -> Floats:
+    steps = np.flatnonzero(known)
+    smooth = median_filter(values[known], min(size, steps.size) - 1 | 1, mode="mirror")
+    return np.interp(np.arange(values.size), steps, smooth)
+
+
+def _possible(series: Series) -> Series:
+    low, high = VARIABLES[series.variable].possible
+    wild = (series.values < low) | (series.values > high)
+    return replace(series, values=np.where(wild, np.nan, series.values)) if wild.any() else series
+
+
+def reference_for(hood: Neighborhood, variable: str, values: Floats, shapes: Floats) -> Reference | None:
+    clock, rain = hood.clock, variable == "precip"
+    near = [replace(n, series=_possible(n.series)) for n in hood.neighbors.get(variable, [])]
+    hood = replace(
+        hood,
+        series={variable: replace(hood.series[variable], clock=clock, values=values)},
+        neighbors={variable: near},
+    )
+    model, rows = fit_panel(
+        hood, variable, shapes, Limits(None, None, 182 if clock.daily else 14, 0.1, _NEIGHBORS)
+    )
+    panel = build_panel(model, rows, hood, variable, shapes)
+    helped = np.count_nonzero(panel.present, axis=0) > 0
+    y, known = panel.own[0], helped & ~np.isnan(panel.own[0])
+    if known.sum() < _FEWEST:
+        return None
+    near_rows = panel.completed[0]
+    middle, best = nan_median(near_rows[:5], axis=0)[None], near_rows[:4]
+    parts = [near_rows, middle, shapes[:1], shifted(best, 1), shifted(best, -1)]
+    parts += (
+        [] if rain else [shapes[1:], *(best[:2] * wave for wave in cycles.waves(clock.days / YEAR_DAYS, 1))]
+    )
+    x = np.vstack(parts, dtype=np.float32)
+    # The faults that are being looked for must not shape the fit.
+    rough = y - middle[0]
+    reach = 3 * middle[0] + 20 if rain else 5 * np.median(np.abs(rough[known])) + 1e-6
+    weights = known * panel.weights / (np.sqrt(1 + middle[0]) if rain else 1)
+    _, predicted = fit_ridge(x, middle[0] + np.clip(rough, -reach, reach), weights, np.ones(len(x)), clock)
+    expected = np.where(helped, (predicted + panel.cycle[0]) * panel.scale, np.nan)
+    if rain:
+        return Reference(
+            np.maximum(expected, 0), np.zeros(y.size), np.ones(y.size), np.zeros(y.size), rows[0, 1:]
+        )
+
+    offset = _running_median(y - predicted, known, 31 if clock.daily else 2 * clock.per_day + 1)
+    sizes = np.abs(y - predicted - offset)
+    usual = max(float(np.median(sizes[known])), 1e-3)
+    local = np.hypot(
+        _running_median(sizes, known, 91 if clock.daily else 7 * clock.per_day), usual
+    ) / np.sqrt(2)
+    # Errors are larger when the neighbours differ, when few report, and when a front passes.
+    clues = np.vstack(
+        [
+            shapes[0],
+            near_rows[:6].std(axis=0),
+            1 / (1 + panel.present[:6].sum(axis=0)),
+            np.abs(shifted(middle, 1) - middle),
+            np.abs(middle - shifted(middle, -1)),
+        ]
+    )
+    fitted = clues.compress(known, axis=1)
+    coefficients = np.linalg.lstsq(fitted @ fitted.T, fitted @ np.minimum(sizes / local, 6)[known])[0]
+    spread = 1.25 * local * np.clip(coefficients @ clues, 1, 3)
+    slopes = np.clip(np.std(y[known]) / np.sqrt(np.diag(model.covariance[0])), 0.2, 5)[:, None]
+    singles = (rows[0, 1:] * slopes + panel.cycle[0]) * panel.scale
+    return Reference(
+        expected, offset * panel.scale, spread * panel.scale, panel.cycle[0] * panel.scale, singles
+    )

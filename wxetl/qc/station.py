@@ -1,0 +1,111 @@
+"""All checks on one station, in their order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wxetl.config import CheckSettings
+from wxetl.fill import cycles
+from wxetl.qc import breaks, consistency, drift, outliers, rain, stretches
+from wxetl.qc.findings import Break, Finding, Subject
+from wxetl.qc.reference import reference_for
+from wxetl.series import Floats, Mask, Neighborhood
+from wxetl.variables import VARIABLES
+
+Check = tuple[str, Callable[[Subject], None]]
+#: These need no neighbours, and run first so that what they find cannot shape the neighbours' estimate.
+ALONE: tuple[Check, ...] = (
+    ("stuck", stretches.stuck),
+    ("consistency", consistency.sunlight),
+    ("spike", outliers.spike),
+    ("step", outliers.step),
+)
+COMPARED: tuple[Check, ...] = (
+    ("unit", stretches.wrong_unit), ("copied", stretches.copied), ("zscore", outliers.zscore),
+    ("neighbors", outliers.neighbors), ("rain_spike", rain.too_much), ("false_zeros", rain.false_zeros),
+)  # fmt: skip
+BREAKS = (breaks.shifts, breaks.day_offsets, breaks.clock_errors)
+_NEED_NEIGHBORS = ("limits", "consistency", "breaks", *(name for name, _ in COMPARED))
+
+
+@dataclass(frozen=True)
+class Case:
+    hood: Neighborhood
+    settings: dict[str, CheckSettings]
+    #: For each variable, the steps outside the limits, each with its message.
+    beyond: dict[str, dict[int, str]] = field(default_factory=dict)
+    accepted: dict[str, Mask] = field(default_factory=dict)
+    #: Where the correction "rh" or "rs" is asked for.
+    corrections: dict[str, Mask] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    findings: list[Finding]
+    #: Each variable after all checks and corrections.
+    values: dict[str, Floats]
+    breaks: list[Break]
+    factors: list[drift.Worked]
+
+
+def examine(case: Case) -> Verdict:
+    hood, nowhere = case.hood, np.zeros(case.hood.clock.size, bool)
+    shapes, before = cycles.basis(hood.clock), {name: hood.values(name) for name in hood.series}
+    subjects = {
+        name: Subject(
+            hood.site, hood.clock, name, values.copy(), case.settings[name], case.accepted.get(name, nowhere)
+        )
+        for name, values in before.items()
+    }
+    for name, subject in subjects.items():
+        beyond = case.beyond.get(name, {})
+        subject.values[[n for n in beyond if not subject.accepted[n]]] = np.nan
+        _run(ALONE, subject)
+        if (
+            name != "wind_dir"
+            and hood.neighbors.get(name)
+            and any(map(subject.settings.runs, _NEED_NEIGHBORS))
+        ):
+            subject.reference = reference_for(hood, name, subject.values, shapes)
+        _limits(subject, before[name], beyond)
+        _run(COMPARED, subject)
+    consistency.order(subjects)
+    consistency.midrange(subjects, before)
+    found = [b for s in subjects.values() if s.settings.runs("breaks") for look in BREAKS for b in look(s)]
+    factors: list[drift.Worked] = []
+    # Radiation comes last, since its clear-sky value depends on the humidity.
+    for option, work in (("rh", drift.humidity), ("rs", drift.radiation)) if hood.clock.daily else ():
+        worked, drifts = work(subjects, case.corrections.get(option, nowhere))
+        factors, found = factors + worked, found + drifts
+    findings = [finding for subject in subjects.values() for finding in subject.findings]
+    return Verdict(findings, {name: subject.values for name, subject in subjects.items()}, found, factors)
+
+
+def _run(checks: tuple[Check, ...], subject: Subject) -> None:
+    for name, check in checks:
+        if subject.settings.runs(name):
+            check(subject)
+
+
+def _limits(subject: Subject, readings: Floats, beyond: dict[int, str]) -> None:
+    """The limits are for mid latitudes: a possible extreme that the neighbours share is only doubted."""
+    steps = np.array(sorted(beyond), int)
+    subject.values[steps] = readings[steps]
+    confirmed = np.zeros(steps.size, bool)
+    variable = VARIABLES[subject.variable]
+    if subject.reference is not None and (variable.quantity == "temperature" or variable.name == "precip"):
+        values, (low, high) = readings[steps], variable.possible
+        apart = np.abs(values - subject.reference.expected[steps])
+        near = apart < (
+            values / 2 if variable.name == "precip" else np.maximum(6, 3 * subject.reference.spread[steps])
+        )
+        # A limit that the user narrowed is meant as it stands.
+        extreme = (values < variable.limits[0]) | (values > variable.limits[1])
+        confirmed = near & extreme & (values >= low) & (values <= high)
+    subject.flag(
+        "limits", "suspect", steps[confirmed], lambda n: f"{beyond[n]}, but the neighbours confirm it"
+    )
+    # A total over several steps is not among the values, but has limits too.
+    subject.values[steps] = np.nan_to_num(readings[steps])
+    subject.flag("limits", "rejected", steps[~confirmed], beyond.__getitem__)
