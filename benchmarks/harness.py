@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -72,3 +73,18 @@ def scratch() -> Iterator[None]:
             yield
         finally:
             os.chdir(home)
+
+
+def write_network(
+    folder: Path, stations: int, years: int, variables=("tmax", "tmin", "precip", "wind_speed")
+) -> None:
+    """A generated network at one station per 324 km², one CSV file each."""
+    from wxetl.synthetic import Weather
+
+    weather = Weather(date(2025 - years, 1, 1), round(years * 365.25), seed=1)
+    sites = weather.stations(stations)
+    folder.mkdir()
+    sites.write_csv(folder / "stations.csv")
+    for n, site in enumerate(sites.iter_rows(named=True)):
+        rows = weather.with_outages(weather.at(site, n), n).select("station_id", "date", *variables)
+        rows.write_csv(folder / f"{site['station_id']}.csv")

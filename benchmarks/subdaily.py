@@ -53,13 +53,15 @@ def auto():
 
 
 def lone():
-    """Whole-station gaps at every position of the record in turn, a thirteenth of them at a time."""
+    """Whole-station gaps all along the record, a thirteenth at a time. Their starts go round the clock."""
     rows = pl.read_parquet(DATA / "networks/jena_10min/subdaily.parquet").sort("time")
     step = pl.int_range(pl.len())
     for length, target in ((36, "0.80"), (144, "0.50")):
         parts = []
         for turn in range(13):
-            hidden = ((step + 11) // length % 13 == turn) & step.is_between(300, rows.height - 300)
+            hidden = ((step // (length + 7) % 13 == turn) & (step % (length + 7) < length)) & step.is_between(
+                300, rows.height - 300
+            )
             rows.filter(~hidden).write_parquet("rows.parquet")
             warehouse = library.open(f"{length}_{turn}.duckdb")
             warehouse.ingest("rows.parquet", stations=DATA / "networks/jena_10min/stations.csv")

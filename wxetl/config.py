@@ -152,6 +152,7 @@ class ReadOptions(Section):
     format: str | None = None
     columns: dict[str, str] = {}
     units: dict[str, str] = {}
+    unit_system: Literal["us", "metric", "tenths"] | None = None
     missing: Words = []
     date_format: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -364,6 +365,18 @@ class ExportSettings(Period):
     layout: Literal["wide", "long"] = "wide"
     #: Write this single imputation of mice in place of their mean.
     imputation: Annotated[int, Field(ge=1)] | None = None
+
+
+class DownloadSettings(Period):
+    source: Literal["aemet"] = "aemet"
+    data: Literal["stations", "daily", "latest"]
+    stations: Words = []
+    output: str = "aemet"
+    #: latest: also reduce the hours to one day.
+    as_day: bool = False
+    requests_per_minute: Positive = 40
+    #: For testing against a stand-in on 127.0.0.1.
+    url: str | None = None
 
 
 class Config(Section):

@@ -12,6 +12,7 @@ from wxetl.errors import WxetlError
 for _command in (
     load.demo,
     load.ingest,
+    load.download,
     compute.qc,
     compute.fill,
     compute.validate,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wxetl.cli.app import ConfigFile, Db, Memory, Wait, Workers, option, options_of, warehouse
+from wxetl.cli.app import ConfigFile, Db, End, Memory, Start, Wait, Workers, option, options_of, warehouse
 from wxetl.cli.printing import count, progress_bars, say, table, warn
 from wxetl.errors import UsageError
 
@@ -36,6 +36,9 @@ def ingest(
     ] = None,
     unit: Annotated[
         list[str] | None, option("A variable's unit in the file; can be repeated.", metavar="VARIABLE=UNIT")
+    ] = None,
+    unit_system: Annotated[
+        str | None, option("For files that state no units.", metavar="us|metric|tenths")
     ] = None,
     variable: Annotated[
         str | None, option("The variable, if each column is a station.", metavar="NAME")
@@ -105,7 +108,12 @@ def _show_preview(preview: Preview) -> None:
     say(f"{preview.file}\n  Format:   {preview.format}\n  Stations: {len(preview.stations):,} ({listed})")
     if preview.period:
         say(f"  Period:   {preview.period}")
-        sources = {"option": "as given", "file": "from the file", "assumed": "assumed"}
+        sources = {
+            "option": "as given",
+            "format": "by the format",
+            "file": "from the file",
+            "assumed": "assumed",
+        }
         for header, variable, unit, source in preview.columns.head(20).iter_rows():
             say(f"  Column:   {header} -> {variable}, in {unit} ({sources[source]})")
         if preview.unused:
@@ -133,6 +141,38 @@ def show_ingest(result: IngestResult, dry_run: bool = False) -> None:
         warn([f"columns not used: {', '.join(result.unused)}. To use one: --column NAME=VARIABLE."], "Note")
     warn(result.warnings)
     warn(result.refused, "Refused", most=None)
+
+
+def download(
+    source: Annotated[str, typer.Argument(help="aemet.", metavar="SOURCE")],
+    data: Annotated[str, typer.Argument(help="stations, daily or latest.", metavar="DATA")],
+    stations: Annotated[
+        list[str] | None, typer.Argument(help="Default: all.", metavar="[STATION]...", show_default=False)
+    ] = None,
+    start: Start = None,
+    end: End = None,
+    as_day: Annotated[bool | None, option("latest: also reduce the hours to one day.", "--as-day")] = None,
+    output: Annotated[Path | None, option("The folder for the files. Default: aemet.", metavar="DIR")] = None,
+    requests_per_minute: Annotated[float | None, option("Default: 40.", metavar="N")] = None,
+    url: Annotated[
+        str | None, option("A stand-in for the service on 127.0.0.1, for testing.", metavar="URL")
+    ] = None,
+    db: Db = None,
+    config: ConfigFile = None,
+    wait: Wait = None,
+) -> None:
+    """Fetch data from AEMET OpenData, and ingest it. The key is read from AEMET_API_KEY.
+
+    \b
+    wxetl download aemet daily 0016A 3195 --start 2020-01-01
+    wxetl download aemet latest --as-day
+    """
+    arguments = dict(locals())
+    with warehouse(arguments) as opened:
+        result = opened.download(**options_of(arguments))
+    show_ingest(result)
+    if result.refused:
+        raise typer.Exit(3)
 
 
 def demo(

@@ -12,7 +12,15 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from wxetl.config import FILE_NAME, Config, ExportSettings, ValidateSettings, load_config, parse_size
+from wxetl.config import (
+    FILE_NAME,
+    Config,
+    DownloadSettings,
+    ExportSettings,
+    ValidateSettings,
+    load_config,
+    parse_size,
+)
 from wxetl.errors import UsageError
 from wxetl.pipeline.job import Job, Progress
 from wxetl.warehouse.file import WarehouseFile
@@ -110,6 +118,17 @@ class Warehouse:
             return ingest.dry_run(plan, self._config.threads, self.progress)
         with self._job(create=True) as job:
             return ingest.ingest(job, plan)
+
+    def download(self, source: str, data: str, stations: Stations = None, **options: Any) -> IngestResult:
+        """Fetch "stations", "daily" or "latest" from "aemet" into the folder `output`, and ingest the files."""
+        from wxetl.pipeline.download import download
+        from wxetl.pipeline.results import IngestResult
+
+        chosen = stations if isinstance(stations, str) else list(stations or ())
+        output = options.pop("output", None)
+        settings = DownloadSettings.of(source=source, data=data, stations=chosen, **options)
+        files = download(settings, Path(output) if output else self._located(settings.output), self.progress)
+        return self.ingest(files) if files else IngestResult(warnings=["AEMET has no data for that request."])
 
     def qc(self, stations: Stations = None, **options: Any) -> QcResult:
         """Check these stations, or all, and apply the corrections and edits that are asked for."""

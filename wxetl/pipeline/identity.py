@@ -41,7 +41,7 @@ class Identities:
     def admit(self, item: Item) -> list[str]:
         """Take note of a file's stations, and return warnings. Raises if one is not the station of that id."""
         assert item.format is not None
-        family = item.format.describes if item.is_list else item.format.name
+        family = item.format.describes if item.is_list else item.format.family or item.format.name
         fresh: dict[str, list[_Position]] = defaultdict(list)
         for r in item.content.stations:
             lat, lon = (

@@ -136,7 +136,7 @@ def _new_file(item: Item) -> NewFile:
         family = item.format.describes or None
         tag = {"authority": 3 if item.is_stations_file else 1, "family": family, "has_data": False}
     else:
-        tag = {"authority": 2, "family": item.format.name, "has_data": True}
+        tag = {"authority": 2, "family": item.format.family or item.format.name, "has_data": True}
     records = [asdict(record) | tag for record in item.content.stations]
     given = item.options.model_dump(include={*_OPTION_FIELDS, "timezone"}, exclude_none=True)
     if given and not item.is_list:

@@ -73,7 +73,11 @@ def humidity(subjects: dict[str, Subject], asked: Mask) -> tuple[list[Worked], l
                 _apply(subject, "rh_correction", steps, values, factors, "rhmax is below rhmin")
     # Part of a year may simply have had no saturated night.
     years = [one for one in worked if one.factor.values >= 240]
-    drifting = np.array([not 0.97 <= (one.factor.factor or 1) <= 1.03 for one in years], bool)
+    # Drift builds up: once it passes 2 %, the years that led there belong to it.
+    off = np.abs(np.array([one.factor.factor for one in years], float) - 1)
+    drifting = np.zeros(off.size, bool)
+    for begin, end in zip(*runs(off > 0.003)):
+        drifting[begin:end] = off[begin:end].max() > 0.02
     return worked, _report(years, drifting, rhmax.clock, "the year's wettest readings are off 100 %", "rh")
 
 
@@ -113,8 +117,12 @@ def radiation(subjects: dict[str, Subject], asked: Mask) -> tuple[list[Worked], 
     # A dull season never reaches the clear-sky value, so a low sensor must stay low for a whole year.
     periods = [one for one in worked if one.factor.values >= 30 and one.factor.factor]
     ratios = np.array([one.factor.factor for one in periods], float)
-    drifting = (run_lengths(ratios > 1.06) >= 6) | (run_lengths(ratios < 0.93) >= 3)
-    return worked, _report(periods, drifting, rs.clock, "the clearest days are off the clear-sky value", "rs")
+    sides = (run_lengths(ratios > 1.06) >= 6, run_lengths(ratios < 0.93) >= 3)
+    return worked, [
+        b
+        for side in sides
+        for b in _report(periods, side, rs.clock, "the clearest days are off the clear-sky value", "rs")
+    ]
 
 
 def _report(periods: list[Worked], drifting: Mask, clock: Clock, symptom: str, option: str) -> list[Break]:

@@ -47,7 +47,9 @@ def place(
 ) -> Placed:
     """Put one station's rows, in the file's order, on a grid. `known` is the grid that it already has."""
     seconds, kept = seconds_of(stamps), np.ones(len(stamps), bool)
-    _check_years(seconds, lines, notes)
+    # An agency's archive may hold a lone day, or one reading a month; a table that does is more likely wrong.
+    from_agency = step is not None
+    _check_years(seconds, lines, strays=not from_agency)
     step = parse_step(options.step) if options.step else step
     if stamps.dtype == pl.Date or step == DAY or (step is None and _is_daily(stamps, seconds, known)):
         if step not in (None, DAY):
@@ -55,7 +57,8 @@ def place(
                 f"the rows have dates without times, but the step is {step_name(step)}", "Leave out --step."
             )
         days = seconds // DAY * DAY
-        _refuse_monthly(days, lines)
+        if not from_agency:
+            _refuse_monthly(days, lines)
         return Placed(DAY, days, kept, np.zeros_like(days))
     if stamps.dtype == pl.Datetime("us"):
         seconds, kept = _to_utc(stamps, seconds, lines, options, notes)
@@ -82,7 +85,7 @@ def place(
     return Placed(step, snapped + shift, kept & ~off, drift, widths)
 
 
-def _check_years(seconds: Ints, lines: Ints, notes: list[str]) -> None:
+def _check_years(seconds: Ints, lines: Ints, strays: bool) -> None:
     low, high = (
         int(np.datetime64(f"{year}-01-01", "s").astype(int))
         for year in (limits.FIRST_YEAR, limits.LAST_YEAR + 1)
@@ -94,7 +97,7 @@ def _check_years(seconds: Ints, lines: Ints, notes: list[str]) -> None:
             "Correct the year; it has four digits.",
             int(lines[outside[0]]),
         )
-    if seconds.size < 3:
+    if seconds.size < 3 or not strays:
         return
     now, jumps = datetime.now(UTC).timestamp(), np.diff(seconds)
     if np.abs(jumps).max() > 8 * _YEAR:

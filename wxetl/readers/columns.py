@@ -16,6 +16,12 @@ from wxetl.series import Flag, Floats
 from wxetl.units import unit_names
 from wxetl.variables import VARIABLES
 
+SYSTEMS = {
+    "us": {"temperature": "F", "depth": "in", "speed": "mph"},
+    "metric": {"temperature": "C", "depth": "mm", "speed": "m/s"},
+    "tenths": {"temperature": "0.1C", "depth": "0.1mm", "speed": "0.1m/s"},
+}
+
 
 def column_of(
     header: str,
@@ -26,7 +32,8 @@ def column_of(
     line: int | None = None,
 ) -> Column:
     """The unit is the user's, else the file's, else wxetl's own."""
-    text = options.units.get(variable) or unit or VARIABLES[variable].unit
+    system = SYSTEMS[options.unit_system].get(VARIABLES[variable].quantity) if options.unit_system else None
+    text = options.units.get(variable) or unit or system or VARIABLES[variable].unit
     parsed = unit_of(text, variable)
     if parsed is None:
         raise InputError(
@@ -34,8 +41,10 @@ def column_of(
             f"Give it with --unit {variable}=UNIT, one of: {', '.join(unit_names(VARIABLES[variable].quantity))}.",
             line,
         )
-    if variable in options.units:
-        return Column(header, variable, values, parsed, "option")
+    if variable in options.units or (system and not unit):
+        own = unit_of(unit, variable) if unit else None
+        differs = own is not None and replace(own, name="") != replace(parsed, name="")
+        return Column(header, variable, values, parsed, "option", overruled=unit if differs else None)
     return Column(header, variable, values, parsed, "file" if unit else "assumed")
 
 

@@ -19,7 +19,8 @@ _MONTHS = (
     "november novembre noviembre novembro", "december decembre diciembre dezembro dezember",
 )  # fmt: skip
 _TIME = (
-    r"(?:[t\s,_]+(?<hour>\d{1,2})(?:[:h.]?(?<minute>\d\d)(?::?(?<second>\d\d)(?:[.,]\d+)?)?)?h?\s*(?<half>[ap])?\.?m?\.?)?"
+    r"(?:[t\s,_]+(?<hour>\d{1,2})(?:[:h.]?(?<minute>\d\d)(?::?(?<second>\d\d)(?:[.,"
+    r"]\d+)?)?)?h?\s*(?<half>[ap])?\.?m?\.?)?"
     r"\s*(?<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)?$"
 )
 _PART = r"(?:\d{1,4}|\p{L}{3,10})"
@@ -196,6 +197,8 @@ def dates_from_columns(cells: Cells, year: int, month: int | None, day: int) -> 
 
 def add_time_of_day(cells: Cells, dates: pl.Series, hour: int, minute: int | None = None) -> pl.Series:
     """Hours come as 7, 07:30, 0730 or 7:30 PM; 24 is the midnight that ends the day."""
+    if not len(dates):
+        return dates.cast(pl.Datetime("us"))
     text = cells.text(hour).str.to_lowercase().str.replace(r"^1899-12-3\d\s|\.0$", "")
     if minute is not None:
         text = text + ":" + cells.text(minute).str.strip_suffix(".0").str.zfill(2)

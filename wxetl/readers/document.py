@@ -10,6 +10,7 @@ import numpy as np
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers import limits
+from wxetl.readers.headers import plain_words
 from wxetl.readers.shapes import NotDataError
 from wxetl.readers.sources import Source
 
@@ -54,6 +55,12 @@ class Document:
         """The first lines, for telling formats apart. This never fails."""
         text = self.data[:_HEAD_BYTES].decode(self.encoding, "replace").lstrip("\ufeff")
         return re.split(r"\r*\n|\r", text, maxsplit=limits.HEAD_LINES)[: limits.HEAD_LINES]
+
+    @cached_property
+    def openings(self) -> list[tuple[int, str]]:
+        """The first words of each early line that does not open with a number, and its place."""
+        worded = [(at, line) for at, line in enumerate(self.head[:70]) if not line.lstrip(' "')[:1].isdigit()]
+        return [(at, " ".join(plain_words(line[:80])) + " ") for at, line in worded]
 
     @cached_property
     def utf8(self) -> bytes:

@@ -72,7 +72,20 @@ def header_in_text(document: Document) -> tuple[int, str, list[str]] | None:
         numeric_rows += _mostly_numeric(line)
         if best >= 10 and numeric_rows >= 2:
             break
+    # Prose can name variables too, but has no rows of numbers under it.
+    if (
+        found
+        and found[1] == BLANKS
+        and not numeric_rows
+        and len(head) > 3
+        and not is_list_header(found[2], document.options)
+    ):
+        return None
     return found if best >= 2.5 else None
+
+
+def is_list_header(row: list[str], options: ReadOptions) -> bool:
+    return {"lat", "lon"} <= {heading(cell, options).target for cell in row}
 
 
 def _mostly_numeric(line: str) -> bool:

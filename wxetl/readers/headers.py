@@ -69,7 +69,7 @@ class Heading:
 
 
 def plain_words(text: str) -> list[str]:
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    letters = text if text.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     return re.findall(r"[^\W_]+", letters.lower())
 
 

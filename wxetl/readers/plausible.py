@@ -24,20 +24,19 @@ def converted(column: Column, values: Floats, step: int | Ints) -> Floats:
     """In wxetl's unit. A usual code is missing wherever, in the file's unit, it could not be weather."""
     variable, unit = VARIABLES[column.variable], column.unit
     longest = int(np.max(step))
-    low, high = variable.possible
+    low, high = min(variable.limits[0], max(variable.possible[0], -20)), variable.possible[1]
     if column.variable == "precip" or (column.variable == "rs" and longest == DAY):
         high = variable.limits[1]
     as_weather = unit.convert(_CODES, longest)
-    codes = _CODES[
-        (as_weather < low) | (as_weather > high) | ((_CODES == 99.99) & (column.variable == "precip"))
-    ]
+    always = ((_CODES < 0) & (_CODES % 1 != 0)) | ((_CODES == 99.99) & (column.variable == "precip"))
+    codes = _CODES[(as_weather < low) | (as_weather > high) | always]
     values = np.where(np.isin(values, codes), np.nan, values)
     return np.round(unit.convert(values, step), 6) if unit.converts else values
 
 
 def check_unit(column: Column, values: Floats, lines: Ints, step: int, share: float) -> None:
     """Stop if more than `share` of the values are impossible. A few are faults, for quality control."""
-    if column.unit_from == "option":
+    if column.unit_from in ("option", "format"):
         return
     variable = VARIABLES[column.variable]
     count = np.count_nonzero(~np.isnan(values))

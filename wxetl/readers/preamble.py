@@ -14,10 +14,8 @@ def labels(lines: list[str], delimiter: str) -> dict[str, tuple[str, int]]:
 
 def header_line(document: Document, *starts: str) -> int | None:
     """The first line, from 0, whose words begin with one of `starts`."""
-    for at, line in enumerate(document.head):
-        if (" ".join(plain_words(line[:80])) + " ").startswith(tuple(start + " " for start in starts)):
-            return at
-    return None
+    wanted = tuple(start + " " for start in starts)
+    return next((at for at, words in document.openings if words.startswith(wanted)), None)
 
 
 def need_header_line(document: Document, shown: str, *starts: str) -> int:

@@ -4,7 +4,24 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from wxetl.errors import UsageError, suggest
-from wxetl.readers import bare_column, station_list, table, what
+from wxetl.readers import (
+    aemet,
+    bare_column,
+    bom,
+    cdo,
+    dwd,
+    ecad,
+    eccc,
+    ghcnd,
+    inmet,
+    knmi,
+    meteofrance,
+    meteoland,
+    station_list,
+    table,
+    toa5,
+    what,
+)
 from wxetl.readers.document import Document
 from wxetl.readers.grids import is_parquet, is_workbook
 from wxetl.readers.shapes import Content
@@ -19,10 +36,30 @@ class Format:
     lists: tuple[str, ...] = ()
     #: For a station list: the format whose stations it describes, or "" for any.
     describes: str | None = None
+    #: The format whose identifiers it shares, if not its own.
+    family: str | None = None
 
 
 _FORMATS = (
+    Format("aemet-stations", aemet.recognises_list, aemet.read_list, describes="aemet"),
+    Format("aemet", aemet.recognises, aemet.read, lists=("inventario*.json",)),
+    Format("toa5", toa5.recognises, toa5.read, lists=("stations.csv",)),
+    Format("eccc", eccc.recognises, eccc.read),
     Format("what", what.recognises, what.read),
+    Format("ghcnd-stations", ghcnd.recognises_list, ghcnd.read_list, describes="ghcnd"),
+    Format("ghcnd", ghcnd.recognises, ghcnd.read, lists=("ghcnd-stations.txt",)),
+    Format("cdo", cdo.recognises, cdo.read, lists=("ghcnd-stations.txt",), family="ghcnd"),
+    Format("ecad-stations", ecad.recognises_list, ecad.read_list, describes="ecad"),
+    Format("ecad", ecad.recognises, ecad.read, lists=("stations.txt",)),
+    Format("dwd-stations", dwd.recognises_list, dwd.read_list, describes="dwd"),
+    Format("dwd", dwd.recognises, dwd.read, lists=("Metadaten_Geographie_*.txt", "Stationsmetadaten_*.txt")),
+    Format("knmi", knmi.recognises, knmi.read, lists=("stations.csv",)),
+    Format("meteofrance", meteofrance.recognises, meteofrance.read),
+    Format("inmet", inmet.recognises, inmet.read),
+    Format("bom-stations", bom.recognises_list, bom.read_list, describes="bom"),
+    Format("bom", bom.recognises, bom.read, lists=("*_Note.txt",)),
+    Format("meteoland-stations", meteoland.recognises_list, meteoland.read_list, describes="meteoland"),
+    Format("meteoland", meteoland.recognises, meteoland.read, lists=(meteoland.INDEX,)),
     Format("column", bare_column.recognises, bare_column.read),
     Format("stations", station_list.recognises, station_list.read, describes=""),
     Format("table", lambda _: True, table.read, lists=("stations.csv",)),

@@ -43,10 +43,12 @@ class Column:
     variable: str
     values: Floats
     unit: Unit
-    unit_from: Literal["option", "file", "assumed"] = "file"
+    unit_from: Literal["option", "format", "file", "assumed"] = "file"
     flags: Flags | None = None
     #: Steps that each reading covers; 0 or 1 for the usual single step.
     spans: Ints | None = None
+    #: The file's own unit, where an option says otherwise.
+    overruled: str | None = None
 
 
 @dataclass(frozen=True)

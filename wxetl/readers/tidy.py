@@ -52,6 +52,10 @@ def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Grid]) -> l
                     pieces[station, column.variable, step].append(piece)
         for column, values in zip(sheet.columns, whole):
             check_unit(column, values, sheet.lines, step, share=0.05)
+            if column.overruled:
+                content.notes.append(
+                    f"'{column.header}' says {column.overruled}, and was read as {column.unit.name}, as --unit says"
+                )
     series = [_merge(station, variable, found) for (station, variable, _), found in sorted(pieces.items())]
     _describe(content, series)
     content.notes = list(dict.fromkeys(content.notes))

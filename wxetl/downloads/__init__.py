@@ -1,0 +1,1 @@
+"""Clients of agencies' services. They save files, which the readers then take like any others."""

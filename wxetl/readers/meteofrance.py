@@ -1,0 +1,43 @@
+"""Météo-France's daily files by department."""
+
+from wxetl.readers.agency import columns_by_name, with_masts
+from wxetl.readers.cells import delimiter_of, read_cells
+from wxetl.readers.columns import flags_from, records_in_rows, station_ids
+from wxetl.readers.dates import parse_stamps
+from wxetl.readers.document import Document
+from wxetl.readers.preamble import header_line, need_header_line
+from wxetl.readers.shapes import Content, Flags, Sheet
+from wxetl.series import DAY, Flag
+
+# The "1/10" in the agency's list of fields is their precision, not a scale.
+_LAYOUT = {
+    "TX": ("tmax", "C"), "TN": ("tmin", "C"), "TM": ("tmean", "C"), "RR": ("precip", "mm"),
+    "FFM": ("wind_speed", "m/s"),
+    "UX": ("rhmax", "%"), "UN": ("rhmin", "%"), "UM": ("rhmean", "%"), "TSVM": ("ea", "hPa"), "GLOT": ("rs", "J/cm2"),
+}  # fmt: skip
+_START = "num poste nom usuel lat lon alti aaaammjj"
+
+
+def recognises(document: Document) -> bool:
+    return header_line(document, _START) is not None
+
+
+def read(document: Document) -> Content:
+    at = need_header_line(document, "NUM_POSTE", _START)
+    cells = read_cells(document, delimiter_of(document.head[at]), at).rectangular()
+    ids, stamps = station_ids(cells, 0).str.zfill(8), parse_stamps(cells, 5, document.options.date_format)
+
+    def doubts(index: int) -> Flags | None:
+        code = cells.find("Q" + cells.header[index])
+        return None if code is None else flags_from(cells.text(code), {"2": Flag.SUSPECT})
+
+    found = columns_by_name(cells, _LAYOUT, doubts)
+    unused = [
+        name
+        for n, name in enumerate(cells.header)
+        if n > 5 and n not in found and not name.upper().startswith("Q") and name
+    ]
+    stations = records_in_rows(cells, ids, {"name": 1, "lat": 2, "lon": 3, "elevation": 4}, stamps)
+    return with_masts(
+        Content([Sheet(ids, stamps, cells.lines, list(found.values()), DAY)], stations, unused), ()
+    )
