@@ -363,8 +363,23 @@ class ExportSettings(Period):
     #: Which values: daily ones, unless all that the stations have is sub-daily.
     step: Literal["daily", "subdaily"] | None = None
     layout: Literal["wide", "long"] = "wide"
+    #: what and climpact: the separator. what: whether to add Thornthwaite's evapotranspiration.
+    delimiter: Literal["tab", "comma"] = "tab"
+    etp: bool = False
     #: Write this single imputation of mice in place of their mean.
     imputation: Annotated[int, Field(ge=1)] | None = None
+
+
+class ReportSettings(Section):
+    output: str | None = None
+    stations: Words = []
+
+
+class StatusSettings(Section):
+    #: A station is silent after this many days without a reading, and closed after a year.
+    silent_days: Positive = 7
+    #: Stations that are known to have closed.
+    closed: Words = []
 
 
 class DownloadSettings(Period):
@@ -390,6 +405,10 @@ class Config(Section):
     qc: QcSettings = Field(default_factory=QcSettings)
     fill: FillSettings = Field(default_factory=FillSettings)
     validation: ValidateSettings = Field(default_factory=ValidateSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    status: StatusSettings = Field(default_factory=StatusSettings)
+    download: list[DownloadSettings] = []
+    export: list[ExportSettings] = []
 
     @property
     def threads(self) -> int:

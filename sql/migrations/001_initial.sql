@@ -132,6 +132,9 @@ CREATE TABLE wx.derived (
     series_id INTEGER, time TIMESTAMP, value DOUBLE, method VARCHAR, share_estimated DOUBLE
 );
 
+-- Penman's potential evapotranspiration, where it has been asked for.
+CREATE TABLE wx.station_pet (station_id VARCHAR, time TIMESTAMP, value DOUBLE);
+
 -- Readings that validation hid, with what each method made of them.
 CREATE TABLE wx.trials (
     series_id INTEGER, scheme VARCHAR, method VARCHAR, time TIMESTAMP, gap_steps INTEGER, observed DOUBLE,

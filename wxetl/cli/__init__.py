@@ -18,6 +18,7 @@ for _command in (
     compute.validate,
     inspect.explain,
     inspect.sql,
+    publish.report,
     publish.export,
     inspect.status,
 ):

@@ -7,6 +7,12 @@ from typing import Any
 import polars as pl
 
 from wxetl.config import ExportSettings
+from wxetl.errors import UsageError, WxetlError
+from wxetl.outputs.files import distinct_names
+from wxetl.variables import VARIABLES
+
+#: MJ/m² in a day of 1 W/m².
+MJ_PER_WATT_DAY = 0.0864
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,63 @@ class Dataset:
         for part in self.parts():
             for rows in part.partition_by("station_id"):
                 yield sites[rows["station_id"][0]], rows
+
+    def each_calendar(
+        self, *needed: str, whole_years: bool = False
+    ) -> Iterator[tuple[dict[str, Any], pl.DataFrame]]:
+        """Each station with a row for every day and a column for every variable.
+
+        Stations that have none of the `needed` variables are left out, with a warning.
+        """
+        lacking = []
+        for site, rows in self.each_station():
+            if needed and rows.filter(pl.col("variable").is_in(needed))["value"].is_null().all():
+                lacking.append(site["station_id"])
+                continue
+            first, last = rows["date"][0], rows["date"][-1]
+            first, last = (
+                (first.replace(month=1, day=1), last.replace(month=12, day=31))
+                if whole_years
+                else (first, last)
+            )
+            days = (
+                pl.date_range(first, last, eager=True)
+                .to_frame("date")
+                .join(self.wide(rows), on="date", how="left", maintain_order="left")
+            )
+            yield (
+                site,
+                days.with_columns(
+                    pl.lit(None, pl.Float64).alias(name) for name in VARIABLES if name not in days.columns
+                ),
+            )
+        if len(lacking) == self.stations.height:
+            raise UsageError(
+                f"The format {self.settings.format} needs {' or '.join(needed)}, and no chosen station has any."
+            )
+        if lacking:
+            self.warnings.append(f"Left out, for lack of {' and '.join(needed)}: {', '.join(lacking)}.")
+
+    def need_positions(self, *fields: str) -> None:
+        lacking = self.stations.filter(pl.any_horizontal(pl.col(fields).is_null()))["station_id"].to_list()
+        if lacking:
+            raise WxetlError(
+                f"The format {self.settings.format} needs {', '.join(fields)}, which these lack: "
+                f"{', '.join(lacking[:10])}. "
+                "Give them with 'wxetl ingest --stations FILE', or name the other stations."
+            )
+
+    def file_names(self, *, plain: bool = False, longest: int = 80) -> dict[str, str]:
+        return distinct_names({i: i for i in self.stations["station_id"]}, plain=plain, longest=longest)
+
+    def note_gaps(self, gaps: dict[str, int], code: str) -> None:
+        """Warn that these stations' missing values were written as a code."""
+        if holed := [station for station, count in gaps.items() if count]:
+            shown = ", ".join(holed[:8]) + (", ..." if len(holed) > 8 else "")
+            self.warnings.append(
+                f"{sum(gaps.values()):,} missing value(s) were written as {code}, at {shown}. To avoid "
+                "that, fill and export the same --start and --end."
+            )
 
     def wide(self, rows: pl.DataFrame, extras: tuple[str, ...] = ()) -> pl.DataFrame:
         """One row per station and time, with a column for each variable, and for each of its `extras`."""

@@ -6,7 +6,7 @@ import re
 import shutil
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -94,3 +94,14 @@ def _clear_leftovers(folder: Path) -> None:
             shutil.rmtree(stage, ignore_errors=True)
         except (PermissionError, ValueError):
             pass
+
+
+def one_line(text: str, *, plain: bool = False) -> str:
+    """Users' text for a title line. `plain` makes it ASCII, so that fixed columns stay in place."""
+    text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode() if plain else text
+    return re.sub(r"[\s\x00-\x1f]+", " ", text).strip()
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(line + "\n" for line in lines)

@@ -26,6 +26,15 @@ class ExportFormat:
 FORMATS = {
     "csv": ExportFormat("tables:write_csv", single_file=True, subdaily=True),
     "parquet": ExportFormat("tables:write_parquet", single_file=True, subdaily=True),
+    "xlsx": ExportFormat("workbook:write", single_file=True, subdaily=True),
+    "netcdf": ExportFormat("netcdf:write", single_file=True, subdaily=True),
+    "what": ExportFormat("what:write"),
+    "swatplus": ExportFormat("swatplus:write"),
+    "swat2012": ExportFormat("swat2012:write"),
+    "help": ExportFormat("help_model:write"),
+    "climpact": ExportFormat("climpact:write"),
+    "climatol": ExportFormat("climatol:write"),
+    "meteoland": ExportFormat("meteoland:write"),
 }
 
 

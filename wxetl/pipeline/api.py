@@ -34,6 +34,7 @@ if TYPE_CHECKING:
         FillResult,
         IngestResult,
         QcResult,
+        ReportResult,
         Status,
         ValidationResult,
     )
@@ -169,6 +170,21 @@ class Warehouse:
 
         with self._file.reading() as store:
             return fetch(store, query, params)
+
+    def report(self, stations: Stations = None, *, output: PathLike | None = None) -> ReportResult:
+        """Write the HTML report. Station pages that are up to date in `output` are left as they are."""
+        from wxetl.pipeline.report import report
+
+        settings = self._config.report
+        folder = (
+            Path(output).expanduser()
+            if output
+            else self._located(settings.output)
+            if settings.output
+            else Path("report")
+        )
+        with self._file.reading() as store:
+            return report(store, stations or settings.stations, folder, self._config, self.progress)
 
     def export(
         self, stations: Stations = None, *, format: str, output: PathLike, **options: Any

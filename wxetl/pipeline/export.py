@@ -102,7 +102,9 @@ def _dataset(
         daily,
         settings,
         parts,
-        lambda query, station_id: store.frame(query, station_id=station_id),
+        lambda query, station_id: store.frame(
+            query, station_id=station_id, ids=[e.series_id for e in entries if e.station_id == station_id]
+        ),
     )
     if left_out and subdaily and settings.step is None:
         data.warnings.append("Daily values were written. For the sub-daily ones, add --step subdaily.")

@@ -105,6 +105,15 @@ class ExportResult:
 
 
 @dataclass
+class ReportResult:
+    #: The network page.
+    index: Path
+    #: How many station pages were drawn, and how many were already up to date.
+    drawn: int
+    unchanged: int
+
+
+@dataclass
 class Status:
     path: Path
     #: One row per station and step.

@@ -80,6 +80,8 @@ def station_ids(cells: Cells, index: int) -> pl.Series:
     if ids.str.starts_with("=").any() or ids.str.starts_with("'").any():
         # How spreadsheets, and wxetl's own CSV, keep an identifier as text.
         ids = ids.str.replace(r'^="(.*)"$', "${1}").str.replace(r"^'([=+\-@\d])", "${1}")
+    if len(ids) and ids[0].endswith(".0") and ids.str.contains(r"^\d+\.0$").all():
+        ids = ids.str.strip_suffix(".0")  # whole numbers that passed through a column of floats
     return ids
 
 

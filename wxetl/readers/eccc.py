@@ -1,5 +1,6 @@
 """Environment and Climate Change Canada's daily files: English, French, and the former layout."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +31,8 @@ _FLAG_ENDINGS = ("flag", "indicateur")
 
 
 def _plain(name: str) -> str:
-    return " ".join(plain_words(name.replace("Â", "")))
+    """The degree sign rarely survives being saved in another code page."""
+    return " ".join(plain_words(re.sub(r"\([^()]{0,4}C\)", " c", name)))
 
 
 def recognises(document: Document) -> bool:

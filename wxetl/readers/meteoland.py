@@ -66,7 +66,7 @@ def read_list(document: Document) -> Content:
     fields = {name: cells.find(name) for name in ("name", "lat", "lon", "elevation")}
     if fields["lat"] is None:
         x, y = cells.need("x"), cells.need("y")
-        if not ((abs(numbers(cells, x)) <= 180) & (abs(numbers(cells, y)) <= 90)).all():
+        if ((abs(numbers(cells, x)) > 180) | (abs(numbers(cells, y)) > 90)).any():
             return Content(
                 notes=[
                     "its coordinates are projected, in a system that it does not name, so they were not used"

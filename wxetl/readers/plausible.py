@@ -43,14 +43,10 @@ def check_unit(column: Column, values: Floats, lines: Ints, step: int, share: fl
     low, high = variable.possible
     if column.variable == "rs" and step == DAY:
         high = variable.limits[1]
-    # A sensor that fails to a constant, such as 0 hPa, says nothing about the unit.
-    bad = (values < low) | (values > high)
+    # A barometer that fails to 0 says nothing about the unit.
+    bad = ((values < low) | (values > high)) & (values != 0)
     stated = column.unit_from == "file"
-    if (
-        bad.any()
-        and bad.sum() > count * (0.5 if stated else share)
-        and (bad.sum() < 5 or np.ptp(values[bad]) > 0 or bad.sum() == count)
-    ):
+    if bad.sum() > count * (0.5 if stated else share):
         first = int(bad.argmax())
         cause = f"{bad.sum():,} of {count:,} values of '{column.header}' cannot be in {column.unit.name}"
         example = _OTHER_UNITS.get(variable.quantity, variable.unit) if column.variable != "ea" else "hPa"

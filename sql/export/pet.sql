@@ -1,0 +1,1 @@
+SELECT time::DATE AS date, value AS pet FROM wx.station_pet WHERE station_id = $station_id;

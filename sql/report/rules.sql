@@ -1,0 +1,1 @@
+SELECT DISTINCT rule FROM wx.findings WHERE series_id IN $ids;

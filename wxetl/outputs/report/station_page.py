@@ -1,0 +1,360 @@
+"""The page of one station."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from wxetl.outputs import style
+from wxetl.outputs.report import series_chart
+from wxetl.outputs.report.blocks import Chart, Section, Table, Text, packed, write_page
+from wxetl.series import DAY, step_name
+from wxetl.variables import VARIABLES
+
+#: Shared among a page's series, which keeps it under 5 MB.
+_PAGE_POINTS = 90_000
+_SCATTER_POINTS = 2000
+_METHOD_COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.RED)
+
+
+@dataclass(frozen=True)
+class StationData:
+    site: dict[str, Any]
+    #: By step: the rows of its final values.
+    values: dict[int, pl.DataFrame]
+    #: This station's rows of the views of these names, and its hidden readings.
+    coverage: pl.DataFrame
+    flags: pl.DataFrame
+    breaks: pl.DataFrame
+    neighbors: pl.DataFrame
+    normals: pl.DataFrame
+    yearly: pl.DataFrame
+    validation: pl.DataFrame
+    trials: pl.DataFrame
+    checked: bool
+    filled: bool
+
+
+def write(data: StationData, path: Path, links: dict[str, str]) -> None:
+    site = data.site
+    place = (
+        "no position given"
+        if site["lat"] is None or site["lon"] is None
+        else f"{site['lat']:.4f}°, {site['lon']:.4f}°"
+    )
+    subtitle = f"Station {site['station_id']}, {place}" + (
+        "" if site["elevation"] is None else f", {site['elevation']:.0f} m"
+    )
+    sections = [_series(data), _quality(data), _normals(data), _validation(data), _neighbors(data, links)]
+    write_page(path, "../", site["name"], subtitle, sections)
+
+
+def _series(data: StationData) -> Section:
+    columns = [
+        "first_time",
+        "last_time",
+        "observed",
+        "corrected",
+        "estimated",
+        "derived",
+        "missing",
+        "rejected",
+    ]
+    counts = data.coverage.select("variable", _step(), *columns).with_columns(
+        pl.col("first_time", "last_time").dt.date()
+    )
+    blocks: list[Chart | Table | Text] = [
+        Table("coverage", "Values by origin", counts.rename({"first_time": "from", "last_time": "to"}))
+    ]
+    if not data.filled:
+        blocks.append(Text("The gaps have not been filled.", "wxetl fill --all"))
+    blocks.append(
+        Text("Drag across a chart to zoom, and double-click to zoom out. Point at a value for its reason.")
+    )
+    series = [
+        (step, name, rows.filter(variable=name))
+        for step, rows in data.values.items()
+        for name in VARIABLES
+        if name in rows["variable"]
+    ]
+    for step, name, rows in series:
+        blocks += series_chart.charts(
+            name, step, rows, data.flags.filter(variable=name, step_s=step), _PAGE_POINTS // len(series)
+        )
+    return Section("Series", blocks)
+
+
+def _step() -> pl.Expr:
+    return pl.col("step_s").map_elements(step_name, pl.String).alias("step")
+
+
+def _quality(data: StationData) -> Section:
+    if not data.checked:
+        return Section("Quality control", [Text("The readings have not been checked.", "wxetl qc")])
+    blocks: list[Chart | Table | Text] = [Text("No reading was flagged.")]
+    if data.flags.height:
+        counts = {
+            action: (pl.col("action") == action).sum() for action in ("suspect", "rejected", "corrected")
+        }
+        blocks = [
+            Table(
+                "flags_by_rule",
+                "Flags by rule",
+                data.flags.group_by("variable", "rule").agg(**counts).sort("variable", "rule"),
+            )
+        ]
+        found = data.flags.filter(pl.col("action") != "corrected").select(
+            "time", "variable", "rule", "action", "detail"
+        )
+        found = found.with_columns(pl.col("time").dt.date()) if (data.flags["step_s"] == DAY).all() else found
+        blocks += [Table("flags", "Rejected and suspect readings", found, most=200)] if found.height else []
+    if data.breaks.height:
+        blocks.append(
+            Table(
+                "breaks",
+                "Lasting changes, which alter no value",
+                data.breaks.select("date", "variable", "kind", "detail"),
+            )
+        )
+    return Section("Quality control", blocks)
+
+
+def _climate_chart(title: str, rows: pl.DataFrame, x: str, rain_unit: str) -> list[Chart]:
+    traces = []
+    for name, colour in {"precip": style.SKY, **style.TEMPERATURE_COLOURS}.items():
+        own = rows.filter(variable=name)
+        if own["value"].count():
+            symbol = {"tmax": "triangle-up", "tmin": "triangle-down"}.get(name, "circle")
+            look = {"mode": "lines+markers", "line": {"color": colour}, "marker": {"symbol": symbol}}
+            look = {"type": "bar", "marker": {"color": colour}} if name == "precip" else look
+            traces.append({"name": name, "x": own[x].to_list(), "y": own["value"].round(1).to_list(), **look})
+    if not traces:
+        return []
+    layout: dict[str, Any] = {"showlegend": True}
+    if x == "month":
+        layout["xaxis"] = {"tickvals": list(range(1, 13)), "ticktext": style.MONTHS}
+    else:
+        layout["xaxis"] = {"tickformat": "d", "dtick": max(1, rows["year"].n_unique() // 6)}
+    rain = traces[0]["name"] == "precip"
+    if rain and len(traces) > 1:
+        traces[1:] = [trace | {"yaxis": "y2"} for trace in traces[1:]]
+        layout["yaxis2"] = {
+            "title": {"text": "Temperature (°C)"},
+            "overlaying": "y",
+            "side": "right",
+            "showgrid": False,
+            "automargin": True,
+            "tickmode": "auto",
+            "zeroline": False,
+        }
+    return [
+        Chart(
+            title,
+            traces,
+            x.capitalize(),
+            f"Precipitation ({rain_unit})" if rain else "Temperature (°C)",
+            layout,
+        )
+    ]
+
+
+def _normals(data: StationData) -> Section:
+    if data.normals.is_empty():
+        return Section(
+            "Normals",
+            [Text("No month is complete enough yet. Filling the gaps completes them.", "wxetl fill --all")],
+        )
+    month = pl.col("month").replace_strict(range(1, 13), style.MONTHS, default="Year")
+    names = [name for name in VARIABLES if name in data.normals["variable"]]
+    monthly = (
+        data.normals.sort("month", nulls_last=True)
+        .with_columns(month)
+        .pivot("variable", index="month", values="value")
+    )
+    yearly = data.yearly.pivot("variable", index="year", values="value").sort("year")
+    units = [pl.col(name).alias(f"{name} ({VARIABLES[name].unit})") for name in names]
+    return Section(
+        "Normals",
+        [
+            *_climate_chart(
+                "Monthly normals", data.normals.drop_nulls("month").sort("month"), "month", "mm a month"
+            ),
+            *_climate_chart("Years", data.yearly.sort("year"), "year", "mm a year"),
+            Table(
+                "normals", "Monthly and yearly normals, estimates included", monthly.select("month", *units)
+            ),
+            Table("years", "Complete years", yearly.select("year", *units)),
+        ],
+    )
+
+
+def _scatter(name: str, tried: pl.DataFrame) -> Chart:
+    # An even sample, and the extremes, which it could miss.
+    rows = np.unique(
+        [
+            *np.linspace(0, tried.height - 1, _SCATTER_POINTS).astype(int),
+            *(tried[c].to_numpy().argsort()[n] for c in ("observed", "estimate") for n in (0, -1)),
+        ]
+    )
+    x, y = (tried[column].to_numpy()[rows] for column in ("observed", "estimate"))
+    ends, unit = [float(min(x.min(), y.min())), float(max(x.max(), y.max()))], VARIABLES[name].unit
+    traces = [
+        {
+            "mode": "markers",
+            "x": packed(x),
+            "y": packed(y),
+            "marker": {"color": style.BLUE, "size": 3, "opacity": 0.5},
+            "hovertemplate": "%{x:.2f}, %{y:.2f}<extra></extra>",
+        },
+        {
+            "mode": "lines",
+            "x": ends,
+            "y": ends,
+            "line": {"color": style.INK, "dash": "dash", "width": 1},
+            "hoverinfo": "skip",
+        },
+    ]
+    note = f"{rows.size:,} of {tried.height:,} hidden readings; the dashed line is agreement."
+    return Chart(
+        f"{VARIABLES[name].label}, by {tried['method'][0]}",
+        traces,
+        f"Observed ({unit})",
+        f"Estimated ({unit})",
+        {"showlegend": False},
+        note=note,
+    )
+
+
+def _rain_density(tried: pl.DataFrame) -> list[Chart]:
+    observed = style.wet(tried["observed"].to_numpy())
+    if observed.size < 5:
+        return []
+    edges, density = style.rain_histogram(observed)
+    x = np.linspace(edges[0], edges[-1], 120)
+    traces = [
+        {
+            "type": "bar",
+            "name": "observed",
+            "x": packed((edges[1:] + edges[:-1]) / 2),
+            "y": packed(density),
+            "marker": {"color": style.SKY},
+        }
+    ]
+    for column, name, colour, dash in (
+        ("observed", "observed", style.BLUE, "solid"),
+        ("estimate", "estimated", style.RED, "dash"),
+    ):
+        if fit := style.fit_gamma(style.wet(tried[column].to_numpy())):
+            traces.append(
+                {
+                    "mode": "lines",
+                    "name": f"gamma, {name}",
+                    "x": packed(x),
+                    "y": packed(style.gamma_density(x, *fit)),
+                    "line": {"color": colour, "dash": dash},
+                }
+            )
+    span = np.log10([density[density > 0].min() / 3, density.max() * 3]).tolist()
+    layout = {"yaxis": {"type": "log", "range": span, "dtick": 1, "exponentformat": "power"}, "bargap": 0.05}
+    return [
+        Chart("Wet amounts of the hidden readings", traces, "Precipitation (mm)", "Density (1/mm)", layout)
+    ]
+
+
+def _by_gap_length(name: str, step: int, rows: pl.DataFrame) -> Chart:
+    traces = [
+        {
+            "name": method,
+            "mode": "lines+markers",
+            "x": own["gap_steps"].to_list(),
+            "y": own["rmse"].round(3).to_list(),
+        }
+        | {"line": {"color": _METHOD_COLOURS[n % 5]}, "marker": {"symbol": n, "size": 8}}
+        for n, ((method,), own) in enumerate(
+            rows.sort("method", "gap_steps").group_by("method", maintain_order=True)
+        )
+    ]
+    layout = {
+        "xaxis": {"type": "log", "tickvals": rows["gap_steps"].unique().sort().to_list()},
+        "yaxis": {"rangemode": "tozero"},
+        "showlegend": True,
+    }
+    x = "Gap length (days)" if step == DAY else f"Gap length (steps of {step_name(step)})"
+    return Chart(
+        f"{VARIABLES[name].label}: error by gap length", traces, x, f"RMSE ({VARIABLES[name].unit})", layout
+    )
+
+
+def _validation(data: StationData) -> Section:
+    if data.trials.is_empty():
+        return Section(
+            "Validation", [Text("No readings have been hidden and estimated yet.", "wxetl validate --all")]
+        )
+    blocks: list[Chart | Table | Text] = []
+    for (name, _), tried in data.trials.group_by("variable", "step_s", maintain_order=True):
+        blocks += [_scatter(name, tried), *(_rain_density(tried) if name == "precip" else [])]
+    lengths = data.validation.drop_nulls("gap_steps")
+    blocks += [
+        _by_gap_length(name, step, rows)
+        for (name, step), rows in lengths.group_by("variable", "step_s", maintain_order=True)
+    ]
+    if lengths.is_empty():
+        blocks.append(
+            Text("Errors by gap length need hidden blocks.", "wxetl validate --all --scheme blocks")
+        )
+    scores = data.validation.select(
+        "variable",
+        "scheme",
+        "method",
+        pl.col("gap_steps").alias("gap (steps)"),
+        "n",
+        "rmse",
+        "mae",
+        "me",
+        "r",
+        (100 * pl.col("share_in_interval")).alias("in interval (%)"),
+    )
+    return Section(
+        "Validation",
+        [
+            *blocks,
+            Table(
+                "validation",
+                "Errors, in each variable's unit",
+                scores,
+                {"rmse": 2, "mae": 2, "me": 2, "r": 3},
+            ),
+        ],
+    )
+
+
+def _neighbors(data: StationData, links: dict[str, str]) -> Section:
+    if data.neighbors.is_empty():
+        return Section(
+            "Neighbours",
+            [Text("No other station within 300 km measures the same variables at the same step.")],
+        )
+    index = ["neighbor_id", "name", "distance_km", "elevation_diff_m"]
+    rows = data.neighbors.pivot(
+        "variable", index=index, values="correlation", aggregate_function="first"
+    ).sort("distance_km")
+    names = [name for name in VARIABLES if name in rows.columns]
+    rows = rows.select(
+        *(pl.col(a).alias(b) for a, b in zip(index, ("station", "name", "distance (km)", "higher by (m)"))),
+        *(pl.col(n).alias(f"r, {n}") for n in names),
+    )
+    decimals = {f"r, {name}": 3 for name in names} | {"higher by (m)": 0}
+    return Section(
+        "Neighbours",
+        [
+            Table(
+                "neighbors",
+                "The nearest stations, and their correlation with this one",
+                rows,
+                decimals,
+                links,
+            )
+        ],
+    )
