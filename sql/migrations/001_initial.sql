@@ -135,6 +135,31 @@ CREATE TABLE wx.derived (
 -- Penman's potential evapotranspiration, where it has been asked for.
 CREATE TABLE wx.station_pet (station_id VARCHAR, time TIMESTAMP, value DOUBLE);
 
+CREATE TABLE wx.points (point_id VARCHAR, lat DOUBLE, lon DOUBLE, elevation DOUBLE, slope DOUBLE, aspect DOUBLE);
+
+CREATE TABLE wx.projection_values (
+    point_id VARCHAR, date DATE, tmax DOUBLE, tmin DOUBLE, tmean DOUBLE, precip DOUBLE, rhmax DOUBLE, rhmin DOUBLE,
+    rhmean DOUBLE, wind_speed DOUBLE, wind_dir DOUBLE, rs DOUBLE, pet DOUBLE
+);
+
+CREATE TABLE wx.point_values (
+    point_id VARCHAR, date DATE, tmax DOUBLE, tmin DOUBLE, tmean DOUBLE, precip DOUBLE, rhmax DOUBLE, rhmin DOUBLE,
+    rhmean DOUBLE, wind_speed DOUBLE, wind_dir DOUBLE, rs DOUBLE, pet DOUBLE, tmax_se DOUBLE, tmin_se DOUBLE,
+    precip_se DOUBLE, rhmean_se DOUBLE, wind_speed_se DOUBLE, method VARCHAR
+);
+
+-- For the report: the means of the last grid, thinned; and the monthly means of the last correction.
+CREATE TABLE wx.maps (
+    variable VARCHAR, x DOUBLE[], y DOUBLE[], unit VARCHAR, means FLOAT[], first_date DATE, last_date DATE, method VARCHAR
+);
+
+CREATE TABLE wx.projection_months (
+    variable VARCHAR, month INTEGER, observed DOUBLE, reference DOUBLE, projected DOUBLE, corrected DOUBLE
+);
+
+-- Thornton's parameters, as last calibrated.
+CREATE TABLE wx.kernels (kernel VARCHAR, n DOUBLE, alpha DOUBLE, mae_before DOUBLE, mae DOUBLE);
+
 -- Readings that validation hid, with what each method made of them.
 CREATE TABLE wx.trials (
     series_id INTEGER, scheme VARCHAR, method VARCHAR, time TIMESTAMP, gap_steps INTEGER, observed DOUBLE,

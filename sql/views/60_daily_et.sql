@@ -9,6 +9,7 @@
 -- etr: ASCE tall (alfalfa) reference evapotranspiration, mm
 -- hargreaves: Hargreaves-Samani reference evapotranspiration, mm
 -- thornthwaite: Thornthwaite potential evapotranspiration, mm; needs readings in all twelve months
+-- penman: Penman's potential evapotranspiration, mm; NULL until a fill with --derive
 -- estimated_inputs: Whether any input that was used is an estimate
 -- estimated_variables: Which ones
 CREATE OR REPLACE VIEW daily_et AS
@@ -107,6 +108,8 @@ SELECT
         10 * wx.at_least(warmth, 0) / if(index = 0, 'Infinity'::DOUBLE, index),
         6.75e-7 * pow(index, 3) - 7.71e-5 * pow(index, 2) + 1.7912e-2 * index + 0.49239
     ) * 24 / pi() * wx.sunset(lat, date) / 360 AS thornthwaite,
+    p.penman,
     len(guessed) > 0 AS estimated_inputs,
     nullif(array_to_string(guessed, ' '), '') AS estimated_variables
-FROM terms;
+FROM terms
+LEFT JOIN (SELECT station_id, time::DATE AS date, value AS penman FROM wx.station_pet) AS p USING (station_id, date);

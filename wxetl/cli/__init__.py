@@ -5,7 +5,7 @@ import signal
 import sys
 from types import FrameType
 
-from wxetl.cli import compute, inspect, load, publish
+from wxetl.cli import compute, inspect, load, publish, spatial
 from wxetl.cli.app import app
 from wxetl.errors import WxetlError
 
@@ -20,6 +20,9 @@ for _command in (
     inspect.sql,
     publish.report,
     publish.export,
+    spatial.interpolate,
+    spatial.downscale,
+    spatial.extract,
     inspect.status,
 ):
     app.command()(_command)
@@ -29,12 +32,25 @@ def _terminate(number: int, _frame: FrameType | None) -> None:
     raise SystemExit(128 + number)  # unwinds, so that the working copy is removed
 
 
+def _spread(words: list[str]) -> list[str]:
+    """Repeat --reference and --projection before each of their paths, so that a shell's glob works."""
+    out: list[str] = []
+    option = None
+    for word in words:
+        if word.startswith("--"):
+            option = word if word in ("--reference", "--projection") else None
+        elif option and out[-1] != option:
+            out.append(option)
+        out.append(word)
+    return out
+
+
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        app(prog_name="wxetl")
+        app(_spread(sys.argv[1:]), prog_name="wxetl")
     except WxetlError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_code)

@@ -63,6 +63,13 @@ def options_of(arguments: dict[str, Any], *handled: str) -> dict[str, Any]:
     return {k: v for k, v in arguments.items() if k not in skipped and v is not None and v != []}
 
 
+def pairs(texts: list[str] | None, example: str) -> dict[str, str] | None:
+    for text in texts or ():
+        if "=" not in text:
+            raise UsageError(f"'{text}' lacks an equals sign. Write it like {example}.")
+    return dict(text.rsplit("=", 1) for text in texts) if texts else None
+
+
 def all_or_named(stations: list[str] | None, everything: bool, command: str) -> list[str] | None:
     if bool(stations) == everything:
         raise UsageError(f"Either name stations or give --all: wxetl {command} --all")

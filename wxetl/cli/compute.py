@@ -21,6 +21,7 @@ from wxetl.cli.app import (
     warehouse,
 )
 from wxetl.cli.printing import count, say, table, warn
+from wxetl.cli.spatial import Calibrated, FMax, Qc
 
 if TYPE_CHECKING:
     from wxetl.pipeline.results import FillResult, QcResult, ValidationResult
@@ -57,7 +58,6 @@ Tolerance = Annotated[
     float | None, option("ar: stop when no value changes by more. Default: 0.001.", metavar="X")
 ]
 MaxIterations = Annotated[int | None, option("ar: stop after this many. Default: 500.", metavar="N")]
-Qc = Annotated[bool | None, option("Run quality control first, if it is due. Default: yes.", "--qc/--no-qc")]
 
 
 def qc(
@@ -109,6 +109,9 @@ def fill(
     stations: Stations = None,
     everything: All = False,
     method: Annotated[str | None, option("auto (default), mlr, idw, mice or ar.", metavar="NAME")] = None,
+    derive: Annotated[
+        bool | None, option("Also derive radiation where none is measured, and Penman.", "--derive")
+    ] = None,
     max_gap_alone: MaxGapAlone = None,
     seed: Seed = None,
     variables: Variables = None,
@@ -164,11 +167,20 @@ def validate(
     stations: Stations = None,
     everything: All = False,
     methods: Annotated[
-        list[str] | None, option("Can be repeated. Default: auto and mlr.", "--method", metavar="NAME")
+        list[str] | None,
+        option(
+            "A fill method, kriging or thornton; can be repeated. Default: auto and mlr.",
+            "--method",
+            metavar="NAME",
+        ),
     ] = None,
     scheme: Annotated[
-        str | None, option("Hide blocks (default), or one reading at a time.", metavar="blocks|loo")
+        str | None,
+        option("Hide blocks (default), single readings, or whole stations.", metavar="blocks|loo|stations"),
     ] = None,
+    calibrate: Annotated[bool | None, option("Search for Thornton's N and alpha.", "--calibrate")] = None,
+    calibrated: Calibrated = None,
+    f_max: FMax = None,
     gap_lengths: Annotated[
         list[int] | None, option("A length of block; can be repeated.", "--gap-length", metavar="STEPS")
     ] = None,
@@ -228,6 +240,9 @@ def _show_validation(result: ValidationResult) -> None:
     if rain.height:
         say("\nRain, estimated over observed:")
         table(rain.select(*step, "method", "wet_ratio", "total_ratio", "p99_ratio"))
+    if result.calibration is not None:
+        say("\nThornton's kernels, for 'interpolate --method thornton --calibrated':")
+        table(result.calibration, decimals=3)
     if result.tolerances is not None:
         say("\nThe longest gap at which 9 blocks in 10 stay within the tolerance of Guzmán et al.:")
         table(result.tolerances)

@@ -7,19 +7,24 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wxetl.cli.app import ConfigFile, Db, End, Memory, Start, Wait, Workers, option, options_of, warehouse
+from wxetl.cli.app import (
+    ConfigFile,
+    Db,
+    End,
+    Memory,
+    Start,
+    Wait,
+    Workers,
+    option,
+    options_of,
+    pairs,
+    warehouse,
+)
 from wxetl.cli.printing import count, progress_bars, say, table, warn
 from wxetl.errors import UsageError
 
 if TYPE_CHECKING:
     from wxetl.pipeline.results import IngestResult, Preview
-
-
-def _pairs(texts: list[str] | None, example: str) -> dict[str, str] | None:
-    for text in texts or ():
-        if "=" not in text:
-            raise UsageError(f"'{text}' lacks an equals sign. Write it like {example}.")
-    return dict(text.rsplit("=", 1) for text in texts) if texts else None
 
 
 def ingest(
@@ -91,7 +96,7 @@ def ingest(
     """
     arguments = dict(locals())
     options = options_of(arguments, "paths", "column", "unit")
-    options |= {"columns": _pairs(column, "--column Tx=tmax"), "units": _pairs(unit, "--unit tmax=F")}
+    options |= {"columns": pairs(column, "--column Tx=tmax"), "units": pairs(unit, "--unit tmax=F")}
     with warehouse(arguments) as opened:
         result = opened.ingest(paths or (), **options)
     for preview in result.previews:

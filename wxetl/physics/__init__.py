@@ -25,19 +25,38 @@ from wxetl.physics.asce import (
     thornthwaite,
     wind_at_2m,
 )
+from wxetl.physics.penman import penman, penman_monteith, penman_without_wind
+from wxetl.physics.radiation import (
+    Fluxes,
+    diurnal_radiation,
+    incident_radiation,
+    longwave_radiation,
+    net_radiation,
+)
+from wxetl.physics.slopes import day_length, potential_radiation, sunrise_sunset
 from wxetl.physics.sun import declination, julian_day, solar_constant, sun_elevation
 
 __all__ = [
+    "Fluxes",
     "air_density",
     "air_pressure",
     "clear_sky_radiation",
+    "day_length",
     "declination",
     "dew_point",
+    "diurnal_radiation",
     "extraterrestrial_radiation",
     "hargreaves",
     "humidity_from_specific",
+    "incident_radiation",
     "julian_day",
     "latent_heat",
+    "longwave_radiation",
+    "net_radiation",
+    "penman",
+    "penman_monteith",
+    "penman_without_wind",
+    "potential_radiation",
     "psychrometric_constant",
     "reference_et",
     "relative_humidity",
@@ -46,6 +65,7 @@ __all__ = [
     "solar_constant",
     "specific_humidity",
     "sun_elevation",
+    "sunrise_sunset",
     "thornthwaite",
     "vapour_pressure",
     "wind_at_2m",

@@ -17,6 +17,10 @@ from wxetl.config import (
     Config,
     DownloadSettings,
     ExportSettings,
+    InterpolateSettings,
+    ModelOptions,
+    Period,
+    ReadOptions,
     ValidateSettings,
     load_config,
     parse_size,
@@ -33,6 +37,7 @@ if TYPE_CHECKING:
         ExportResult,
         FillResult,
         IngestResult,
+        InterpolationResult,
         QcResult,
         ReportResult,
         Status,
@@ -40,7 +45,16 @@ if TYPE_CHECKING:
     )
 
 PathLike = str | os.PathLike[str]
+Paths = PathLike | Iterable[PathLike]
 Stations = Iterable[str] | str | None
+
+
+def _path(path: PathLike | None) -> Path | None:
+    return None if path is None else Path(path).expanduser()
+
+
+def _paths(paths: Paths) -> list[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
 class Warehouse:
@@ -96,7 +110,7 @@ class Warehouse:
 
     def ingest(
         self,
-        paths: PathLike | Iterable[PathLike] = (),
+        paths: Paths = (),
         *,
         stations: PathLike | None = None,
         dry_run: bool = False,
@@ -106,7 +120,7 @@ class Warehouse:
         from wxetl.pipeline import ingest
 
         settings = self._config.ingest
-        chosen = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+        chosen = _paths(paths)
         if not chosen and stations is None:
             chosen = [self._located(path) for path in settings.paths]
             if not chosen:
@@ -153,9 +167,86 @@ class Warehouse:
         if "method" in options:
             options["methods"] = options.pop("method")
         own = {key: options.pop(key) for key in ValidateSettings.model_fields if key in options}
+        spatial = self._spatial(
+            {key: options.pop(key) for key in ("f_max", "calibrated", "wind", "thornton") if key in options}
+        )
         settings, fill = self._config.validation.updated(**own), self._config.fill.updated(**options)
         with self._job() as job:
+            if (
+                settings.scheme == "stations"
+                or settings.calibrate
+                or {"kriging", "thornton"} & set(settings.methods)
+            ):
+                from wxetl.pipeline.validate_spatial import validate_spatial
+
+                return validate_spatial(job, stations, settings, fill, spatial)
             return validate(job, stations, settings, fill)
+
+    def _spatial(self, options: dict[str, Any]) -> InterpolateSettings:
+        folder = options.pop("wind_fields", None)
+        if not folder and self._config.interpolate.wind_fields:
+            folder = self._located(self._config.interpolate.wind_fields)
+        return self._config.interpolate.updated(**options, wind_fields=folder and str(folder))
+
+    def interpolate(
+        self,
+        *,
+        points: PathLike | None = None,
+        grid: PathLike | None = None,
+        output: PathLike | None = None,
+        **options: Any,
+    ) -> InterpolationResult:
+        """Carry the stations' weather to points, into the view point_daily; or to a terrain grid, into NetCDF."""
+        from wxetl.pipeline.interpolate import interpolate
+
+        if (points is None) == (grid is None):
+            raise UsageError("Give either --points FILE or --grid FILE.")
+        settings = self._spatial(options)
+        with self._job() as job:
+            return interpolate(job, _path(points), _path(grid), _path(output), settings)
+
+    def downscale(
+        self,
+        *,
+        reference: Paths,
+        projection: Paths,
+        points: PathLike | None = None,
+        grid: PathLike | None = None,
+        output: PathLike | None = None,
+        **options: Any,
+    ) -> InterpolationResult:
+        """Correct a climate model's projection at the stations, at points, or on a grid.
+
+        Besides the options of `interpolate`: `bbox` (west, south, east, north), and `units` for CSV series.
+        """
+        from wxetl.pipeline.downscale import ModelFiles, downscale
+
+        if points is not None and grid is not None:
+            raise UsageError("Give --points FILE or --grid FILE, not both.")
+        model = ModelOptions.of(
+            **{key: options.pop(key) for key in ModelOptions.model_fields if key in options}
+        )
+        files = ModelFiles(
+            *([str(p) for p in _paths(paths)] for paths in (reference, projection)),
+            model.bbox,
+            ReadOptions.of(units=model.units),
+        )  # type: ignore[call-arg, arg-type]
+        settings = self._spatial(options)
+        with self._job() as job:
+            return downscale(job, files, _path(points), _path(grid), _path(output), settings)
+
+    def extract(
+        self,
+        grid: PathLike,
+        *,
+        points: PathLike | None = None,
+        cells: Iterable[tuple[int, int]] = (),
+        **options: Any,
+    ) -> pl.DataFrame:
+        """Points, cells (row, column) or whole days out of a grid file or folder; `start` and `end` narrow it."""
+        from wxetl.pipeline.extract import extract
+
+        return extract(Path(grid), _path(points), list(cells), Period.of(**options))
 
     def explain(self, station: str, when: str | date, variable: str | None = None) -> list[Explanation]:
         """The history of a station's values on one date, or at one time (UTC)."""

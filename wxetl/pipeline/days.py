@@ -73,4 +73,5 @@ def derive_days(job: Job, run: Run) -> None:
             min_share=config.days.min_share,
             min_share_total=config.days.min_share_total,
         )
+    store.run("derive/extents")
     store.run("days/finish", settings=days_fingerprint(config))

@@ -117,6 +117,12 @@ def fill(job: Job, stations: Iterable[str] | str | None, settings: FillSettings)
     result = store_all(run, job.map("Filling", fill_one, tasks, len(targets)), settings)
     result.qc, result.warnings = checked, checked.warnings if checked else []
     derive_days(job, run)
+    # Once asked for, derived radiation follows each later fill.
+    derived = {station_id for (station_id,) in run.store.rows("derive/stations")}
+    if due := sorted({t.station_id for t in targets if settings.derive or t.station_id in derived}):
+        from wxetl.pipeline.derive import derive_energy
+
+        result.warnings = result.warnings + derive_energy(job, run, due)
     limits = {
         "daily" if t.clock.daily else "subdaily": asdict(limits_for(settings, t.clock.daily)) for t in targets
     }

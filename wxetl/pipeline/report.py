@@ -14,7 +14,7 @@ from wxetl import __version__, resources
 from wxetl.config import Config
 from wxetl.errors import UsageError
 from wxetl.outputs.files import distinct_names, safe_name, whole_folder
-from wxetl.outputs.report import network_page, station_page
+from wxetl.outputs.report import network_page, spatial_sections, station_page
 from wxetl.outputs.report.blocks import Text
 from wxetl.outputs.templating import render
 from wxetl.pipeline.export import final_values
@@ -23,7 +23,6 @@ from wxetl.pipeline.neighborhoods import Target, batches, record_clock
 from wxetl.pipeline.pending import digest
 from wxetl.pipeline.results import ReportResult
 from wxetl.pipeline.silence import silent_stations
-from wxetl.pipeline.spatial_report import spatial_sections
 from wxetl.readers.sources import OUTPUT_MARK
 from wxetl.variables import VARIABLES
 from wxetl.warehouse import neighbors
@@ -189,7 +188,10 @@ def _network(
         views["validation"],
         _methods(store, entries, views),
         undone,
-        spatial_sections(store),
+        [
+            spatial_sections.interpolation(store.frame("report/maps"), store.frame("report/point_means")),
+            spatial_sections.correction(store.frame("report/projection_months")),
+        ],
     )
 
 

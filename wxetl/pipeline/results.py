@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -96,6 +97,18 @@ class ValidationResult:
     warnings: list[str] = field(default_factory=list)
     #: If ar was tried: for each variable and method, the longest gap that stays within Guzmán's tolerance.
     tolerances: pl.DataFrame | None = None
+    #: If asked for: the best N and alpha of each of Thornton's kernels.
+    calibration: pl.DataFrame | None = None
+
+
+@dataclass
+class InterpolationResult:
+    method: str
+    places: int
+    first_date: date
+    last_date: date
+    output: Path | None
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass

@@ -38,6 +38,7 @@ def validate(
         raise UsageError(
             "Leave-one-out is the paper's scheme for --method mlr. For other methods use --scheme blocks."
         )
+    settings = settings.updated(scheme=settings.scheme or "blocks")
     methods = [fill.updated(method=name) for name in names]
     catalog = Catalog(job.change.read())
     records = {
@@ -71,7 +72,7 @@ def validate(
     )
     ids = [entry.series_id for target in targets for entry in chosen_entries(target.entries, fill)]
     result = store_trials(
-        run, ids, settings.scheme, names, job.map("Validating", validate_one, tasks, len(targets))
+        run, ids, str(settings.scheme), list(names), job.map("Validating", validate_one, tasks, len(targets))
     )
     if "ar" in names:
         result.tolerances = run.store.frame("validate/tolerances", run_id=run.run_id)

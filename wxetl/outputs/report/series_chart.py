@@ -121,7 +121,11 @@ def charts(variable: str, step: int, rows: pl.DataFrame, flags: pl.DataFrame, mo
             traces.append(_points(action, found, column, marker, f"{_HOVER}<br>%{{text}}") | {"text": text})
     x = "Date" if step == DAY else f"Time (UTC), steps of {step_name(step)}"
     axis = {
-        "xaxis": {"type": "date", "hoverformat": "%Y-%m-%d" if step == DAY else "%Y-%m-%d %H:%M"},
+        "xaxis": {
+            "type": "date",
+            "range": [times[0] - 500 * step, times[-1] + 500 * step],
+            "hoverformat": "%Y-%m-%d" if step == DAY else "%Y-%m-%d %H:%M",
+        },
         "showlegend": True,
     }
     thinned = rows.height > most or rows.filter(origin="estimated").height > most // 4

@@ -1,0 +1,4 @@
+DELETE FROM wx.station_pet WHERE station_id IN $station_ids;
+
+DELETE FROM wx.derived
+WHERE method = 'thornton_running' AND series_id IN (SELECT series_id FROM wx.series WHERE station_id IN $station_ids);

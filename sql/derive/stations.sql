@@ -1,0 +1,1 @@
+SELECT DISTINCT station_id FROM wx.station_pet;

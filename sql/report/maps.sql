@@ -1,0 +1,1 @@
+SELECT * FROM wx.maps ORDER BY rowid;

@@ -1,0 +1,1 @@
+SELECT kernel, n, alpha FROM wx.kernels;

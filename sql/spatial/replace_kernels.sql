@@ -1,0 +1,2 @@
+DELETE FROM wx.kernels;
+INSERT INTO wx.kernels BY NAME FROM new_kernels;

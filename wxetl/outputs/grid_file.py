@@ -1,0 +1,99 @@
+"""Daily grids as CF NetCDF, written a tile at a time."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wxetl import __version__
+from wxetl.outputs.netcdf import add, cf_attributes, netcdf4
+from wxetl.readers.rasters import Raster
+from wxetl.series import Floats, Ints
+
+Window = tuple[slice, slice]
+
+
+def _create(path: Path, raster: Raster, days: Ints, names: list[str], method: str, tile: int) -> Any:
+    file = netcdf4().Dataset(path, "w")
+    file.setncatts({"Conventions": "CF-1.8", "source": f"wxetl {__version__}, {method}"})
+    file.set_fill_off()  # every cell is written, so filling first would double the work
+    for name, size in (("time", days.size), ("y", raster.y.size), ("x", raster.x.size)):
+        file.createDimension(name, size)
+    add(
+        file,
+        "time",
+        ("time",),
+        days.astype("i4"),
+        standard_name="time",
+        units="days since 1970-01-01",
+        calendar="proleptic_gregorian",
+    )
+    axes = {axis["axis"]: axis for axis in raster.crs.cs_to_cf()}
+    for name in "xy":
+        add(file, name, (name,), getattr(raster, name), **axes.get(name.upper(), {}))
+    file.createVariable("crs", "i4").setncatts(raster.crs.to_cf())
+    file["crs"].assignValue(0)
+    lon, lat = raster.lon_lat
+    add(file, "lat", ("y", "x"), lat, standard_name="latitude", units="degrees_north")
+    add(file, "lon", ("y", "x"), lon, standard_name="longitude", units="degrees_east")
+    shared = {"grid_mapping": "crs", "coordinates": "lat lon"}
+    add(
+        file,
+        "elevation",
+        ("y", "x"),
+        raster.layers["elevation"],
+        standard_name="surface_altitude",
+        units="m",
+        **shared,
+    )
+    chunks = (min(days.size, 73), min(raster.y.size, tile), min(raster.x.size, tile))
+    for name in names:
+        attributes = cf_attributes(name.removesuffix("_se"))
+        if name.endswith("_se"):
+            attributes |= {key: f"{attributes[key]} standard_error" for key in ("standard_name", "long_name")}
+        variable = file.createVariable(
+            name, "f4", ("time", "y", "x"), fill_value=np.float32("nan"), chunksizes=chunks
+        )
+        variable.setncatts(attributes | shared)
+        variable.set_auto_maskandscale(False)
+        variable.set_var_chunk_cache(size=2_000_000)
+    return file
+
+
+class GridWriter:
+    """To one file or, if `daily`, to a file for each day in the folder `path`."""
+
+    def __init__(
+        self, path: Path, daily: bool, raster: Raster, days: Ints, names: list[str], method: str, tile: int
+    ) -> None:
+        self._path, self._days, self._layout = path, days, (raster, names, method, tile)
+        self._whole = None if daily else _create(path, raster, days, names, method, tile)
+        self._open: dict[int, Any] = {}
+
+    def write(self, days: Ints, window: Window, fields: dict[str, Floats]) -> None:
+        """Each field has the shape (days, rows, columns)."""
+        if self._whole is not None:
+            first = int(np.searchsorted(self._days, days[0]))
+            for name, values in fields.items():
+                self._whole[name][first : first + days.size, *window] = values
+            return
+        for row, day in enumerate(days.tolist()):
+            file = self._file_of(day)
+            for name, values in fields.items():
+                file[name][0, *window] = values[row]
+
+    def _file_of(self, day: int) -> Any:
+        if day not in self._open:
+            if len(self._open) >= 64:
+                self._open.pop(next(iter(self._open))).close()
+            path, (raster, names, method, tile) = self._path / f"{np.datetime64(day, 'D')}.nc", self._layout
+            self._open[day] = (
+                netcdf4().Dataset(path, "a")
+                if path.exists()
+                else _create(path, raster, np.array([day]), names, method, tile)
+            )
+        return self._open[day]
+
+    def close(self) -> None:
+        for file in filter(lambda file: file is not None, [self._whole, *self._open.values()]):
+            file.close()

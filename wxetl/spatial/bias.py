@@ -1,0 +1,111 @@
+"""Correcting a climate model's series, month by month: by its bias, and for rain by quantile mapping."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from wxetl.physics import air
+from wxetl.series import Floats, Ints
+from wxetl.spatial.shapes import Fields
+from wxetl.spatial.stations import first_known
+
+_PERCENTILES = np.linspace(0, 1, 101)
+#: From (temperature, relative humidity) to specific humidity, and from (temperature, specific) back.
+Conversions = tuple[Callable[[Floats, Floats], Floats], Callable[[Floats, Floats], Floats]]
+
+
+def monthly_mean(values: Floats, months: Ints) -> Floats:
+    """One row a calendar month; NaN where it has no value."""
+    member = (months == np.arange(12)[:, None]).astype(float)
+    counts = member @ ~np.isnan(values)
+    return member @ np.nan_to_num(values) / np.where(counts > 0, counts, np.nan)
+
+
+def _quantiles(ordered: Floats, probabilities: Floats) -> Floats:
+    """Hyndman and Fan's type 8, of sorted values."""
+    return np.interp((ordered.size + 1 / 3) * probabilities - 2 / 3, np.arange(ordered.size), ordered)
+
+
+def rain_table(model: Floats, observed: Floats) -> tuple[Floats, Floats] | None:
+    """Matching percentiles of wet days (Gudmundsson et al., 2012). The model's first is its wet threshold."""
+    model, observed = (np.sort(values[~np.isnan(values)]) for values in (model, observed))
+    if not (size := min(model.size, observed.size)):
+        return None
+    if model.size != observed.size:
+        model, observed = (_quantiles(values, np.linspace(0, 1, size)) for values in (model, observed))
+    # A model that is too dry cannot be given more wet days; its own keep the wettest of the observed.
+    wet = (observed > 0) & (model > 0)
+    if not wet.any():
+        return np.array([np.inf]), np.zeros(1)
+    return _quantiles(model[wet], _PERCENTILES), _quantiles(observed[wet], _PERCENTILES)
+
+
+def map_rain(values: Floats, model: Floats, observed: Floats) -> Floats:
+    if np.isinf(model[0]):
+        return values * 0
+    knots, tied = np.unique(model, return_inverse=True)
+    mapped = np.interp(values, knots, np.bincount(tied, observed) / np.bincount(tied))
+    return np.where(
+        values < model[0],
+        0,
+        np.maximum(np.where(values > model[-1], values - model[-1] + observed[-1], mapped), 0),
+    )
+
+
+def at_pressure(pressure_kpa: Floats) -> Conversions:
+    return (
+        lambda t, rh: air.specific_humidity(t, rh, pressure_kpa),
+        lambda t, q: air.humidity_from_specific(t, q, pressure_kpa),
+    )
+
+
+def _completed(fields: Fields, shape: tuple[int, ...], conversions: Conversions) -> Fields:
+    nothing = np.full(shape, np.nan)
+    out = {name: fields.get(name, nothing) for name in ("tmin", "tmax", "precip", "rs", "wind_speed")}
+    out["tmean"] = first_known(fields.get("tmean", nothing), (out["tmin"] + out["tmax"]) / 2)
+    rh = first_known(
+        fields.get("rhmean", nothing), (fields.get("rhmin", nothing) + fields.get("rhmax", nothing)) / 2
+    )
+    return out | {"q": first_known(conversions[0](out["tmean"], rh), fields.get("q", nothing))}
+
+
+def correct(
+    observed: Fields,
+    reference: Fields,
+    shared_months: Ints,
+    projection: Fields,
+    months: Ints,
+    conversions: Conversions,
+) -> Fields:
+    """`observed` and `reference` cover the same days. Months count from 0. What was never observed is NaN, but for wind."""
+    width = next(iter(projection.values())).shape[1]
+    real, past = (
+        _completed(fields, (shared_months.size, width), conversions) for fields in (observed, reference)
+    )
+    model = _completed(projection, (months.size, width), conversions)
+
+    def unbiased(quantity: Callable[[Fields], Floats]) -> Floats:
+        return quantity(model) - monthly_mean(quantity(past) - quantity(real), shared_months)[months]
+
+    mean = unbiased(lambda f: f["tmean"])
+    low = mean + np.minimum(unbiased(lambda f: f["tmin"] - f["tmean"]), 0)
+    high = mean + np.maximum(unbiased(lambda f: f["tmax"] - f["tmean"]), 0)
+    # A model that has only one of the extremes still gets that one corrected.
+    low, high = (
+        first_known(low, unbiased(lambda f: f["tmin"])),
+        first_known(high, unbiased(lambda f: f["tmax"])),
+    )
+    moisture, rain = unbiased(lambda f: f["q"]), np.full((months.size, width), np.nan)
+    for month in np.unique(months):
+        then, now = shared_months == month, months == month
+        for n in range(width):
+            if table := rain_table(past["precip"][then, n], real["precip"][then, n]):
+                rain[now, n] = map_rain(model["precip"][now, n], *table)
+    return {
+        "tmean": mean,
+        "tmin": low,
+        "tmax": high,
+        "precip": rain,
+        "rs": np.maximum(unbiased(lambda f: f["rs"]), 0),
+        "wind_speed": np.maximum(first_known(unbiased(lambda f: f["wind_speed"]), model["wind_speed"]), 0),
+    } | {name: conversions[1](t, moisture) for name, t in (("rhmean", mean), ("rhmin", high), ("rhmax", low))}

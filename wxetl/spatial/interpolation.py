@@ -1,0 +1,56 @@
+"""The unit of work of interpolation: some places, some days, and the stations around them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxetl.config import InterpolateSettings
+from wxetl.series import Ints
+from wxetl.spatial import energy, wind
+from wxetl.spatial.kriged import Kriged
+from wxetl.spatial.kriging import Variogram
+from wxetl.spatial.shapes import OUTPUTS, WITH_ERROR, Fields, Network, Places
+from wxetl.spatial.thornton import Thornton
+
+#: For each variable, this many of the nearest stations go with a unit.
+NEAREST = 200
+
+
+@dataclass(frozen=True)
+class Unit:
+    network: Network
+    targets: Places
+    settings: InterpolateSettings
+    #: For kriging.
+    models: dict[str, Variogram]
+    #: Whether the sun may be looked up in a table, as on a grid.
+    tabulate: bool = False
+    #: For validation: the station that each target is, and must not use.
+    own: Ints | None = None
+
+
+def output_names(settings: InterpolateSettings) -> list[str]:
+    return [*OUTPUTS, *(f"{name}_se" for name in WITH_ERROR if settings.method == "kriging")]
+
+
+def interpolate(unit: Unit) -> Fields:
+    network, targets, settings = unit.network, unit.targets, unit.settings
+    thornton = Thornton(network, targets, settings, unit.own)
+    fields = (
+        thornton.fields()
+        if settings.method == "thornton"
+        else Kriged(network, targets, unit.models, unit.own).fields()
+    )
+    if targets.winds is not None:
+        wind.follow_fields(
+            fields, network, targets, lambda present: thornton.weights(present, settings.thornton.wind)
+        )
+    if unit.tabulate:  # single precision is twice as fast, and is what a grid file holds
+        fields = {name: values.astype(np.float32, copy=False) for name, values in fields.items()}
+    light = energy.sunlight(targets, network.days, unit.tabulate)
+    fields["rs"] = energy.radiation(fields, targets, light)
+    fields["pet"] = energy.evapotranspiration(fields, targets, light, settings)
+    return {
+        name: fields[name].astype(np.float32 if unit.tabulate else float, copy=False)
+        for name in output_names(settings)
+    }
