@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+import pyproj
 import pytest
 
 import wxetl
@@ -83,3 +84,24 @@ def refusal(warehouse, name, text, **options):
 
 def rmse(errors):
     return float(np.sqrt(np.mean(np.square(np.asarray(errors, float)))))
+
+
+def project(rows, stations, settings="", folder="."):
+    """A folder with wxetl.toml and these rows in input/, not yet run."""
+    write(f"{folder}/input/history.csv", rows.write_csv())
+    write(f"{folder}/input/stations.csv", stations.write_csv())
+    return wxetl.open(config=write(f"{folder}/wxetl.toml", settings + '\n[ingest]\npaths = ["input"]\n'))
+
+
+def terrain(name, stations, size=8):
+    """An ESRI ASCII grid in degrees over the stations, rising to the north, with its first cell empty."""
+    heights = np.repeat(
+        np.linspace(stations["elevation"].max(), stations["elevation"].min(), size)[:, None], size, 1
+    )
+    heights[0, 0] = -9999
+    head = (
+        f"ncols {size}\nnrows {size}\nxllcorner {stations['lon'].min()}\nyllcorner {stations['lat'].min()}\n"
+        "cellsize 0.02\nNODATA_value -9999\n"
+    )
+    write(Path(name).with_suffix(".prj"), pyproj.CRS(4326).to_wkt("WKT1_ESRI"))
+    return write(name, head + "\n".join(" ".join(f"{h:.0f}" for h in row) for row in heights) + "\n")

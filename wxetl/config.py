@@ -235,6 +235,8 @@ class FillSettings(Period):
     qc: bool = True
     #: Also derive radiation for stations that measure none, and Penman's evapotranspiration.
     derive: bool = False
+    #: wxetl run refits a station once its record has grown by this many days.
+    refit_days: Annotated[int, Field(ge=1)] = 365
     regression: Literal["lad", "ols"] = "lad"
     #: mlr: drop the neighbours whose p-value is above this.
     significance: Annotated[float, Field(gt=0, lt=1)] | None = None
@@ -455,6 +457,10 @@ class Config(Section):
     wait: Annotated[float, Field(ge=0)] = 60
     workers: Annotated[int, Field(ge=1)] | None = None
     memory_limit: Annotated[str, _parses(parse_size)] = "2GB"
+    #: The address of a Dask scheduler.
+    scheduler: str | None = None
+    #: wxetl run appends to this file.
+    log: str | None = None
     ingest: IngestSettings = Field(default_factory=IngestSettings)
     stations: dict[str, StationSettings] = {}
     days: DaySettings = Field(default_factory=DaySettings)

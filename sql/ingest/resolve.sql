@@ -69,7 +69,11 @@ DELETE FROM wx.findings AS f USING difference AS d WHERE f.series_id = d.series_
 DELETE FROM wx.estimates AS e USING difference AS d WHERE e.series_id = d.series_id AND e.time = d.time;
 
 INSERT INTO wx.changes
-SELECT series_id, min(time), max(time), $run_id FROM difference GROUP BY series_id, year(time), month(time);
+WITH numbered AS (
+    SELECT series_id, time, time::DATE - dense_rank() OVER (PARTITION BY series_id ORDER BY time::DATE)::INTEGER AS stretch
+    FROM difference
+)
+SELECT series_id, min(time), max(time), $run_id FROM numbered GROUP BY series_id, stretch;
 
 DROP TABLE stored;
 DROP TABLE offered;

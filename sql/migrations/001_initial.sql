@@ -29,12 +29,13 @@ CREATE TABLE wx.station_records (
 );
 
 -- One variable of one station at one step. `first_time` and `last_time` bound the readings.
--- `*_run` is the last run of that step that covered the series, and `*_settings` a hash of its settings.
+-- `*_run` is the last run of that step that covered the series, `qc_settings` is a hash of the settings
+-- that it was checked under, and `qc_options` the command's own options, which later checks take over.
 CREATE TABLE wx.series (
     series_id INTEGER, station_id VARCHAR, variable VARCHAR, step_s INTEGER,
     first_time TIMESTAMP, last_time TIMESTAMP, readings BIGINT,
     filled_from TIMESTAMP, filled_to TIMESTAMP, derived_from TIMESTAMP, derived_to TIMESTAMP,
-    qc_run INTEGER, qc_settings VARCHAR, qc_options VARCHAR, fill_run INTEGER, fill_settings VARCHAR, paired BOOLEAN
+    qc_run INTEGER, qc_settings VARCHAR, qc_options VARCHAR, fill_run INTEGER, paired BOOLEAN
 );
 
 CREATE TABLE wx.file_spans (file_id INTEGER, series_id INTEGER, first_time TIMESTAMP, last_time TIMESTAMP);
@@ -126,6 +127,13 @@ CREATE TABLE wx.fits (
     series_id INTEGER, run_id INTEGER, fit INTEGER, kind VARCHAR, neighbor_ids VARCHAR[],
     coefficients DOUBLE[], intercept DOUBLE, rmse DOUBLE, samples INTEGER
 );
+
+-- What each record was last filled with in full: a hash of the settings and the neighbourhood, how far the
+-- fill reached, and for auto the fitted model, which serves the nightly runs.
+CREATE TABLE wx.models (station_id VARCHAR, step_s INTEGER, fingerprint VARCHAR, last_time TIMESTAMP, model BLOB);
+
+-- Files and stations that `wxetl remove` took out, which an ingest must not bring back unasked.
+CREATE TABLE wx.removed (kind VARCHAR, name VARCHAR, sha256 VARCHAR);
 
 -- Daily values computed from the station's other values.
 CREATE TABLE wx.derived (

@@ -33,7 +33,11 @@ DELETE FROM wx.estimates AS e USING difference AS d
 WHERE e.series_id = d.series_id AND e.time = d.time AND (d.rule IS NULL OR d.value IS NOT NULL);
 
 INSERT INTO wx.changes
-SELECT series_id, min(time), max(time), $run_id FROM difference GROUP BY series_id, year(time), month(time);
+WITH numbered AS (
+    SELECT series_id, time, time::DATE - dense_rank() OVER (PARTITION BY series_id ORDER BY time::DATE)::INTEGER AS stretch
+    FROM difference
+)
+SELECT series_id, min(time), max(time), $run_id FROM numbered GROUP BY series_id, stretch;
 
 UPDATE wx.series AS s SET qc_run = $run_id, qc_settings = m.settings, qc_options = m.options
 FROM marks AS m

@@ -5,12 +5,13 @@ import signal
 import sys
 from types import FrameType
 
-from wxetl.cli import compute, inspect, load, publish, spatial
+from wxetl.cli import compute, inspect, load, operate, publish, spatial
 from wxetl.cli.app import app
 from wxetl.errors import WxetlError
 
 for _command in (
     load.demo,
+    operate.init,
     load.ingest,
     load.download,
     compute.qc,
@@ -23,6 +24,8 @@ for _command in (
     spatial.interpolate,
     spatial.downscale,
     spatial.extract,
+    operate.run,
+    operate.remove,
     inspect.status,
 ):
     app.command()(_command)

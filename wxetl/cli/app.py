@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,6 +36,7 @@ ConfigFile = Annotated[
 Wait = Annotated[float | None, option("How long to wait for another writer. Default: 60.", metavar="SECONDS")]
 Workers = Annotated[int | None, option("Threads. Default: one a core, up to 8.", metavar="N")]
 Memory = Annotated[str | None, option("Memory to stay within. Default: 2GB.", metavar="SIZE")]
+Scheduler = Annotated[str | None, option("Send the work to this Dask scheduler.", metavar="ADDRESS")]
 Stations = Annotated[
     list[str] | None, typer.Argument(help="Identifiers or names.", metavar="[STATION]...", show_default=False)
 ]
@@ -53,6 +55,7 @@ def warehouse(arguments: dict[str, Any]) -> Iterator[Warehouse]:
     """Open the warehouse that a command's arguments name, with progress bars on a terminal."""
     given = {key: arguments.get(key) for key in _OPENING}
     opened = wxetl.open(given.pop("db"), **given)
+    os.environ.setdefault("POLARS_MAX_THREADS", str(opened.workers))  # read once, when Polars is imported
     with progress_bars() as opened.progress:
         yield opened
 

@@ -10,6 +10,7 @@ from wxetl.cli.app import (
     Db,
     End,
     Memory,
+    Scheduler,
     Start,
     Stations,
     Variables,
@@ -74,6 +75,7 @@ def qc(
     wait: Wait = None,
     workers: Workers = None,
     memory_limit: Memory = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Check the readings, and look for breaks and drift.
 
@@ -136,6 +138,7 @@ def fill(
     wait: Wait = None,
     workers: Workers = None,
     memory_limit: Memory = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Estimate the missing values.
 
@@ -207,6 +210,7 @@ def validate(
     wait: Wait = None,
     workers: Workers = None,
     memory_limit: Memory = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Hide readings, and measure how well each method brings them back.
 

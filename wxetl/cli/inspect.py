@@ -70,7 +70,14 @@ def sql(
             shell.show(opened.sql(sys.stdin.read() if query is None else query), format, output)
 
 
-def status(db: Db = None, config: ConfigFile = None, wait: Wait = None) -> None:
+def status(
+    check: Annotated[
+        bool, option("Exit with 1 if the last run failed or a station is silent.", "--check")
+    ] = False,
+    db: Db = None,
+    config: ConfigFile = None,
+    wait: Wait = None,
+) -> None:
     """Show what the warehouse holds, and what needs attention.
 
     \b
@@ -78,9 +85,13 @@ def status(db: Db = None, config: ConfigFile = None, wait: Wait = None) -> None:
     """
     with warehouse(locals()) as opened:
         found = opened.status()
+    if check:
+        say("\n".join(found.problems) or "OK")
+        raise typer.Exit(int(bool(found.problems)))
     stations = count(found.stations["station_id"].n_unique(), "station")
     say(f"{found.path}: {stations}, {found.path.stat().st_size / 1e6:,.1f} MB\n")
     table(found.stations.drop("lat", "lon", "elevation"), most=200)
     say()
     table(found.runs.rename({"started_at": "started_utc"}), decimals=1)
+    warn(found.problems)
     warn(found.notes, "Note")

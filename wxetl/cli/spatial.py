@@ -12,6 +12,7 @@ from wxetl.cli.app import (
     Db,
     End,
     Memory,
+    Scheduler,
     Start,
     Wait,
     Workers,
@@ -76,6 +77,7 @@ def interpolate(
     wait: Wait = None,
     workers: Workers = None,
     memory_limit: Memory = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Carry the stations' weather to points or to a terrain grid.
 
@@ -110,6 +112,7 @@ def downscale(
     wait: Wait = None,
     workers: Workers = None,
     memory_limit: Memory = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Correct a climate model's projection at the stations, at points, or on a grid.
 

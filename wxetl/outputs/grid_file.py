@@ -95,5 +95,6 @@ class GridWriter:
         return self._open[day]
 
     def close(self) -> None:
-        for file in filter(lambda file: file is not None, [self._whole, *self._open.values()]):
-            file.close()
+        for file in (self._whole, *self._open.values()):
+            if file is not None:
+                file.close()

@@ -172,12 +172,12 @@ def _log(site: dict[str, Any], days: pl.DataFrame, estimates: pl.DataFrame, miss
     )
     for name, lacking in [*zip(NAMES, missing), ("", sum(missing))]:
         own, uses = (frame.filter(pl.col("variable").str.starts_with(name)) for frame in (estimates, used))
-        counts, rmse = dict(uses["id"].value_counts().iter_rows()), own["rmse"].mean()
+        counts, rmse = dict(uses["id"].value_counts().iter_rows()), own.select(pl.mean("rmse")).item()
         means = (
             (f"{uses.height / own.height:.1f}", "---" if rmse is None else f"{rmse:.2f}")
             if name and own.height
             else ("---", "---")
-        )  # type: ignore[str-bytes-safe]
+        )
         totals = (
             _share(lacking, days.height * (1 if name else 4), " of total"),
             _share(own.height, lacking, " of missing"),

@@ -14,16 +14,14 @@ _MOST_ROWS = 1_048_575
 
 
 def write(data: Dataset, path: Path) -> None:
-    options = {
+    options: dict[str, object] = {
         "constant_memory": True,
         "strings_to_formulas": False,
         "strings_to_urls": False,
         "remove_timezone": True,
-    }
-    options |= {
         "tmpdir": str(path.parent),
         "default_date_format": "yyyy-mm-dd" if data.daily else "yyyy-mm-dd hh:mm",
-    }  # type: ignore[dict-item]
+    }
     try:
         with xlsxwriter.Workbook(path, options) as book:
             sheet, row = None, _MOST_ROWS

@@ -39,7 +39,9 @@ if TYPE_CHECKING:
         IngestResult,
         InterpolationResult,
         QcResult,
+        RemoveResult,
         ReportResult,
+        RunResult,
         Status,
         ValidationResult,
     )
@@ -77,6 +79,8 @@ class Warehouse:
             raise UsageError(f"{self.path} is a folder. Give --db a file name, such as weather.duckdb.")
         #: Called with a step's name, the units done and the units in all.
         self.progress: Progress = lambda *_: None
+        #: The threads that it uses.
+        self.workers = self._config.threads
         # DuckDB gets its share of the memory; the rest is for arrays.
         memory = parse_size(self._config.memory_limit) * 2 // 5
         self._file = WarehouseFile(self.path, self._config.wait, self._config.threads, memory)
@@ -102,11 +106,12 @@ class Warehouse:
             self._file.require()
         with self._file.writing() as change:
             job = Job(change, self._config, self.path.parent, self.progress)
-            if self._config_path and change.exists:
-                apply_station_settings(job)
+            job.settle_stations = (
+                (lambda: apply_station_settings(job)) if self._config_path else job.settle_stations
+            )
+            if change.exists:
+                job.settle_stations()
             yield job
-            if self._config_path and create and change.written:
-                apply_station_settings(job)
 
     def ingest(
         self,
@@ -227,10 +232,11 @@ class Warehouse:
             **{key: options.pop(key) for key in ModelOptions.model_fields if key in options}
         )
         files = ModelFiles(
-            *([str(p) for p in _paths(paths)] for paths in (reference, projection)),
+            [str(path) for path in _paths(reference)],
+            [str(path) for path in _paths(projection)],
             model.bbox,
             ReadOptions.of(units=model.units),
-        )  # type: ignore[call-arg, arg-type]
+        )
         settings = self._spatial(options)
         with self._job() as job:
             return downscale(job, files, _path(points), _path(grid), _path(output), settings)
@@ -292,4 +298,45 @@ class Warehouse:
         from wxetl.pipeline.status import status
 
         with self._file.reading() as store:
-            return status(store)
+            return status(store, self._config.status)
+
+    def run(self, *, refit: bool = False, log: PathLike | None = None) -> RunResult:
+        """Download, ingest, check, fill, report and export as wxetl.toml says, redoing only what has changed."""
+        from wxetl.pipeline.run import Project, run
+
+        if self._config_path is None:
+            raise UsageError(
+                f"There is no {FILE_NAME} here. Write one with 'wxetl init', or name it with --config."
+            )
+        project = Project(
+            self._config, self._file, self._located, lambda: self._job(create=True), self.progress
+        )
+        return run(
+            project, refit, _path(log) or (self._located(self._config.log) if self._config.log else None)
+        )
+
+    def remove(self, stations: Stations = None, *, files: Paths = (), undo: bool = False) -> RemoveResult:
+        """Take stations or files out, with all that came from them. `undo` lets the next ingest read them again."""
+        from wxetl.pipeline import remove
+
+        names, paths = (
+            [stations] if isinstance(stations, str) else list(stations or ()),
+            [str(p) for p in _paths(files)],
+        )
+        if not names and not paths:
+            raise UsageError("Name the stations to remove, or the files with --file.")
+        with self._job() as job:
+            return (remove.restore if undo else remove.remove)(job, names, paths)
+
+    def init(self) -> Path:
+        """Write a commented wxetl.toml in the working folder, and give its path."""
+        from wxetl import resources
+        from wxetl.outputs.files import whole_file
+
+        path = self._base / FILE_NAME
+        if path.exists():
+            raise UsageError(f"{path} exists already, and was left as it is.")
+        with whole_file(path) as stage:
+            stage.write_bytes((resources.folder("templates") / FILE_NAME).read_bytes())
+        (self._base / "input").mkdir(exist_ok=True)
+        return path

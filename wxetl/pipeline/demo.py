@@ -1,6 +1,7 @@
 """wxetl demo"""
 
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 
 import polars as pl
@@ -13,10 +14,36 @@ from wxetl.pipeline.api import Warehouse
 from wxetl.pipeline.job import Progress
 
 _MARK = "This weather is synthetic: wxetl demo generated it, and no station measured it.\n"
+_SPIKE = ("S01", date(2019, 7, 14))
 
 
-def run_demo(folder: Path, progress: Progress) -> Iterator[str]:
-    """Do each step, and say what it did."""
+def _with_faults(rows: pl.DataFrame) -> pl.DataFrame:
+    """A spike, a month in °F, a stuck sensor, a move, and a hygrometer that drifts."""
+
+    def during(station: str, first: date, last: date) -> pl.Expr:
+        return (pl.col("station_id") == station) & pl.col("date").is_between(first, last)
+
+    tmax, tmin = pl.col("tmax"), pl.col("tmin")
+    aging = 1 - (pl.col("date") - date(2021, 1, 1)).dt.total_days().clip(0) / 15_000
+    return rows.with_columns(
+        tmax=pl.when(during(*_SPIKE, _SPIKE[1]))
+        .then(tmax + 15)
+        .when(during("S04", date(2017, 5, 1), date(2017, 5, 31)))
+        .then(tmax * 1.8 + 32)
+        .otherwise(tmax),
+        tmin=pl.when(during("S07", date(2021, 2, 3), date(2021, 2, 20)))
+        .then(-1.5)
+        .when(during("S09", date(2020, 9, 1), date.max))
+        .then(tmin - 1.4)
+        .otherwise(tmin),
+        **{
+            name: pl.when(station_id="S05").then(pl.col(name) * aging).otherwise(name)
+            for name in ("rhmax", "rhmin")
+        },
+    ).with_columns(pl.col(pl.Float64).round(1))
+
+
+def _write_input(folder: Path, network: synthetic.Network) -> None:
     note = folder / "README.txt"
     if (
         folder.is_dir()
@@ -24,30 +51,50 @@ def run_demo(folder: Path, progress: Progress) -> Iterator[str]:
         and not (note.is_file() and note.read_text(errors="replace") == _MARK)
     ):
         raise UsageError(f"{folder} holds other files. Name a new folder: wxetl demo DIR")
-    network = synthetic.network()
     with whole_folder(folder) as stage:
         (stage / "input").mkdir()
         (stage / note.name).write_text(_MARK)
         (stage / "wxetl.toml").write_text(render("demo.toml"))
         network.stations.write_csv(stage / "input" / "stations.csv")
-        for rows in network.daily.partition_by("station_id"):
+        for rows in _with_faults(network.daily).partition_by("station_id"):
             rows.write_csv(stage / "input" / f"{rows['station_id'][0]}.csv")
+        middle = network.stations.select(pl.mean("lat", "lon", "elevation").round(3))
+        slopes = pl.DataFrame(
+            {"point_id": ["level", "south slope", "north slope"], "slope": [0, 25, 25], "aspect": [0, 180, 0]}
+        )
+        slopes.join(middle, how="cross").write_csv(stage / "points.csv")
     (folder / "weather.duckdb").unlink(missing_ok=True)
-    yield f"Generated {network.stations.height} SYNTHETIC stations, 10 years each, in {folder / 'input'}.\n"
 
+
+def run_demo(folder: Path, progress: Progress) -> Iterator[str]:
+    """Do each step, and say what it did."""
+    network = synthetic.network()
+    _write_input(folder, network)
+    yield (
+        f"Generated {network.stations.height} SYNTHETIC stations, "
+        f"10 years each with outages and faults, in {folder / 'input'}.\n"
+    )
     warehouse = Warehouse(folder / "weather.duckdb", config=folder / "wxetl.toml")
     warehouse.progress = progress
     loaded = warehouse.ingest()
-    yield f"ingest    {loaded.readings:,} readings from {len(loaded.loaded)} files"
+    yield f"ingest       {loaded.readings:,} readings from {len(loaded.loaded)} files"
+    checked = warehouse.qc()
+    yield (
+        f"qc           {checked.rejected:,} rejected, {checked.suspect:,} suspect, "
+        f"{checked.breaks.height} lasting changes"
+    )
     filled = warehouse.fill()
-    yield f"fill      {filled.filled:,} values estimated by {filled.method}, {filled.left:,} left empty"
-    estimates = warehouse.sql(
-        "SELECT station_id, date, value FROM daily_values WHERE variable = 'tmax' AND origin = 'estimated' ORDER BY ALL"
-    ).join(network.truth, on=["station_id", "date"], maintain_order="left")
-    error = estimates.select((pl.col("value") - pl.col("tmax")).pow(2).mean().sqrt()).item()
-    yield f"          against the weather that the outages hid, tmax is off by {error:.2f} °C (RMSE)"
+    yield f"fill         {filled.filled:,} values estimated, {filled.left:,} left empty"
+    scores = warehouse.validate().table.filter(
+        pl.col("station_id").is_null(), pl.col("gap_steps").is_null(), variable="tmax"
+    )
+    errors = ", ".join(
+        f"{rmse:.2f} °C by {method}" for method, rmse in scores.select("method", "rmse").iter_rows()
+    )
+    yield f"validate     hidden tmax comes back with an RMSE of {errors}"
+    carried = warehouse.interpolate(points=folder / "points.csv", start="2024-01-01")
+    yield f"interpolate  {carried.places} points without a station, {carried.first_date} to {carried.last_date}"
+    yield f"report       {warehouse.report().index.relative_to(folder.absolute())}"
     warehouse.export(format="csv", output=folder / "filled.csv")
-    yield f"export    {folder / 'filled.csv'}\n"
-    yield render(
-        "demo.txt", folder=folder, station=estimates["station_id"][0], day=estimates["date"][0]
-    ).rstrip()
+    yield "export       filled.csv\n"
+    yield render("demo.txt", folder=folder, station=_SPIKE[0], day=_SPIKE[1]).rstrip()

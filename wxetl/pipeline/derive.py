@@ -35,7 +35,7 @@ def derive_energy(job: Job, run: Run, station_ids: list[str]) -> list[str]:
                 if "rs" not in known:
                     (series_id,), _ = series_ids.of([(site.station_id, "rs", DAY)])
                     # Modelled radiation counts as estimated, so that it never passes for a measurement in a fit.
-                    marks = {
+                    marks: dict[str, int | float | pl.Expr] = {
                         "series_id": series_id,
                         "method": pl.lit("thornton_running"),
                         "share_estimated": 1.0,

@@ -57,7 +57,10 @@ def downscale(
         qc_if_due(job)
     run = job.begin("downscale")
     settings = calibrated(run.store, settings)
-    source, at_stations = Source.around(run.store, settings, targets and targets.valid), targets is None
+    source, at_stations = (
+        Source.around(run.store, settings, targets.valid if targets else None),
+        targets is None,
+    )
     if targets is None:
         sites = source.stations
         targets = Targets(

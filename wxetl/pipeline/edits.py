@@ -7,7 +7,7 @@ import polars as pl
 
 from wxetl.config import Edit, QcSettings
 from wxetl.errors import UsageError, suggest
-from wxetl.pipeline.neighborhoods import day_bounds
+from wxetl.pipeline.spans import day_bounds
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import ALL_TIME

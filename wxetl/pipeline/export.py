@@ -10,8 +10,8 @@ from wxetl.errors import UsageError
 from wxetl.outputs.dataset import Dataset
 from wxetl.outputs.files import whole_file, whole_folder
 from wxetl.outputs.registry import named_format
-from wxetl.pipeline.neighborhoods import day_bounds
 from wxetl.pipeline.results import ExportResult
+from wxetl.pipeline.spans import day_bounds
 from wxetl.readers.sources import OUTPUT_MARK
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry

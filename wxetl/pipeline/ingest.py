@@ -19,7 +19,7 @@ from wxetl.pipeline.job import Job, Progress, Run, in_threads
 from wxetl.pipeline.results import IngestResult, Preview
 from wxetl.readers.registry import named_format
 from wxetl.readers.shapes import NotDataError
-from wxetl.readers.sources import Source, find_sources
+from wxetl.readers.sources import Source, find_sources, still_growing
 from wxetl.series import DAY, stamp, step_name
 from wxetl.warehouse.loading import Loader, NewFile, timestamps
 from wxetl.warehouse.store import Store
@@ -39,7 +39,10 @@ class Plan:
         settings: IngestSettings,
         options: Mapping[str, Any],
         home: Path,
+        unattended: bool = False,
     ) -> None:
+        """If `unattended`, a glob may match nothing yet, and a file that is still growing is left for later."""
+        self.unattended = unattended
         self.given = ReadOptions().updated(**options).model_dump(exclude_unset=True)
         for name in filter(
             None, (self.given.get("format"), settings.format, *(rule.format for rule in settings.files))
@@ -48,7 +51,9 @@ class Plan:
         if ("lat" in self.given) != ("lon" in self.given):
             raise UsageError("Give --lat and --lon together.")
         self.paths, self.home, self._settings = [str(path) for path in paths], home, settings
-        sources, self.broken = find_sources(self.paths)
+        sources, self.broken = find_sources(self.paths, missing_ok=unattended)
+        self.growing = still_growing(sources) if unattended else set()
+        sources = [source for source in sources if source.path not in self.growing]
         self.items: list[Item] = []
         if stations is not None:
             if not Path(stations).is_file():
@@ -71,6 +76,16 @@ def _accepted(
     items = list(in_threads(survey, plan.items, threads))
     beside = [survey(plan.item(source)) for source in intake.lists_beside(items, plan.home)]
     items += [item for item in beside if item.is_list]
+    removed = store.rows("remove/removed") if store else []
+    barred, dropped = (
+        {name for kind, name, _ in removed if kind == "station"},
+        {row[1:] for row in removed if row[0] == "file"},
+    )
+    # A removed file stays out until it changes, or someone names it.
+    items = [i for i in items if (i.key, i.sha256) not in dropped or (i.source.named and not plan.unattended)]
+    result.warnings += [
+        f"{path} is still being written, and was left for the next run." for path in sorted(plan.growing)
+    ]
     result.passed_over += plan.passed_over
     result.refused += plan.broken + [item.error for item in items if item.error]
     result.unchanged += [str(item.source) for item in items if item.unchanged]
@@ -87,6 +102,11 @@ def _accepted(
             if item.error:
                 raise item.error
             notes = item.content.notes + identities.admit(item)
+            if left_out := sorted(barred & {one.station_id for one in item.series}):
+                item = replace(item, series=[one for one in item.series if one.station_id not in barred])
+                notes += [f"{', '.join(left_out)} was removed, and stays out; see 'wxetl remove --undo'"] * (
+                    not plan.unattended
+                )
         except InputError as error:
             if isinstance(error, NotDataError) and not item.source.named and item.key not in known:
                 result.passed_over.append(str(item.source))
@@ -110,7 +130,10 @@ def ingest(job: Job, plan: Plan) -> IngestResult:
     for item in _accepted(
         plan, job.change.read() if job.change.exists else None, job.config.threads, job.progress, result
     ):
-        run = run or job.begin("ingest")
+        if run is None:
+            job.change.write()
+            job.settle_stations()  # a new warehouse has not heard of them yet
+            run = job.begin("ingest")
         loader = loader or Loader(run.store, run.run_id)
         batch.append(_new_file(item))
         stations |= {one.station_id for one in item.series}

@@ -71,6 +71,8 @@ class Job:
     #: The warehouse's folder.
     home: Path
     progress: Progress
+    #: Carries what wxetl.toml says of stations into the warehouse. Without that file, they stay as they are.
+    settle_stations: Callable[[], None] = lambda: None
 
     @property
     def cache_bytes(self) -> int:
@@ -82,6 +84,12 @@ class Job:
 
     def map(self, label: str, work: Callable[[T], R], units: Iterable[T], total: int) -> Iterator[R]:
         self.progress(label, 0, total)
-        for done, result in enumerate(in_threads(work, units, self.config.threads), 1):
+        if self.config.scheduler:
+            from wxetl.pipeline.cluster import on_cluster
+
+            results = on_cluster(work, units, self.config.scheduler)
+        else:
+            results = in_threads(work, units, self.config.threads)
+        for done, result in enumerate(results, 1):
             yield result
             self.progress(label, done, total)

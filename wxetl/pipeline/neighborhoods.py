@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import polars as pl
@@ -38,17 +37,12 @@ def record_clock(entries: list[Entry], *times: int) -> Clock:
     return Clock.between(first, last, entries[0].step)
 
 
-def day_bounds(start: date | None, end: date | None, like: Entry) -> tuple[int | None, int | None]:
-    """The first step of `start` and the last of `end`, on a series' grid. Sub-daily days are UTC days."""
-
-    def last_step_before(day: date, days_later: int) -> int:
-        midnight = (day.toordinal() - date(1970, 1, 1).toordinal() + days_later) * DAY
-        return midnight - DAY if like.daily else midnight - (midnight - like.first) % like.step
-
-    return (
-        last_step_before(start, 0) + like.step if start else None,
-        last_step_before(end, 1) if end else None,
-    )
+def clock_around(entries: list[Entry], spans: list[tuple[int, int]]) -> Clock:
+    """Some stretches of a record, with enough of it around them to judge and fill them."""
+    first, last = min(span[0] for span in spans), max(span[1] for span in spans)
+    whole = record_clock(entries, first, last)
+    context = (3 * 365 if whole.daily else 90) * DAY
+    return Clock.between(max(whole.start, first - context), min(whole.last, last + context), whole.step)
 
 
 def batches(targets: list[Target], sites: dict[str, Site]) -> Iterator[list[Target]]:

@@ -13,19 +13,18 @@ from wxetl.config import QcSettings
 from wxetl.pipeline import edits
 from wxetl.pipeline.days import derive_days
 from wxetl.pipeline.job import Job, Run
-from wxetl.pipeline.neighborhoods import Target, day_bounds, neighborhoods, record_clock
+from wxetl.pipeline.neighborhoods import Target, clock_around, neighborhoods, record_clock
 from wxetl.pipeline.pending import Key, Span, qc_due, qc_fingerprints
 from wxetl.pipeline.results import QcResult
+from wxetl.pipeline.spans import day_bounds
 from wxetl.qc import reference
 from wxetl.qc.station import Case, examine
-from wxetl.series import DAY, Clock, Mask, Neighborhood, runs
+from wxetl.series import Clock, Mask, Neighborhood, runs
 from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import with_times
 from wxetl.warehouse.reading import ALL_TIME, SeriesReader
 
-#: New days are checked against this much of the record before them: daily, and sub-daily.
-_CONTEXT_DAYS = {True: 3 * 365, False: 90}
 #: A fault that lasts can come to light with a new day, and is then flagged back to its start.
 _LASTING = ("stuck", "copied", "unit", "false_zeros")
 _FOUND = {
@@ -142,18 +141,6 @@ def _prepare(
     return manual
 
 
-def _clock(entries: list[Entry], spans: list[Span] | None) -> Clock:
-    whole = record_clock(entries)
-    if spans is None:
-        return whole
-    context = _CONTEXT_DAYS[whole.daily] * DAY
-    return Clock.between(
-        max(whole.start, min(spans[0][0], whole.last) - context),
-        min(whole.last, max(s[1] for s in spans) + context),
-        whole.step,
-    )
-
-
 def _tasks(
     job: Job,
     run: Run,
@@ -163,7 +150,10 @@ def _tasks(
     manual: pl.DataFrame,
 ) -> Iterator[Task]:
     records = catalog.records()
-    targets = [Target(records[key], _clock(records[key], spans)) for key, spans in work.items()]
+    targets = [
+        Target(records[key], clock_around(records[key], spans) if spans else record_clock(records[key]))
+        for key, spans in work.items()
+    ]
     first = min((target.clock.start for target in targets), default=0)
     reader = SeriesReader(run.store, catalog, job.cache_bytes, "qc/values", (first, ALL_TIME[1]))
     beyond: dict[int, list[tuple[int, str]]] = defaultdict(list)

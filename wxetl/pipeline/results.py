@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from wxetl.errors import InputError
 
@@ -77,6 +77,8 @@ class FillResult:
     warnings: list[str] = field(default_factory=list)
     #: The quality control that ran first, if any was due.
     qc: QcResult | None = None
+    #: After a run: the stations whose models were fitted anew.
+    refitted: list[str] = field(default_factory=list)
 
     @property
     def filled(self) -> int:
@@ -124,6 +126,49 @@ class ReportResult:
     #: How many station pages were drawn, and how many were already up to date.
     drawn: int
     unchanged: int
+
+
+@dataclass
+class RunResult:
+    ingest: IngestResult
+    #: None if nothing needed it.
+    fill: FillResult | None = None
+    report: ReportResult | None = None
+    exported: list[Path] = field(default_factory=list)
+    #: Refused files and failed downloads. With any, the command exits with 3.
+    failures: list[str] = field(default_factory=list)
+    #: What else needs attention.
+    warnings: list[str] = field(default_factory=list)
+    seconds: float = 0
+
+    def summary(self) -> dict[str, Any]:
+        """What `wxetl run --json` prints."""
+        fill, qc = self.fill, self.fill and self.fill.qc
+        return {
+            "status": "partial" if self.failures else "ok",
+            "seconds": self.seconds,
+            "files_loaded": len(self.ingest.loaded),
+            "files_unchanged": len(self.ingest.unchanged),
+            "readings": self.ingest.readings,
+            "stations_checked": qc.stations if qc else 0,
+            "stations_refitted": len(fill.refitted) if fill else 0,
+            "filled": fill.filled if fill else 0,
+            "left": fill.left if fill else 0,
+            "pages_drawn": self.report.drawn if self.report else 0,
+            "exported": [str(path) for path in self.exported],
+            "failures": self.failures,
+            "warnings": self.warnings,
+        }
+
+
+@dataclass
+class RemoveResult:
+    files: list[str]
+    stations: list[str]
+    readings: int
+    #: Estimates that rested on them, at any station.
+    estimates: int
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass

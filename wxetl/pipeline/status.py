@@ -2,7 +2,11 @@
 
 import polars as pl
 
+from wxetl.config import StatusSettings
+from wxetl.pipeline import journal
 from wxetl.pipeline.results import Status
+from wxetl.pipeline.silence import silent_stations
+from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.store import Store
 
 
@@ -11,7 +15,7 @@ def _some(frame: pl.DataFrame) -> str:
     return ", ".join(ids[:8]) + (f" and {len(ids) - 8} more" if len(ids) > 8 else "")
 
 
-def status(store: Store) -> Status:
+def status(store: Store, settings: StatusSettings) -> Status:
     stations, notes = store.frame("status/stations"), []
     remedy = "Give it with 'wxetl ingest --stations FILE', or under [stations.\"ID\"] in wxetl.toml."
     if (lacking := stations.filter(pl.col("lat").is_null() | pl.col("lon").is_null())).height:
@@ -22,4 +26,15 @@ def status(store: Store) -> Status:
         notes.append(f'{conflicts:,} reading(s) conflict. See: wxetl sql "FROM conflicts"')
     if (due := stations.filter("fill_due")).height:
         notes.append(f"Not filled since their last readings came in: {_some(due)}. Run: wxetl fill --all")
-    return Status(store.path, stations.drop("fill_due"), store.frame("status/runs"), notes, [])
+    windy = stations.filter(pl.col("variables").str.contains("wind_speed"), pl.col("wind_height").is_null())
+    if windy.height:
+        notes.append(f"No wind_height, so daily_et takes 2 m: {_some(windy)}. {remedy}")
+    if (last := journal.read(store.path)).get("status") == "partial":
+        notes.append(f"The last run left some input out: {last['error']}")
+    problems = [problem] if (problem := journal.problem(store.path)) else []
+    problems += [
+        f"Station {i} is silent: {text}." for i, text in silent_stations(Catalog(store), settings).items()
+    ]
+    return Status(
+        store.path, stations.drop("fill_due", "wind_height"), store.frame("status/runs"), notes, problems
+    )

@@ -9,11 +9,12 @@ import polars as pl
 from wxetl.config import FillSettings, ValidateSettings
 from wxetl.errors import UsageError
 from wxetl.fill import trials
-from wxetl.pipeline.fill import chosen_entries, find_candidates
+from wxetl.pipeline.fill import find_candidates
 from wxetl.pipeline.job import Job, Run
-from wxetl.pipeline.neighborhoods import Target, day_bounds, neighborhoods, record_clock
+from wxetl.pipeline.neighborhoods import Target, neighborhoods, record_clock
 from wxetl.pipeline.qc import qc_if_due
 from wxetl.pipeline.results import ValidationResult
+from wxetl.pipeline.spans import chosen_entries, day_bounds
 from wxetl.series import Clock, Neighborhood
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import timestamps

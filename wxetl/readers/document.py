@@ -63,6 +63,16 @@ class Document:
         return [(at, " ".join(plain_words(line[:80])) + " ") for at, line in worded]
 
     @cached_property
+    def headings(self) -> list[tuple[int, set[str]]]:
+        """The same lines as sets of cells, each as plain words."""
+        rows = [(at, re.split(r"[,;\t]", self.head[at][:4000])) for at, _ in self.openings]
+        return [
+            (at, {" ".join(plain_words(cell)) for cell in row if not cell[-1:].isdigit()})
+            for at, row in rows
+            if len(row) > 1
+        ]
+
+    @cached_property
     def utf8(self) -> bytes:
         """The text as UTF-8, with plain line feeds."""
         data = self.data

@@ -11,7 +11,7 @@ from wxetl.readers.columns import checked, station_ids
 from wxetl.readers.dates import parse_stamps
 from wxetl.readers.document import Document
 from wxetl.readers.numbers import number, numbers
-from wxetl.readers.preamble import header_line, need_header_line
+from wxetl.readers.preamble import header_line, header_with, need_header_line
 from wxetl.readers.shapes import Content, Flags, NotDataError, Sheet, StationRecord
 from wxetl.series import DAY, Flag
 
@@ -33,7 +33,7 @@ _FORMS = ("RSKF", "RSF", "NIEDERSCHLAGSHOEHE_IND")
 def recognises(document: Document) -> bool:
     if header_line(document, "stations id von datum", "stations id stationsname") is not None:
         return True  # the notes that come in the same archive
-    at = header_line(document, "stations id mess datum")
+    at = header_with(document, "stations id", "mess datum")
     return at is not None and not re.search(
         r"^\s*\d+\s*;\s*\d{10}", "\n".join(document.head[at : at + 3]), re.MULTILINE
     )
@@ -45,7 +45,7 @@ def _cells(document: Document, at: int) -> Cells:
 
 
 def read(document: Document) -> Content:
-    at = header_line(document, "stations id mess datum")
+    at = header_with(document, "stations id", "mess datum")
     if at is None:
         raise NotDataError("these are notes on a station, not its readings", "Ingest the produkt_ file.")
     cells = _cells(document, at)
@@ -56,13 +56,20 @@ def read(document: Document) -> Content:
             return None
         return ((numbers(cells, index) == 0) & (numbers(cells, form) > 0)) * np.uint8(Flag.TRACE)
 
-    found, ids = columns_by_name(cells, _LAYOUT, traces), station_ids(cells, 0).str.strip_chars_start("0")
+    found, ids = (
+        columns_by_name(cells, _LAYOUT, traces),
+        station_ids(cells, cells.need("STATIONS_ID")).str.strip_chars_start("0"),
+    )
     structure = re.compile(
         rf"STATIONS_ID|MESS_DATUM|QN.*|QUALITAETS_NIVEAU|EOR|{'|'.join(_FORMS)}|", re.IGNORECASE
     )
     unused = [name for n, name in enumerate(cells.header) if n not in found and not structure.fullmatch(name)]
     sheet = Sheet(
-        ids, parse_stamps(cells, 1, document.options.date_format), cells.lines, list(found.values()), DAY
+        ids,
+        parse_stamps(cells, cells.need("MESS_DATUM"), document.options.date_format),
+        cells.lines,
+        list(found.values()),
+        DAY,
     )
     return with_masts(Content([sheet], unused=unused), ids.unique())
 

@@ -13,11 +13,10 @@ from wxetl.readers.columns import flags_from, record_in_preamble, records_in_row
 from wxetl.readers.dates import dates_from_columns
 from wxetl.readers.document import Document
 from wxetl.readers.headers import plain_words
-from wxetl.readers.preamble import header_line, labels, need_header_line
+from wxetl.readers.preamble import header_with, labels, need_header_with
 from wxetl.readers.shapes import Column, Content, Flags, Sheet
 from wxetl.series import DAY, Flag, runs
 
-_STARTS = ("longitude x latitude y", "date time year month day", "date heure annee mois jour")
 _LAYOUT = {
     "max temp c": ("tmax", "C"), "min temp c": ("tmin", "C"), "mean temp c": ("tmean", "C"),
     "temp max c": ("tmax", "C"), "temp min c": ("tmin", "C"), "temp moy c": ("tmean", "C"),
@@ -35,15 +34,18 @@ def _plain(name: str) -> str:
     return " ".join(plain_words(re.sub(r"\([^()]{0,4}C\)", " c", name)))
 
 
+def _header_at(document: Document) -> int | None:
+    english = header_with(document, "year", "max temp flag")
+    return header_with(document, "annee", "temp max indicateur") if english is None else english
+
+
 def recognises(document: Document) -> bool:
-    at = header_line(document, *_STARTS)
-    return at is not None and any(
-        name in _plain(document.head[at]) for name in ("max temp flag", "temp max indicateur")
-    )
+    return _header_at(document) is not None
 
 
 def read(document: Document) -> Content:
-    at = need_header_line(document, "Longitude (x) or Date/Time", *_STARTS)
+    at = _header_at(document)
+    at = need_header_with(document, "year", "max temp flag") if at is None else at
     delimiter = delimiter_of(document.head[at])
     written = read_cells(document, delimiter, at).rectangular()
     cells = replace(written, header=[_plain(name) for name in written.header])
@@ -53,7 +55,11 @@ def read(document: Document) -> Content:
     ids: pl.Series | str
     if (index := cells.find("climate id", "id climatologique")) is not None:
         ids = station_ids(cells, index)
-        fields = {"name": cells.find("station name", "nom de la station"), "lon": 0, "lat": 1}
+        fields = {
+            "name": cells.find("station name", "nom de la station"),
+            "lon": cells.find("longitude x"),
+            "lat": cells.find("latitude y"),
+        }
         stations = records_in_rows(cells, ids, fields, stamps)
     else:
         preamble = labels(document.head[:at], delimiter)
@@ -69,12 +75,9 @@ def read(document: Document) -> Content:
         ]
 
     def flags(index: int) -> Flags | None:
-        beside = cells.header[index + 1 : index + 2]
-        return (
-            flags_from(cells.text(index + 1), _FLAGS)
-            if beside and beside[0].endswith(_FLAG_ENDINGS)
-            else None
-        )
+        stem = cells.header[index].removesuffix(" c").removesuffix(" mm")
+        marks = cells.find(*(f"{stem} {ending}" for ending in _FLAG_ENDINGS))
+        return None if marks is None else flags_from(cells.text(marks), _FLAGS)
 
     found = columns_by_name(cells, _LAYOUT, flags)
     columns = [_clear_before_totals(replace(column, header=written.header[n])) for n, column in found.items()]

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from wxetl.errors import InputError
 from wxetl.readers.agency import columns_by_name, with_masts
 from wxetl.readers.cells import delimiter_of, read_cells, split_line
 from wxetl.readers.columns import checked, station_ids
 from wxetl.readers.dates import add_time_of_day, parse_stamps
 from wxetl.readers.document import Document
+from wxetl.readers.preamble import header_with, need_header_with
 from wxetl.readers.shapes import Column, Content, Sheet, StationRecord
 from wxetl.series import DAY, Flag
 
@@ -28,24 +28,19 @@ _HOURLY = _BOTH | {
 _STATION = re.compile(r"#\s*(\d+):?\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+(?:\.\d+)?)\s*(.*?)[\s,;]*$")
 
 
-def _header_at(document: Document) -> int | None:
-    found = (
-        n for n, line in enumerate(document.head) if re.match(r'[#\s"]*STN"?\s*[,;\t]\s*"?YYYYMMDD', line)
-    )
-    return next(found, None)
-
-
 def recognises(document: Document) -> bool:
-    return _header_at(document) is not None
+    return header_with(document, "stn", "yyyymmdd") is not None
 
 
 def read(document: Document) -> Content:
-    at = _header_at(document)
-    if at is None:
-        raise InputError("there is no header line '# STN,YYYYMMDD'", "The file may be cut off; get it again.")
+    at = need_header_with(document, "stn", "yyyymmdd")
     line = document.head[at].lstrip("# ")
     cells = read_cells(document, delimiter_of(line), at, split_line(line, delimiter_of(line))).rectangular()
-    ids, stamps, hour = station_ids(cells, 0), parse_stamps(cells, 1), cells.find("HH", "H")
+    ids, stamps, hour = (
+        station_ids(cells, cells.need("STN")),
+        parse_stamps(cells, cells.need("YYYYMMDD")),
+        cells.find("HH", "H"),
+    )
     if hour is not None:
         stamps = add_time_of_day(cells, stamps, hour).dt.replace_time_zone("UTC")
     found = columns_by_name(cells, _DAILY if hour is None else _HOURLY)
@@ -57,7 +52,9 @@ def read(document: Document) -> Content:
         ]
     )
     content.unused = [
-        name for n, name in enumerate(cells.header) if n > 1 and n != hour and n not in found and name
+        name
+        for n, name in enumerate(cells.header)
+        if name.upper() not in ("STN", "YYYYMMDD") and n != hour and n not in found and name
     ]
     for n, text in enumerate(document.head[:at], 1):
         if site := _STATION.match(text):  # longitude comes first

@@ -5,7 +5,7 @@ from wxetl.readers.cells import delimiter_of, read_cells
 from wxetl.readers.columns import flags_from, records_in_rows, station_ids
 from wxetl.readers.dates import parse_stamps
 from wxetl.readers.document import Document
-from wxetl.readers.preamble import header_line, need_header_line
+from wxetl.readers.preamble import header_with, need_header_with
 from wxetl.readers.shapes import Content, Flags, Sheet
 from wxetl.series import DAY, Flag
 
@@ -15,17 +15,20 @@ _LAYOUT = {
     "FFM": ("wind_speed", "m/s"),
     "UX": ("rhmax", "%"), "UN": ("rhmin", "%"), "UM": ("rhmean", "%"), "TSVM": ("ea", "hPa"), "GLOT": ("rs", "J/cm2"),
 }  # fmt: skip
-_START = "num poste nom usuel lat lon alti aaaammjj"
+_PLACE = {"name": "NOM_USUEL", "lat": "LAT", "lon": "LON", "elevation": "ALTI"}
 
 
 def recognises(document: Document) -> bool:
-    return header_line(document, _START) is not None
+    return header_with(document, "num poste", "aaaammjj") is not None
 
 
 def read(document: Document) -> Content:
-    at = need_header_line(document, "NUM_POSTE", _START)
+    at = need_header_with(document, "num poste", "aaaammjj")
     cells = read_cells(document, delimiter_of(document.head[at]), at).rectangular()
-    ids, stamps = station_ids(cells, 0).str.zfill(8), parse_stamps(cells, 5, document.options.date_format)
+    ids, stamps = (
+        station_ids(cells, cells.need("NUM_POSTE")).str.zfill(8),
+        parse_stamps(cells, cells.need("AAAAMMJJ"), document.options.date_format),
+    )
 
     def doubts(index: int) -> Flags | None:
         code = cells.find("Q" + cells.header[index])
@@ -35,9 +38,14 @@ def read(document: Document) -> Content:
     unused = [
         name
         for n, name in enumerate(cells.header)
-        if n > 5 and n not in found and not name.upper().startswith("Q") and name
+        if name.upper() not in ("NUM_POSTE", "AAAAMMJJ", *_PLACE.values())
+        and n not in found
+        and not name.upper().startswith("Q")
+        and name
     ]
-    stations = records_in_rows(cells, ids, {"name": 1, "lat": 2, "lon": 3, "elevation": 4}, stamps)
+    stations = records_in_rows(
+        cells, ids, {field: cells.find(name) for field, name in _PLACE.items()}, stamps
+    )
     return with_masts(
         Content([Sheet(ids, stamps, cells.lines, list(found.values()), DAY)], stations, unused), ()
     )

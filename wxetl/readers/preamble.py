@@ -25,3 +25,18 @@ def need_header_line(document: Document, shown: str, *starts: str) -> int:
             f"there is no header line that begins with {shown}", "The file may be cut off; get it again."
         )
     return at
+
+
+def header_with(document: Document, *names: str) -> int | None:
+    """The first line, from 0, that has all these columns, in any order."""
+    return next((at for at, cells in document.headings if cells.issuperset(names)), None)
+
+
+def need_header_with(document: Document, *names: str) -> int:
+    at = header_with(document, *names)
+    if at is None:
+        raise InputError(
+            f"there is no header line with {', '.join(names).upper()}",
+            "The file may be cut off; get it again.",
+        )
+    return at

@@ -4,6 +4,7 @@ import glob
 import gzip
 import io
 import os
+import time
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -30,6 +31,7 @@ _BROKEN = (
     RuntimeError,
     ValueError,
 )
+_QUIET_S = 0.5
 #: A folder that holds this file was written by wxetl, and is not read back unless it is named.
 OUTPUT_MARK = ".wxetl-output"
 
@@ -177,14 +179,32 @@ def _walk(folder: Path) -> Iterator[Path]:
         yield from (Path(parent, name) for name in sorted(files) if not _hidden(name))
 
 
-def find_sources(patterns: Iterable[str | os.PathLike[str]]) -> tuple[list[Source], list[InputError]]:
+def still_growing(sources: Iterable[Source]) -> set[Path]:
+    """The files that were written a moment ago, and are written again a moment later."""
+
+    def changed_at(path: Path) -> float:
+        return path.stat().st_mtime if path.exists() else 0
+
+    fresh = {
+        path: when
+        for path in {s.path for s in sources}
+        if 0 <= time.time() - (when := changed_at(path)) < _QUIET_S
+    }
+    if fresh:
+        time.sleep(max(0, max(fresh.values()) + _QUIET_S - time.time()))
+    return {path for path, when in fresh.items() if changed_at(path) != when}
+
+
+def find_sources(
+    patterns: Iterable[str | os.PathLike[str]], missing_ok: bool = False
+) -> tuple[list[Source], list[InputError]]:
     """Each file once, and the archives that could not be opened."""
     files: dict[Path, Source] = {}
     for pattern in patterns:
         given = Path(pattern).expanduser()
         literal = given.exists()
         matches = [given] if literal else [Path(p) for p in sorted(glob.glob(str(given), recursive=True))]  # noqa: PTH207
-        if not matches:
+        if not matches and not (missing_ok and glob.has_magic(str(given))):
             raise UsageError(f"No file or folder matches {pattern}. Check the path.")
         for match in matches:
             for path in _walk(match) if match.is_dir() else [match]:

@@ -11,7 +11,7 @@ from wxetl.readers.columns import record_in_preamble
 from wxetl.readers.dates import dates_from_columns
 from wxetl.readers.document import Document
 from wxetl.readers.headers import recognise
-from wxetl.readers.preamble import header_line, labels, need_header_line
+from wxetl.readers.preamble import header_line, header_with, labels, need_header_line, need_header_with
 from wxetl.readers.shapes import Content, Sheet
 from wxetl.readers.table import read_table
 from wxetl.series import Flag
@@ -22,12 +22,12 @@ def recognises(document: Document) -> bool:
     return (
         at is not None
         and header_line(document, "latitude") is not None
-        and (header_line(document, "year month day") is not None)
+        and (header_with(document, "year", "month", "day") is not None)
     )
 
 
 def read(document: Document) -> Content:
-    at = need_header_line(document, "Year, Month, Day", "year month day")
+    at = need_header_with(document, "year", "month", "day")
     delimiter = delimiter_of(document.head[at])
     preamble = labels(document.head[:at], delimiter)
     station_id = preamble.get("climate identifier", ("",))[0] or preamble.get("station name", ("",))[0]

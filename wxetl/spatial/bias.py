@@ -77,7 +77,10 @@ def correct(
     months: Ints,
     conversions: Conversions,
 ) -> Fields:
-    """`observed` and `reference` cover the same days. Months count from 0. What was never observed is NaN, but for wind."""
+    """`observed` and `reference` cover the same days. Months count from 0.
+
+    A variable that was never observed comes out as NaN; only wind is then left as the model has it.
+    """
     width = next(iter(projection.values())).shape[1]
     real, past = (
         _completed(fields, (shared_months.size, width), conversions) for fields in (observed, reference)

@@ -72,7 +72,13 @@ def evapotranspiration(
     fields: Fields, places: Places, light: Sunlight, settings: InterpolateSettings
 ) -> Floats:
     """Penman's, in his form without wind on the days that have none."""
-    weather = (*(fields[name] for name in ("tmin", "tmax", "rhmin", "rhmax")), fields["rs"] * MJ_PER_WATT_DAY)
+    weather = (
+        fields["tmin"],
+        fields["tmax"],
+        fields["rhmin"],
+        fields["rhmax"],
+        fields["rs"] * MJ_PER_WATT_DAY,
+    )
     calm = np.isnan(fields["wind_speed"])
     pet = penman(
         *weather,

@@ -1,5 +1,7 @@
 """A day's weather by kriging: what is kriged, and how it is put together."""
 
+from typing import Any
+
 import numpy as np
 
 from wxetl.physics import air
@@ -58,6 +60,8 @@ class Kriged:
 
     def field(self, name: str, with_error: bool = False) -> Floats:
         values = _values(self.network, name)
+        estimate: Any
+        error: Any
         if np.isnan(values).all():
             estimate = error = np.full((len(values), len(self.targets)), np.nan, np.float32)
         else:
@@ -67,19 +71,16 @@ class Kriged:
             estimate, error = (
                 system.at(self.targets, with_error)
                 if self.own is None
-                else system.without_own(self.own, values)
-            )  # type: ignore[assignment]
+                else system.without_own(self.targets, self.own, values)
+            )
         if with_error:
             self.errors[f"{name}_se"] = error
         return estimate.astype(np.float32)
 
     def rain(self) -> Floats:
-        """The square root, which one storm cannot dominate, decides wet or dry and gives a median amount.
-
-        Medians add up to too little, so they are blended with the kriged amount itself.
-        """
+        """The square root, which one storm cannot dominate, decides wet or dry; the amount is kriged as it is."""
         root, mean = np.maximum(self.field("root"), 0), np.maximum(self.field("precip", with_error=True), 0)
-        return np.where(root**2 < np.maximum(0.1, 0.25 * mean), np.float32(0), (root**2 + 3 * mean) / 4)
+        return np.where(root**2 < np.maximum(0.07, 0.15 * mean), np.float32(0), mean)
 
     def fields(self) -> Fields:
         low, high = self.field("tmin", True), self.field("tmax", True)

@@ -14,7 +14,7 @@ from wxetl.spatial.shapes import Places, by_pattern
 
 _MEAN_VARIANCE = 1e4
 #: For each parameter in turn: where the search starts, and its bounds.
-_START, _LOW, _HIGH = np.log([[60, 60, 0.08, 0.5], [3, 0.5, 0.002, 0.01], [1500, 1000, 5, 10]])
+_START, _LOW, _HIGH = np.log(np.array([[60, 60, 0.08, 0.5], [3, 0.5, 0.002, 0.01], [1500, 1000, 5, 10]]))
 
 
 @dataclass(frozen=True)
@@ -106,11 +106,12 @@ class System:
             :, None
         ]
 
-    def without_own(self, own: Ints, values: Floats) -> tuple[Floats, Floats]:
+    def without_own(self, targets: Places, own: Ints, values: Floats) -> tuple[Floats, Floats]:
         """The estimate at each of these stations from the others, and its standard error."""
         errors, variance = np.full((2, *values.shape), np.nan)
         errors[:, self.used], variance[:, self.used] = self.held_out()
-        return (values - errors)[:, own], np.sqrt(variance * self.sills()[:, None])[:, own]
+        estimate = np.where(np.isnan(values[:, own]), self.at(targets, False)[0], (values - errors)[:, own])
+        return estimate, np.sqrt(variance * self.sills()[:, None])[:, own]
 
 
 def fit(stations: Places, values: Floats, lapse_per_km: float) -> Variogram:

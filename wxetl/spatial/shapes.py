@@ -90,7 +90,7 @@ class Network:
         chosen = apart <= reach_m + np.linalg.norm(places.position - centre, axis=1).max()
         order = np.argsort(apart, kind="stable")
         for values in self.values.values():
-            chosen[order[~np.isnan(values).all(axis=0)[order]][:least]] = True
+            chosen[order[np.isfinite(values[:, order]).sum(axis=0) > 0][:least]] = True
         return self.only(np.flatnonzero(chosen))
 
 

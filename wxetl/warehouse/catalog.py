@@ -25,7 +25,6 @@ class Entry:
     qc_settings: str | None
     qc_options: str | None
     fill_run: int | None
-    fill_settings: str | None
 
     @property
     def daily(self) -> bool:

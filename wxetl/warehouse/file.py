@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 from wxetl.errors import BusyError, WarehouseError
 from wxetl.warehouse import schema
 from wxetl.warehouse.store import Store, translate
+from wxetl.warehouse.upkeep import compact
 
 T = TypeVar("T")
 _POLL_S = 0.1
@@ -177,6 +178,8 @@ class Change:
             return
         path = self._file.path
         copy = self._work / "copy" / path.name
+        self._new.con.execute("CHECKPOINT")  # this drops what it can of the dead rows, at no cost
+        compact(self._new)
         self._new.con.execute("CHECKPOINT")
         self._new.close()
         try:

@@ -80,6 +80,7 @@ class Loader:
             if file.path not in self._file_ids:
                 self._file_ids[file.path], self._next_file = self._next_file, self._next_file + 1
         self._describe(files)
+        store.run("ingest/welcome_back", paths=[file.path for file in files])
         series = [(self._file_ids[file.path], one) for file in files for one in file.series]
         ids, fresh = self._series_ids.of((one.station_id, one.variable, one.step) for _, one in series)
         self._touched.update(ids)

@@ -136,9 +136,8 @@ def _presence(data: NetworkData) -> Chart:
         .then(1)
         .otherwise(0)
     )
-    times = pl.date_range(
-        rows["month"].min(), rows["month"].max(), "1mo" if period == "month" else "1y", eager=True
-    )  # type: ignore[call-overload]
+    every = "1mo" if period == "month" else "1y"
+    times = rows.select(pl.date_range(pl.col("month").min(), pl.col("month").max(), every)).to_series()
     cells = np.full((len(ids), len(times)), np.nan)
     cells[
         rows["station_id"].replace_strict(ids, range(len(ids))).to_numpy(),
@@ -231,6 +230,7 @@ def _validation(data: NetworkData, links: dict[str, str]) -> list[Chart | Table 
     for (scheme, method), own in scores.sort("scheme", "method").group_by(
         "scheme", "method", maintain_order=True
     ):
+        decimals: dict[str, int]
         rows, decimals = (
             data.stations.select("station_id", "name").filter(
                 pl.col("station_id").is_in(own["station_id"].implode())

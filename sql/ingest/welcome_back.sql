@@ -1,0 +1,1 @@
+DELETE FROM wx.removed WHERE kind = 'file' AND name IN $paths;

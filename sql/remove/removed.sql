@@ -1,0 +1,1 @@
+SELECT kind, name, sha256 FROM wx.removed ORDER BY ALL;

@@ -1,0 +1,1 @@
+SELECT value FROM wx.state WHERE key = $key;

@@ -1,0 +1,91 @@
+"""Commands for a standing warehouse."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wxetl.cli.app import ConfigFile, Db, Memory, Scheduler, Stations, Wait, Workers, option, warehouse
+from wxetl.cli.printing import count, say, warn
+from wxetl.errors import WxetlError
+
+
+def init() -> None:
+    """Write a commented wxetl.toml here.
+
+    \b
+    wxetl init
+    """
+    with warehouse({}) as opened:
+        say(f"Wrote {opened.init()}. Put station files in input/, then: wxetl run")
+
+
+def run(
+    refit: Annotated[
+        bool, option("Check and fit everything anew, as a new warehouse would.", "--refit")
+    ] = False,
+    as_json: Annotated[bool, option("Print a summary as JSON.", "--json")] = False,
+    log: Annotated[
+        Path | None, option("Append a line of JSON for each run to this file.", metavar="FILE")
+    ] = None,
+    db: Db = None,
+    config: ConfigFile = None,
+    wait: Wait = None,
+    workers: Workers = None,
+    memory_limit: Memory = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Download, ingest, check, fill, report and export, as wxetl.toml says.
+
+    Only what has changed is redone, and nothing is printed unless it needs attention.
+
+    \b
+    wxetl run --config /srv/weather/wxetl.toml
+    """
+    arguments = dict(locals())
+    try:
+        with warehouse(arguments) as opened:
+            result = opened.run(refit=refit, log=log)
+    except WxetlError as error:
+        if as_json:
+            say(json.dumps({"status": "failed", "error": str(error)}))
+        raise
+    if as_json:
+        say(json.dumps(result.summary()))
+    warn(result.warnings)
+    warn(result.failures, "Refused", most=None)
+    if result.failures:
+        raise typer.Exit(3)
+
+
+def remove(
+    stations: Stations = None,
+    files: Annotated[
+        list[str] | None, option("A file, folder or archive; can be repeated.", "--file", metavar="PATH")
+    ] = None,
+    undo: Annotated[bool, option("Let the next ingest read them again.", "--undo")] = False,
+    db: Db = None,
+    config: ConfigFile = None,
+    wait: Wait = None,
+) -> None:
+    """Take stations or files out of the warehouse, with all that came from them.
+
+    The files on disk are not touched.
+
+    \b
+    wxetl remove T0010
+    wxetl remove --file downloads/wrong_units.csv
+    """
+    with warehouse(locals()) as opened:
+        result = opened.remove(stations, files=files or (), undo=undo)
+    if undo:
+        say(f"The next ingest will read these again: {', '.join(result.stations + result.files)}.")
+        return
+    say(
+        f"Removed {count(len(result.files), 'file')}, {count(len(result.stations), 'station')} and "
+        f"{count(result.readings, 'reading')}."
+    )
+    if result.estimates:
+        say(f"{count(result.estimates, 'estimate')} rested on them, and went too. Run: wxetl fill --all")
+    warn(result.warnings)

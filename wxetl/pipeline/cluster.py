@@ -1,0 +1,79 @@
+"""Sending units of work to Dask distributed. A unit carries its data, so workers need no warehouse."""
+
+import logging
+import pickle
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from wxetl import __version__
+from wxetl.errors import MissingExtraError, WxetlError
+
+T = TypeVar("T")
+R = TypeVar("R")
+CONNECT_S, NO_WORKER_S = 10.0, 60.0
+#: The most that is sent ahead of the results, which bounds the memory here and on the scheduler.
+_BYTES_IN_FLIGHT = 600_000_000
+
+
+def _remotely(version: str, parcel: bytes) -> bytes:
+    if version != __version__:
+        raise WxetlError(f"A worker has wxetl {__version__}, not {version}. Install the same version on all.")
+    work, unit = pickle.loads(parcel)
+    threadpool_limits(1)  # as on local threads, so that the sums are the same
+    return pickle.dumps(work(unit))
+
+
+def on_cluster(work: Callable[[T], R], units: Iterable[T], address: str) -> Iterator[R]:
+    """Results in the order of the units. The scheduler keeps each unit, and hands it on if its worker dies."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise MissingExtraError("cluster", "--scheduler") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", "Sending large graph")
+    try:
+        client = Client(address, timeout=CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError):
+        raise WxetlError(
+            f"No Dask scheduler answers at {address}. Start one with 'dask scheduler', or leave out --scheduler."
+        ) from None
+    with client:
+        pending: deque[tuple[Any, int]] = deque()
+        room = 2 * max(1, sum(client.nthreads().values()))  # type: ignore[no-untyped-call]
+        for unit in units:
+            # As bytes, since Dask would otherwise search every field of the unit for its own collections.
+            parcel = pickle.dumps((work, unit))
+            pending.append((client.submit(_remotely, __version__, parcel, pure=False), len(parcel)))
+            while len(pending) > room or sum(size for _, size in pending) > _BYTES_IN_FLIGHT:
+                yield _result(client, pending.popleft()[0], address)
+        while pending:
+            yield _result(client, pending.popleft()[0], address)
+
+
+def _result(client: Any, future: Any, address: str) -> Any:
+    from distributed import KilledWorker
+
+    manned = time.monotonic()
+    try:
+        while True:
+            try:
+                return pickle.loads(future.result(timeout=2))
+            except TimeoutError:
+                if client.nthreads():
+                    manned = time.monotonic()
+                elif time.monotonic() - manned > NO_WORKER_S:
+                    raise WxetlError(
+                        f"The scheduler at {address} has no worker. Start some: dask worker {address}"
+                    ) from None
+    except ModuleNotFoundError as error:
+        raise WxetlError(f"A worker lacks {error.name}. Install wxetl on every worker.") from None
+    except (KilledWorker, CancelledError, OSError, AttributeError) as error:
+        raise WxetlError(
+            f"The cluster at {address} failed ({type(error).__name__}), and nothing was changed. See its logs."
+        ) from error
