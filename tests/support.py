@@ -105,3 +105,6 @@ def terrain(name, stations, size=8):
     )
     write(Path(name).with_suffix(".prj"), pyproj.CRS(4326).to_wkt("WKT1_ESRI"))
     return write(name, head + "\n".join(" ".join(f"{h:.0f}" for h in row) for row in heights) + "\n")
+
+
+HOSTILE = ["<script>alert(1)</script>", "=1+1", "../x", "L'Île d'Orléans / A"]

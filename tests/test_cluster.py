@@ -45,7 +45,7 @@ def test_the_values_equal_a_local_run_also_when_a_worker_dies(client, network):
         warehouse.fill()
         warehouse.validate(method="idw", variables="tmax")
         warehouse.interpolate(
-            grid=grid, output=f"{warehouse.path.stem}.nc", start="2024-06-01", end="2024-06-20"
+            grid=grid, output=f"{warehouse.path.stem}.nc", start="2018-06-01", end="2018-06-20"
         )
     assert pids[0] not in client.run(os.getpid).values()
     assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 6

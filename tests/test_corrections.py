@@ -251,6 +251,6 @@ def test_reno_humidity_drift(wh):
     drift = wh.qc().breaks.filter(kind="drift", variable="rhmax")
     assert any(first.year <= 2015 <= last.year for first, last in drift.select("date", "last_date").rows())
     wettest = "SELECT max(rhmax) FROM daily WHERE year(date) = 2017"
-    assert wh.sql(wettest).item() < 97
+    assert wh.sql(wettest).item() == 97  # the highest that the file has for that year
     wh.qc(correct="rh")
     assert wh.sql(wettest).item() == 100

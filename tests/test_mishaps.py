@@ -1,5 +1,6 @@
 """Whatever befalls a run, nothing is lost, and the next one succeeds."""
 
+import ctypes
 import os
 import random
 import resource
@@ -7,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -93,11 +95,16 @@ def test_a_full_disk(site, share):
     site.recovers()
 
 
-@pytest.mark.skipif(os.geteuid() == 0, reason="root may write to any folder")
+def bound_by_permissions():
+    """Root writes anywhere, unless it gives up CAP_DAC_OVERRIDE (1) with PR_CAPBSET_DROP (24)."""
+    if os.geteuid() == 0:
+        ctypes.CDLL(None).prctl(24, 1, 0, 0, 0)
+
+
 def test_a_read_only_folder(site):
     Path("site").chmod(0o555)
     try:
-        assert "site" in cli("run", cwd="site", code=1).stderr
+        assert "site" in cli("run", cwd="site", code=1, preexec_fn=bound_by_permissions).stderr
         assert site.values().equals(site.before)
     finally:
         Path("site").chmod(0o755)
@@ -110,11 +117,11 @@ def test_a_file_that_is_still_being_written(site):
     lines = whole.splitlines(keepends=True)
     cut = next(n for n, line in enumerate(lines) if n > 200 and len(line.rstrip().rsplit(",")[-1]) > 3)
     path.write_text("".join(lines[:cut]) + lines[cut][:-4])  # ends within a number, which is itself a number
-    site.warehouse.run()
-    observed = site.values().filter(origin="observed")
-    assert observed.join(site.after, on=KEPT[:4], how="anti").is_empty()
-    path.write_text(whole)
-    site.warehouse.run(refit=True)
+    writer = threading.Timer(2.5, path.write_text, [whole])
+    writer.start()
+    assert "still being written" in site.warehouse.run().warnings[0]
+    writer.join()
+    assert site.values().equals(site.before)
     site.recovers()
 
 
@@ -134,7 +141,7 @@ def test_a_shell_that_holds_the_warehouse_for_writing(site):
         [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as shell:
         shell.stdout.readline()
-        assert str(shell.pid) in cli("run", "--wait", "0.5", cwd="site", code=1).stderr
+        assert str(shell.pid) in cli("run", "--wait", "0.5", cwd="site", code=75).stderr
         shell.communicate(b"\n")
     site.recovers()
     assert site.warehouse.sql("FROM mine").item() == 7

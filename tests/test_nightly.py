@@ -70,7 +70,7 @@ def test_thirty_nights_and_a_refit_equal_one_fresh_run(network, split):
     after = everything(warehouse)
     assert after["value"].null_count() == 0
     assert after["date"].max() == nights[-1]
-    assert after.filter(pl.col("date") >= nights[0], pl.col("origin") == "filled").height >= 3 * 15
+    assert after.filter(pl.col("date") >= nights[0], pl.col("origin") == "estimated").height >= 3 * 15
     settled = pl.col("date") < nights[0] - timedelta(1)
     kept = ["station_id", "date", "variable", "value", "origin", "lower", "upper"]
     assert_frame_equal(
@@ -98,10 +98,10 @@ def test_a_stored_model_serves_a_new_day_until_the_late_reading_comes(network, s
     warehouse = project(history, network.stations)
     warehouse.run()
     night_file(truth, nights[0], absent=["S03"])
-    assert warehouse.run().fill.filled == 3
+    assert warehouse.run().fill.refitted == []
     true = truth.filter(station_id="S03", date=nights[0])["tmax"].item()
     last = values_of(warehouse, "S03", "tmax").row(-1, named=True)
-    assert (last["date"], last["origin"]) == (nights[0], "filled")
+    assert (last["date"], last["origin"]) == (nights[0], "estimated")
     assert last["value"] == pytest.approx(true, abs=2.5)
     night_file(truth, nights[0])
     warehouse.run()
@@ -116,7 +116,7 @@ def test_a_fault_in_the_new_day_is_rejected_and_filled(network, split):
     wrong = pl.when(pl.col("station_id") == "S02").then(pl.col("tmax") + 15).otherwise("tmax")
     night_file(truth.with_columns(tmax=wrong), nights[0])
     warehouse.run()
-    assert values_of(warehouse, "S02", "tmax")["origin"][-1] == "filled"
+    assert values_of(warehouse, "S02", "tmax")["origin"][-1] == "estimated"
 
 
 def test_changed_settings_and_a_grown_record_refit(network, split):
@@ -130,9 +130,12 @@ def test_changed_settings_and_a_grown_record_refit(network, split):
     write("wxetl.toml", '[ingest]\npaths = ["input"]\n[fill]\nmethod = "mlr"\n')
     warehouse = wxetl.open()
     warehouse.run()
-    assert warehouse.sql("SELECT DISTINCT method FROM daily_values WHERE origin = 'filled'").item() == "mlr"
+    assert (
+        warehouse.sql("SELECT DISTINCT method FROM daily_values WHERE origin = 'estimated'").item() == "mlr"
+    )
     night_file(truth, nights[3], absent=["S01"])
-    assert warehouse.run().fill.filled == 3
+    warehouse.run()
+    assert values_of(warehouse, "S01", "tmax").select("date", "method").row(-1) == (nights[3], "mlr")
 
 
 def test_the_check_fails_after_a_failed_run_and_for_a_silent_station(network, split):

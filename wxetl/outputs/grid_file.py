@@ -46,6 +46,16 @@ def _create(path: Path, raster: Raster, days: Ints, names: list[str], method: st
         units="m",
         **shared,
     )
+    for name in ("slope", "aspect"):
+        add(
+            file,
+            name,
+            ("y", "x"),
+            raster.layers[name],
+            long_name=f"{name} of the ground",
+            units="degree",
+            **shared,
+        )
     chunks = (min(days.size, 73), min(raster.y.size, tile), min(raster.x.size, tile))
     for name in names:
         attributes = cf_attributes(name.removesuffix("_se"))

@@ -35,6 +35,8 @@ def problem(warehouse: Path) -> str | None:
     entry = read(warehouse)
     if entry.get("status") == "failed":
         return f"The last run failed, at {entry['time']} UTC: {entry['error']}"
+    if entry.get("status") == "partial":
+        return f"The last run failed in part, at {entry['time']} UTC: {entry['error']}"
     if entry.get("status") == "running" and not _alive(entry["pid"]):
         return f"The last run, begun at {entry['time']} UTC, was killed before it finished."
     return None

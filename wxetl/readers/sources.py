@@ -8,6 +8,7 @@ import time
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from functools import lru_cache
@@ -31,7 +32,7 @@ _BROKEN = (
     RuntimeError,
     ValueError,
 )
-_QUIET_S = 0.5
+_QUIET_S, _STALLED_S = 0.5, 20.0
 #: A folder that holds this file was written by wxetl, and is not read back unless it is named.
 OUTPUT_MARK = ".wxetl-output"
 
@@ -185,13 +186,21 @@ def still_growing(sources: Iterable[Source]) -> set[Path]:
     def changed_at(path: Path) -> float:
         return path.stat().st_mtime if path.exists() else 0
 
+    def patience(path: Path) -> float:
+        """A table that stops within a line has probably stalled, and its last number may be cut short."""
+        with suppress(OSError), path.open("rb") as file:
+            file.seek(-1, os.SEEK_END)
+            if path.suffix.lower() in (".csv", ".tsv", ".txt", ".dat") and file.read() not in b"\r\n":
+                return _STALLED_S
+        return _QUIET_S
+
+    now = time.time()
     fresh = {
-        path: when
-        for path in {s.path for s in sources}
-        if 0 <= time.time() - (when := changed_at(path)) < _QUIET_S
+        path: when for path in {s.path for s in sources} if 0 <= now - (when := changed_at(path)) < _STALLED_S
     }
-    if fresh:
-        time.sleep(max(0, max(fresh.values()) + _QUIET_S - time.time()))
+    ends = {path: when + patience(path) for path, when in fresh.items()}
+    while any(time.time() < end and changed_at(path) == fresh[path] for path, end in ends.items()):
+        time.sleep(0.05)
     return {path for path, when in fresh.items() if changed_at(path) != when}
 
 

@@ -149,8 +149,6 @@ def _presence(data: NetworkData) -> Chart:
         "z": packed(cells.ravel()) | {"shape": f"{len(ids)},{len(times)}"},
         "x": times.cast(pl.String).to_list(),
         "y": [label(i) for i in ids],
-    }
-    picture |= {
         "zmin": -0.5,
         "zmax": 3.5,
         "colorscale": scale,

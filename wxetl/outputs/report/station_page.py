@@ -200,7 +200,7 @@ def _scatter(name: str, tried: pl.DataFrame) -> Chart:
     )
     x, y = (tried[column].to_numpy()[rows] for column in ("observed", "estimate"))
     ends, unit = [float(min(x.min(), y.min())), float(max(x.max(), y.max()))], VARIABLES[name].unit
-    traces = [
+    traces: list[dict[str, Any]] = [
         {
             "mode": "markers",
             "x": packed(x),
