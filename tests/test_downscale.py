@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import netCDF4
 import numpy as np
+import polars as pl
 import pytest
 import xarray
 from numpy.testing import assert_allclose

@@ -1,5 +1,6 @@
 """The command line: parse, call one method, print."""
 
+import gc
 import os
 import signal
 import sys
@@ -49,6 +50,7 @@ def _spread(words: list[str]) -> list[str]:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # the default has the collector walk every module over and over while they load
     signal.signal(signal.SIGTERM, _terminate)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
@@ -59,3 +61,5 @@ def main() -> None:
         sys.exit(error.exit_code)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    finally:
+        gc.freeze()  # spares the last collection, which frees nothing that the exit does not

@@ -12,31 +12,38 @@ from wxetl.fill.mlr import MIN_SAMPLES
 from wxetl.series import Floats, Mask, Neighborhood
 
 _DONORS = 5
+#: Ranking the donors is most of the work, so a neighbour's come from a sample. The first row's are all used.
+_POOL = 5_000
 _RIDGE = 1e-5
 
 
-def impute(rows: Floats, iterations: int, rng: np.random.Generator) -> Floats:
-    """One completed copy of `rows`, which has one row a station and NaN for missing."""
+def impute(rows: Floats, iterations: int, rng: np.random.Generator, keep: int | None = None) -> Floats:
+    """One completed copy of the first `keep` of `rows`, which has one row a station and NaN for missing."""
     missing = [np.flatnonzero(np.isnan(row)) for row in rows]
     observed = [np.flatnonzero(~np.isnan(row)) for row in rows]
     means = np.nanmean(rows, axis=1, keepdims=True)
-    data = np.vstack([rows - means, np.ones(rows.shape[1])])
-    for row, gaps, known in zip(data, missing, observed):
-        row[gaps] = row[rng.choice(known, gaps.size)]
+    # One row a step, so that gathering steps reads memory in pieces.
+    data = np.vstack([rows - means, np.ones(rows.shape[1])]).T.copy()
+    for column, gaps, known in zip(data.T, missing, observed):
+        column[gaps] = column[rng.choice(known, gaps.size)]
+    pools = [
+        np.sort(rng.choice(known, _POOL, replace=False)) if n and known.size > _POOL else known
+        for n, known in enumerate(observed)
+    ]
+    offers = [data[pool, n] for n, pool in enumerate(pools)]
     # The cross-products of all steps are kept up to date, so a regression only has to take out its gaps.
-    gram = data @ data.T
-    for _ in range(iterations):
-        for n, (gaps, known) in enumerate(zip(missing, observed)):
+    gram = data.T @ data
+    for left in reversed(range(iterations)):
+        for n, (gaps, known) in enumerate(zip(missing if left else missing[:keep], observed)):
             if not gaps.size:
                 continue
-            at_gaps = data.take(gaps, axis=1)
-            gram -= at_gaps @ at_gaps.T
-            fitted, drawn = _draw(gram, n, known.size, rng)
-            at_gaps[n] = data[n, gaps] = data[
-                n, known[_match((fitted @ data).take(known), drawn @ at_gaps, rng)]
-            ]
-            gram += at_gaps @ at_gaps.T
-    return data[:-1] + means
+            at_gaps = data.take(gaps, axis=0)
+            within = at_gaps.T @ at_gaps
+            fitted, drawn = _draw(gram - within, n, known.size, rng)
+            offered = data.take(pools[n], axis=0) @ fitted if n else (data @ fitted).take(known)
+            at_gaps[:, n] = data[gaps, n] = offers[n].take(_match(offered, at_gaps @ drawn, rng))
+            gram[n] = gram[:, n] = gram[n] - within[n] + at_gaps[:, n] @ at_gaps
+    return (data.T[:-1] + means)[:keep]
 
 
 def _draw(gram: Floats, n: int, samples: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -56,8 +63,7 @@ def _draw(gram: Floats, n: int, samples: int, rng: np.random.Generator) -> tuple
 
 def _match(offered: Floats, sought: Floats, rng: np.random.Generator) -> np.ndarray:
     """For each sought prediction, one of the five donors whose own prediction is nearest, at random."""
-    order = np.argsort(offered)
-    ranked = offered.take(order)
+    (ranked, order), (sought, places) = _sorted(offered), _sorted(sought)  # sorted keys are found far faster
     # The nearest five are consecutive: they start where the sought value passes the middle of such a window.
     first = np.searchsorted(ranked[:-_DONORS] + ranked[_DONORS:], 2 * sought)
     chosen = first + rng.integers(_DONORS, size=sought.size)
@@ -65,7 +71,16 @@ def _match(offered: Floats, sought: Floats, rng: np.random.Generator) -> np.ndar
     tied = np.flatnonzero(ranked[first] == ranked[first + _DONORS - 1])
     level = ranked[first[tied]]
     chosen[tied] = rng.integers(np.searchsorted(ranked, level), np.searchsorted(ranked, level, side="right"))
-    return order[chosen]
+    donors = np.empty_like(chosen)
+    donors[places] = order.take(chosen)
+    return donors
+
+
+def _sorted(values: Floats) -> tuple[Floats, np.ndarray]:
+    """The values in order, and where each was. Sorting numbers that carry their index is thrice as fast as argsort."""
+    mask = (1 << values.size.bit_length()) - 1
+    marked = np.sort(((values.view(np.int64) & ~mask) | np.arange(values.size)).view(float)).view(np.int64)
+    return (marked & ~mask).view(float), marked & mask
 
 
 def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
@@ -84,7 +99,7 @@ def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings
         draws = [
             np.array(
                 [
-                    impute(part, settings.iterations, rng)[0, wanted[steps]]
+                    impute(part, settings.iterations, rng, keep=1)[0, wanted[steps]]
                     for _ in range(settings.imputations)
                 ]
             )

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solveh_banded
-from scipy.optimize import nnls
+import scipy  # its parts load on first use, so other methods do not pay for them
 
 from wxetl.series import Floats
 
@@ -26,7 +25,7 @@ class Smoother:
         lags = np.unique(np.geomspace(1, max(2, min(2 * scales[-1], z.size / 3)), 22).round().astype(int))
         sums, pairs = (np.array([a[lag:] @ a[:-lag] for lag in lags]) for a in (z, weight))
         correlation = sums / (pairs + 5) / (z @ z / weight.sum())
-        shares = nnls(np.exp(-lags[:, None] / scales), correlation)[0]
+        shares = scipy.optimize.nnls(np.exp(-lags[:, None] / scales), correlation)[0]
         shares *= min(1, 0.97 / max(shares.sum(), 1e-9))
         return cls(scales[shares > 0.002], shares[shares > 0.002], spread)
 
@@ -45,7 +44,7 @@ class Smoother:
         band[[0, -1], :, 0] -= stiffness * memory**2
         band[:-1, :, parts] = -stiffness * memory
         pull = np.repeat(trust * np.clip(np.nan_to_num(residuals), -4 * self.spread, 4 * self.spread), parts)
-        states = solveh_banded(
+        states = scipy.linalg.solveh_banded(
             band.reshape(-1, parts + 1).T, pull, True, True, lower=True, check_finite=False
         )
         return states.reshape(size, parts) @ np.ones(parts)

@@ -31,8 +31,12 @@ class Reference:
 
     def against(self, values: Floats, steps: Ints) -> tuple[Ints, Ints]:
         """At these steps: how many of the best neighbours are present, and how many side with the estimate."""
-        window = np.clip(steps[:, None] + np.arange(-15, 16), 0, values.size - 1)
-        lately = nan_median(values[window] - self.singles[:, window], axis=2)
+        around = steps[:, None] + np.arange(-15, 16)
+        window = np.clip(around, 0, values.size - 1)
+        # At either end of the record, the last step must not be repeated until it is its own norm.
+        lately = nan_median(
+            np.where(window == around, values[window], np.nan) - self.singles[:, window], axis=2
+        )
         apart = values[steps] - self.singles[:, steps] - np.nan_to_num(lately)
         residual = values[steps] - self.expected[steps] - self.offset[steps]
         present = ~np.isnan(apart)
