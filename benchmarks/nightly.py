@@ -30,8 +30,10 @@ with scratch():
     Path("wxetl.toml").write_text(f'[ingest]\npaths = ["input"]\nstations = "{FOLDER / "stations.csv"}"\n')
     rows.filter(pl.col("date") < first_night).write_parquet("input/history.parquet")
     os.utime("input/history.parquet", (0, 0))
-    first = wxetl("run")
-    show("first run", first)
+    first = sorted(
+        (wxetl("run", "--db", f"{name}.duckdb") for name in ("a", "b", "weather")), key=lambda c: c.seconds
+    )[1]
+    show("first run, median of 3", first)
     show(
         "nothing new, median of 5",
         f"{statistics.median(wxetl('run').seconds for _ in range(5)):7.2f} s",

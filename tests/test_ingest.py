@@ -1,9 +1,10 @@
 from datetime import date
-from itertools import permutations
+from itertools import pairwise, permutations
 from pathlib import Path
 
+import numpy as np
 import pytest
-from support import cli, everything, refusal, write
+from support import cli, days, everything, refusal, write
 
 import wxetl
 
@@ -161,3 +162,19 @@ def test_exports_read_back_with_their_origins(loaded, network, format, layout):
     columns = ["station_id", "date", "variable", "value", "origin"]
     assert everything(copy).select(columns).equals(everything(loaded).select(columns))
     assert (everything(copy)["origin"] == "estimated").any()
+
+
+def test_gaps_stay_right_as_files_come_change_and_go(wh):
+    rng, held = np.random.default_rng(7), {}
+    for turn in range(14):
+        name = f"part{rng.integers(4)}.csv"
+        if turn % 5 == 4 and name in held and len(held) > 1:
+            wh.remove(files=name)
+            del held[name]
+        else:
+            held[name] = set((rng.integers(60) + rng.choice(20, 8, replace=False)).tolist())
+            rows = "".join(f"A,{days(80)[n]},{n / 10}\n" for n in sorted(held[name]))
+            assert wh.ingest(write(name, "station_id,date,tmax\n" + rows)).loaded
+        present = sorted(set().union(*held.values()))
+        expected = [(days(80)[a + 1], b - a - 1) for a, b in pairwise(present) if b - a > 1]
+        assert wh.sql("SELECT first_time::DATE, steps FROM gaps ORDER BY 1").rows() == expected

@@ -51,6 +51,7 @@ def _spread(words: list[str]) -> list[str]:
 
 def main() -> None:
     gc.set_threshold(50_000)  # the default has the collector walk every module over and over while they load
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # wxetl has its own threads; idle ones of BLAS spin
     signal.signal(signal.SIGTERM, _terminate)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]

@@ -1,7 +1,7 @@
 """Autoregressive models: Burg's coefficients, and the values that best bridge a gap."""
 
 import numpy as np
-import scipy  # its parts load on first use, so other methods do not pay for them
+from scipy.linalg import solveh_banded
 
 from wxetl.series import Floats
 
@@ -55,7 +55,7 @@ def bridge(centred: Floats, coefficients: Floats) -> Floats:
             band = by_lag.take(later - steps[:, None], mode="clip")[:, : steps.size]
             band[:, 0] *= 1 + 1e-10
             out[steps] = (
-                scipy.linalg.solveh_banded(band.T, right, lower=True, check_finite=False)
+                solveh_banded(band.T, right, lower=True, check_finite=False)
                 if steps.size > 1
                 else right / band[0, 0]
             )

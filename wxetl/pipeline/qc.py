@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -201,7 +201,7 @@ def _within(clock: Clock, spans: Iterable[tuple[Any, ...]]) -> Mask:
 
 
 def check_one(task: Task) -> Checked:
-    hood, verdict = task.case.hood, examine(task.case)
+    hood, verdict = task.case.hood, examine(replace(task.case, whole=task.spans is None))
     ids, seconds = {name: series.series_id for name, series in hood.series.items()}, hood.clock.seconds
     columns: dict[str, list[Any]] = {name: [] for name in _FOUND}
     for turn, one in enumerate(verdict.findings):

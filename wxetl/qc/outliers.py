@@ -74,12 +74,17 @@ def neighbors(subject: Subject) -> None:
 
 def modified_zscores(values: Floats, months: np.ndarray) -> Floats:
     """0.6745 (x - median) / MAD within each calendar month (Iglewicz and Hoaglin, 1993); 0 where the MAD is 0."""
-    scores = np.zeros(values.size)
+
+    def median(some: Floats) -> float:  # NumPy's has more overhead than so few values are worth
+        ordered = np.sort(some)
+        return float(ordered[some.size // 2] + ordered[(some.size - 1) // 2]) / 2
+
+    scores, month_of = np.zeros(values.size), np.where(np.isnan(values), -1, months % 12)
     for month in range(12):
-        steps = np.flatnonzero((months % 12 == month) & ~np.isnan(values))
+        steps = np.flatnonzero(month_of == month)
         if steps.size:
-            apart = values[steps] - np.median(values[steps])
-            if (mad := np.median(np.abs(apart))) > 0:
+            apart = values[steps] - median(values[steps])
+            if (mad := median(np.abs(apart))) > 0:
                 scores[steps] = 0.6745 * apart / mad
     return scores
 

@@ -38,6 +38,8 @@ class Case:
     accepted: dict[str, Mask] = field(default_factory=dict)
     #: Where the correction "rh" or "rs" is asked for.
     corrections: dict[str, Mask] = field(default_factory=dict)
+    #: False for a recent stretch, which cannot show lasting changes.
+    whole: bool = True
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def examine(case: Case) -> Verdict:
         _run(COMPARED, subject)
     consistency.order(subjects)
     consistency.midrange(subjects, before)
-    found = [b for s in subjects.values() if s.settings.runs("breaks") for look in BREAKS for b in look(s)]
+    lasting = [s for s in subjects.values() if case.whole and s.settings.runs("breaks")]
+    found = [b for subject in lasting for look in BREAKS for b in look(subject)]
     factors: list[drift.Worked] = []
     # Radiation comes last, since its clear-sky value depends on the humidity.
     for option, work in (("rh", drift.humidity), ("rs", drift.radiation)) if hood.clock.daily else ():

@@ -49,12 +49,10 @@ def copied(subject: Subject) -> None:
     months = clock.months if clock.daily else np.concatenate([clock.months[:1], clock.months[:-1]])
     begins = np.flatnonzero(np.diff(months, prepend=months[0] - 1))
     ends, size = np.append(begins[1:], clock.size), 28 * clock.per_day
-    alike = defaultdict(list)
+    alike, plain = defaultdict(list), np.nan_to_num(values + 0.0, nan=-1e9)
     for begin, end in zip(begins, ends):
         if end - begin >= size:
-            alike[np.nan_to_num(values[begin : begin + size] + 0.0, nan=-1e9).tobytes()].append(
-                np.arange(begin, end)
-            )
+            alike[plain[begin : begin + size].tobytes()].append(np.arange(begin, end))
     for group in (group for group in alike.values() if len(group) > 1):
         sample = values[group[0][:size]]
         if np.count_nonzero(~np.isnan(sample)) < 0.7 * size or np.unique(sample).size < 6:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
@@ -70,6 +71,7 @@ class Loader:
         self._file_ids: dict[str, int] = {path: file_id for path, file_id, *_ in store.rows("ingest/files")}
         self._next_file = max(self._file_ids.values(), default=0) + 1
         self._touched: set[int] = set()
+        self._starts: list[datetime] = []
 
     def load(self, files: list[NewFile]) -> None:
         """Add these files, each in place of its earlier version."""
@@ -91,6 +93,7 @@ class Loader:
         )
         spans = _spans(parts)
         store.append("wx.file_spans", spans)
+        self._starts += spans["first_time"].bottom_k(1).to_list()
 
         # A new series whose files do not overlap needs no comparing, and that is the bulk of a first load.
         fresh -= {a[0] for a, b in pairwise(parts) if a[0] == b[0] and a[2].seconds[-1] >= b[2].seconds[0]}
@@ -106,9 +109,9 @@ class Loader:
         self._store.run("ingest/forget_history", file_ids=file_ids)
 
     def finish(self) -> None:
-        ids = sorted(self._touched)
+        ids, since = sorted(self._touched), min(self._starts, default=datetime(9999, 1, 1))
         for start in range(0, len(ids), 500):
-            self._store.run("ingest/measure_series", ids=ids[start : start + 500])
+            self._store.run("ingest/measure_series", ids=ids[start : start + 500], since=since)
         emptied = [series_id for (series_id,) in self._store.rows("ingest/emptied_series")]
         self._store.forget([*LAYERS, "wx.series"], emptied)
         self._store.run("neighbors/unpair")
@@ -116,6 +119,7 @@ class Loader:
     def _resolve(self, spans: pl.DataFrame, incoming: pl.DataFrame, retired: list[int]) -> None:
         if spans.height:
             self._touched.update(spans["series_id"])
+            self._starts += spans["first_time"].bottom_k(1).to_list()
             ids = spans["series_id"].unique().sort().to_list()
             self._store.run(
                 "ingest/resolve",
