@@ -1,0 +1,35 @@
+"""Settings: wxetl.toml, the options that override it, and the defaults."""
+
+from wxetl.config.checking import Check, CheckSettings, Edit, QcSettings
+from wxetl.config.file import FILE_NAME, Config, load_config
+from wxetl.config.filling import FillSettings, ValidateSettings
+from wxetl.config.publishing import ExportSettings, StatusSettings
+from wxetl.config.reading import DownloadSettings, IngestSettings, ReadOptions
+from wxetl.config.section import Period
+from wxetl.config.spatial import InterpolateSettings, Kernel, ModelOptions, ThorntonSettings
+from wxetl.config.values import parse_size, parse_step, parse_zone
+
+__all__ = [
+    "FILE_NAME",
+    "Check",
+    "CheckSettings",
+    "Config",
+    "DownloadSettings",
+    "Edit",
+    "ExportSettings",
+    "FillSettings",
+    "IngestSettings",
+    "InterpolateSettings",
+    "Kernel",
+    "ModelOptions",
+    "Period",
+    "QcSettings",
+    "ReadOptions",
+    "StatusSettings",
+    "ThorntonSettings",
+    "ValidateSettings",
+    "load_config",
+    "parse_size",
+    "parse_step",
+    "parse_zone",
+]

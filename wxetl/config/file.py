@@ -1,0 +1,76 @@
+"""wxetl.toml as a whole."""
+
+import codecs
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import (
+    Field,
+    ValidationError,
+)
+
+from wxetl.config.checking import QcSettings
+from wxetl.config.filling import FillSettings, ValidateSettings
+from wxetl.config.publishing import ExportSettings, ReportSettings, StatusSettings
+from wxetl.config.reading import DaySettings, DownloadSettings, IngestSettings, StationSettings
+from wxetl.config.section import Section, explain
+from wxetl.config.spatial import InterpolateSettings
+from wxetl.config.values import parse_size, parses
+from wxetl.errors import UsageError
+
+FILE_NAME = "wxetl.toml"
+
+
+class Config(Section):
+    db: str = "weather.duckdb"
+    wait: Annotated[float, Field(ge=0)] = 60
+    workers: Annotated[int, Field(ge=1)] | None = None
+    memory_limit: Annotated[str, parses(parse_size)] = "2GB"
+    #: The address of a Dask scheduler.
+    scheduler: str | None = None
+    #: wxetl run appends to this file.
+    log: str | None = None
+    ingest: IngestSettings = Field(default_factory=IngestSettings)
+    stations: dict[str, StationSettings] = {}
+    days: DaySettings = Field(default_factory=DaySettings)
+    qc: QcSettings = Field(default_factory=QcSettings)
+    fill: FillSettings = Field(default_factory=FillSettings)
+    validation: ValidateSettings = Field(default_factory=ValidateSettings)
+    interpolate: InterpolateSettings = Field(default_factory=InterpolateSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    status: StatusSettings = Field(default_factory=StatusSettings)
+    download: list[DownloadSettings] = []
+    export: list[ExportSettings] = []
+
+    @property
+    def threads(self) -> int:
+        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.workers or min(usable or 1, 8)
+
+
+def load_config(path: Path) -> Config:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise UsageError(f"{path} cannot be read: {error.strerror}. Check --config.") from None
+    try:
+        text = data.decode(
+            "utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
+        )
+        return Config.model_validate(tomllib.loads(re.sub(r"\r\n?", "\n", text)))
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise UsageError(f"{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise UsageError(
+            f"{path} is not valid TOML: {error}. Text needs straight quotes, and a path with backslashes "
+            "single ones."
+        ) from None
+    except ValidationError as error:
+        key, message = explain(error, Config)
+        pattern = re.compile(rf"\s*(\[+[^\]]*)?\"?{re.escape(key)}\"?\s*[=\].]")
+        lines = [n for n, line in enumerate(text.splitlines(), 1) if pattern.match(line)]
+        raise UsageError(f"{path}{f', line {lines[0]}' if len(lines) == 1 else ''}: {message}") from None
