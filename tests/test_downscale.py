@@ -65,7 +65,7 @@ def biased(network):
 def test_a_known_bias_is_taken_out_and_the_change_kept(biased, network):
     warehouse = load(network.truth, network.stations)
     done = cli("downscale", "--reference", "past", "--projection", "future", "--no-qc", "--output", "out.csv")
-    assert "15 years" in done.stderr
+    assert "as little as 4.0 years" in done.stderr
     days = warehouse.sql("FROM projection_daily WHERE point_id = 'S01' ORDER BY date")
     assert str(days["date"][0]) == "2083-01-01"
     for name, change in (("tmax", 2), ("tmin", 2), ("precip", 0), ("rs", 0)):

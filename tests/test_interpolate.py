@@ -188,3 +188,8 @@ def test_kriging_meets_its_targets_in_catalonia(wh):
     )
     limits = {"tmin": 1.07, "tmax": 0.73, "precip": 0.68, "rhmean": 4.2}
     assert all(dict(scores.rows())[name] <= most for name, most in limits.items()), scores
+
+
+def test_a_slope_without_its_aspect_is_not_taken_to_face_north():
+    with pytest.raises(wxetl.InputError, match=r"line 3: the point has a slope"):
+        at_points(load(*lattice(45, 5, 5)), "level,45,5,500,,\nsteep,45,5,500,20,\n")

@@ -62,7 +62,10 @@ def _write_input(folder: Path, network: synthetic.Network) -> None:
         slopes = pl.DataFrame(
             {"point_id": ["level", "south slope", "north slope"], "slope": [0, 25, 25], "aspect": [0, 180, 0]}
         )
-        slopes.join(middle, how="cross").write_csv(stage / "points.csv")
+        apart = pl.col("lat") + pl.Series([0, 0.05, -0.05]), pl.col("lon") + pl.Series([0, 0.1, 0.1])
+        slopes.join(middle, how="cross").with_columns(one.round(3) for one in apart).write_csv(
+            stage / "points.csv"
+        )
     (folder / "weather.duckdb").unlink(missing_ok=True)
 
 

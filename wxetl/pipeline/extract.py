@@ -39,7 +39,12 @@ def _cells(
     return (
         pl.DataFrame(
             keys.to_dict()
-            | {"row": rows, "col": columns, "lat": lat[rows, columns], "lon": lon[rows, columns]}
+            | {
+                "row": rows,
+                "col": columns,
+                "lat": lat[rows, columns].round(6),
+                "lon": lon[rows, columns].round(6),
+            }
         ),
         rows,
         columns,

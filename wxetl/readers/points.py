@@ -50,6 +50,10 @@ def read_points(path: Path, need_elevation: bool = True) -> pl.DataFrame:
             raise cells.error(~first, key, "the point {} is listed twice", "Give each its own point_id.")
         for name, (low, high) in _RANGES.items():
             values = numbers(cells, at[name]) if name in at else np.zeros(cells.lines.size)
+            if name == "aspect" and (blind := np.isnan(values) & (columns["slope"].to_numpy() > 0)).any():
+                raise cells.error(
+                    blind, at[name], "the point has a slope, but its aspect is {}", "Give both or neither."
+                )
             values = values if name in needed else np.nan_to_num(values)
             if (bad := ~((values >= low) & (values <= high))).any():
                 raise cells.error(

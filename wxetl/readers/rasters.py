@@ -1,5 +1,6 @@
 """Terrain grids (GeoTIFF, ESRI ASCII, NetCDF) and WindNinja's wind fields. These need the `grid` extra."""
 
+import codecs
 import re
 import warnings
 from dataclasses import dataclass
@@ -93,6 +94,11 @@ def read_raster(path: Path, crs: str | None = None) -> Raster:
     if path.suffix.lower() in (".nc", ".nc4", ".cdf"):
         return _netcdf(path, crs)
     rasterio = extra("rasterio")
+    with path.open("rb") as raw:
+        if raw.read(3).startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            raise InputError(
+                "the grid begins with a byte order mark", "Save it as plain ASCII.", 1, str(path)
+            )
     try:
         # Only these two drivers, since others can open further files or addresses.
         driver = "GTiff" if path.suffix.lower() in (".tif", ".tiff") else "AAIGrid"
