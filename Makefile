@@ -6,7 +6,7 @@ demo: .venv-demo/.installed
 	.venv-demo/bin/wxetl demo wxetl-demo
 
 test: .venv/.installed
-	.venv/bin/pytest -n 2
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n 2 --dist worksteal
 
 lint: .venv/.installed
 	.venv/bin/ruff check .

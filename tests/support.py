@@ -1,7 +1,9 @@
 """Helpers that the tests share."""
 
+import os
 import subprocess
 import sys
+import time
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -30,6 +32,7 @@ def write(name, text):
     path = Path(name)
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(text if isinstance(text, bytes) else text.encode())
+    os.utime(path, (time.time() - 60,) * 2)  # a run would wait to see whether a new file still grows
     return path
 
 

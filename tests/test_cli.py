@@ -19,10 +19,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
-def test_demo_runs_twice_and_spares_other_folders():
-    for _ in range(2):
-        assert "SYNTHETIC" in cli("demo", "d").stdout
-    assert wxetl.open("d/weather.duckdb").sql("SELECT sum(missing) FROM coverage").item() == 0
+def test_demo_spares_other_folders():
     write("mine/weather.duckdb", "precious")
     assert "holds other files" in cli("demo", "mine", code=2).stderr
 

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from support import ROOT, WXETL
 
+import wxetl
+
 
 def test_the_demo_runs_from_a_wheel(tmp_path):
     subprocess.run(
@@ -19,5 +21,7 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     options = {"env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}, "text": True}
     where = "from wxetl import resources; print(resources.folder('sql'), resources.folder('templates'))"
     assert subprocess.check_output([sys.executable, "-c", where], **options).count(str(tmp_path)) == 2
-    assert "SYNTHETIC" in subprocess.check_output([*WXETL, "demo"], **options)
+    for _ in range(2):  # the second replaces the first
+        assert "SYNTHETIC" in subprocess.check_output([*WXETL, "demo"], **options)
     assert Path("wxetl-demo/report/index.html").is_file()
+    assert wxetl.open("wxetl-demo/weather.duckdb").sql("SELECT sum(missing) FROM coverage").item() == 0

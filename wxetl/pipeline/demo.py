@@ -62,7 +62,7 @@ def _write_input(folder: Path, network: synthetic.Network) -> None:
         slopes = pl.DataFrame(
             {"point_id": ["level", "south slope", "north slope"], "slope": [0, 25, 25], "aspect": [0, 180, 0]}
         )
-        apart = pl.col("lat") + pl.Series([0, 0.05, -0.05]), pl.col("lon") + pl.Series([0, 0.1, 0.1])
+        apart = pl.col("lat") + pl.Series([0.0, 0.05, -0.05]), pl.col("lon") + pl.Series([0.0, 0.1, 0.1])
         slopes.join(middle, how="cross").with_columns(one.round(3) for one in apart).write_csv(
             stage / "points.csv"
         )
