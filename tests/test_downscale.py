@@ -72,7 +72,7 @@ def test_a_known_bias_is_taken_out_and_the_change_kept(biased, network):
         assert_allclose(days[name], biased[name] + change, atol=0.02, err_msg=name)
     assert days["pet"].null_count() == 0
     assert 1 < days["pet"].mean() < 5
-    assert "correct" in warehouse.report("S01").index.read_text().split("Climate")[1]
+    assert "projection, after" in warehouse.report("S01").index.read_text()
 
 
 def test_on_a_grid(biased, network):

@@ -131,7 +131,7 @@ def test_a_grid_has_what_its_cells_get_as_points(method, loaded, network):
     for name in ("tmax", "precip", "rhmin", "wind_speed", "rs", "pet"):
         assert_allclose(cell[name], days[name], rtol=0.005, atol=0.02, err_msg=name)
         assert_allclose(taken[name], cell[name][2:], atol=1e-4)
-    assert "Interpolat" in loaded.report("S01").index.read_text()
+    assert "Precipitation on the grid" in loaded.report("S01").index.read_text()
 
 
 def test_a_projected_geotiff_into_a_file_for_each_day(loaded):
