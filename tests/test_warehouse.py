@@ -179,3 +179,12 @@ def test_monthly_means_show_their_days_and_rule(lost, value):
         31 - lost,
         "at most 5 days missing",
     )
+
+
+def test_stored_sql_avoids_if_which_duckdb_1_4_cannot_read_back(loaded):
+    stored = loaded.sql(
+        "SELECT sql FROM duckdb_views() WHERE NOT internal "
+        "UNION ALL SELECT macro_definition FROM duckdb_functions() WHERE schema_name = 'wx'"
+    )["sql"]
+    assert stored.str.contains("CASE").any()
+    assert not stored.str.contains(r'(?i)\bif"?\(').any()

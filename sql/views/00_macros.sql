@@ -31,6 +31,6 @@ CREATE OR REPLACE MACRO wx.sun_height(lat, lon, moment) AS
 CREATE OR REPLACE MACRO wx.saturation(t) AS 0.6108 * exp(17.27 * t / (t + 237.3));
 
 -- Unlike greatest and least, these keep a missing value missing.
-CREATE OR REPLACE MACRO wx.at_least(x, floor) AS if(x < floor, floor, x);
+CREATE OR REPLACE MACRO wx.at_least(x, floor) AS CASE WHEN x < floor THEN floor ELSE x END;
 
-CREATE OR REPLACE MACRO wx.at_most(x, ceiling) AS if(x > ceiling, ceiling, x);
+CREATE OR REPLACE MACRO wx.at_most(x, ceiling) AS CASE WHEN x > ceiling THEN ceiling ELSE x END;

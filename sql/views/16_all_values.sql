@@ -36,7 +36,7 @@ layered AS (
         CASE
             WHEN (c.span IS NOT NULL OR c.flag = 8) AND e.value IS NOT NULL THEN 'estimated'
             WHEN c.flag >= 6 AND c.checked IS NOT NULL THEN 'imported'
-            WHEN c.checked IS NOT NULL THEN if(c.rule IS NULL, 'observed', 'corrected')
+            WHEN c.checked IS NOT NULL THEN CASE WHEN c.rule IS NULL THEN 'observed' ELSE 'corrected' END
             WHEN d.value IS NOT NULL THEN 'derived'
             WHEN e.value IS NOT NULL THEN 'estimated'
             ELSE 'missing'
@@ -49,7 +49,10 @@ SELECT
     series_id, time,
     CASE origin WHEN 'estimated' THEN estimate WHEN 'derived' THEN derived ELSE checked END AS value,
     CASE WHEN flag < 6 THEN raw END AS raw,
-    if(origin = 'imported', ['corrected', 'derived', 'estimated'][flag::INTEGER - 5], origin) AS origin,
+    CASE
+        WHEN origin = 'imported' THEN ['corrected', 'derived', 'estimated'][flag::INTEGER - 5]
+        ELSE origin
+    END AS origin,
     CASE origin
         WHEN 'estimated' THEN method WHEN 'derived' THEN derivation WHEN 'corrected' THEN rule
         WHEN 'imported' THEN 'imported'

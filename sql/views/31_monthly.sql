@@ -24,10 +24,10 @@ WITH months AS (
     GROUP BY d.station_id, year, month, d.variable, v.aggregate
 ),
 judged AS (
-    SELECT *, days - days_used <= if(aggregate = 'sum', 0, 5) AS complete FROM months
+    SELECT *, days - days_used <= CASE WHEN aggregate = 'sum' THEN 0 ELSE 5 END AS complete FROM months
 )
 SELECT
     station_id, year, month, variable, CASE WHEN complete THEN round(value, 4) END AS value,
     days, days_used, days_estimated, complete,
-    if(aggregate = 'sum', 'no day missing', 'at most 5 days missing') AS rule
+    CASE WHEN aggregate = 'sum' THEN 'no day missing' ELSE 'at most 5 days missing' END AS rule
 FROM judged;

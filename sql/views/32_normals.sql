@@ -8,8 +8,10 @@ CREATE OR REPLACE VIEW normals AS
 WITH months AS (
     SELECT
         m.station_id, m.variable, m.month, v.aggregate,
-        if(v.aggregate = 'direction',
-           wx.direction(avg(sin(radians(m.value))), avg(cos(radians(m.value)))), avg(m.value)) AS value,
+        CASE
+            WHEN v.aggregate = 'direction' THEN wx.direction(avg(sin(radians(m.value))), avg(cos(radians(m.value))))
+            ELSE avg(m.value)
+        END AS value,
         count(*) AS years, min(m.year) AS first_year, max(m.year) AS last_year, avg(m.days) AS days
     FROM monthly AS m
     JOIN wx.variables AS v USING (variable)

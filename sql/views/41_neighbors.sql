@@ -24,8 +24,8 @@ measured AS (
 pairs AS (
     SELECT
         c.*,
-        coalesce(if(c.paired, p.overlap, m.overlap), 0) AS overlap,
-        nullif(if(c.paired, p.correlation, m.correlation), 'NaN'::DOUBLE) AS correlation
+        coalesce(CASE WHEN c.paired THEN p.overlap ELSE m.overlap END, 0) AS overlap,
+        nullif(CASE WHEN c.paired THEN p.correlation ELSE m.correlation END, 'NaN'::DOUBLE) AS correlation
     FROM candidates AS c
     LEFT JOIN wx.pairs AS p USING (series_id, neighbor_series_id)
     LEFT JOIN measured AS m USING (series_id, neighbor_series_id)

@@ -12,7 +12,10 @@ CREATE OR REPLACE VIEW validation_values AS
 SELECT
     s.station_id, t.time, s.variable, s.step_s, t.scheme, t.method, t.gap_steps, t.observed, t.estimate,
     t.lower, t.upper,
-    if(s.variable = 'wind_dir', (t.estimate - t.observed + 540) % 360 - 180, t.estimate - t.observed) AS error,
+    CASE
+        WHEN s.variable = 'wind_dir' THEN (t.estimate - t.observed + 540) % 360 - 180
+        ELSE t.estimate - t.observed
+    END AS error,
     t.run_id
 FROM wx.trials AS t
 JOIN wx.series AS s USING (series_id);

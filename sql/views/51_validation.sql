@@ -22,7 +22,10 @@ WITH tried AS (
         CASE WHEN variable = 'precip' THEN estimate END AS rain,
         CASE WHEN variable = 'precip' AND estimate IS NOT NULL THEN observed END AS true_rain,
         -- An interval of directions may pass through north.
-        if(lower > upper, observed >= lower OR observed <= upper, observed BETWEEN lower AND upper) AS inside
+        CASE
+            WHEN lower > upper THEN observed >= lower OR observed <= upper
+            ELSE observed BETWEEN lower AND upper
+        END AS inside
     FROM validation_values
     WHERE run IS NULL OR run_id = run
 )

@@ -87,7 +87,10 @@ terms AS (
     SELECT
         *,
         0.98 * exp(-0.00146 * pressure / sun - 0.075 * pow((0.14 * vapour * pressure + 2.1) / sun, 0.4)) AS beam,
-        if(ra_mj > 0, wx.at_most(wx.at_least(rs_mj / ((0.75 + 2e-5 * elevation) * ra_mj), 0.3), 1), ra_mj + 0.5) AS clearness,
+        CASE
+            WHEN ra_mj > 0 THEN wx.at_most(wx.at_least(rs_mj / ((0.75 + 2e-5 * elevation) * ra_mj), 0.3), 1)
+            ELSE ra_mj + 0.5
+        END AS clearness,
         0.77 * rs_mj - 4.901e-9 * (pow(tmax + 273.16, 4) + pow(tmin + 273.16, 4)) / 2
             * (0.34 - 0.14 * sqrt(vapour)) * (1.35 * clearness - 0.35) AS net_mj,
         4098 * wx.saturation(midrange) / pow(midrange + 237.3, 2) AS slope,
@@ -105,7 +108,7 @@ SELECT
     (0.408 * slope * net_mj + 1600 * drying) / (slope + gamma * (1 + 0.38 * wind_2m)) AS etr,
     0.0023 * wx.at_least(midrange + 17.8, 0) * sqrt(wx.at_least(tmax - tmin, 0)) * 0.408 * ra_mj AS hargreaves,
     16 * pow(
-        10 * wx.at_least(warmth, 0) / if(index = 0, 'Infinity'::DOUBLE, index),
+        10 * wx.at_least(warmth, 0) / CASE WHEN index = 0 THEN 'Infinity'::DOUBLE ELSE index END,
         6.75e-7 * pow(index, 3) - 7.71e-5 * pow(index, 2) + 1.7912e-2 * index + 0.49239
     ) * 24 / pi() * wx.sunset(lat, date) / 360 AS thornthwaite,
     p.penman,
