@@ -16,7 +16,7 @@ import numpy as np
 from harness import DATA, SHARED, WXETL
 
 DAILY = ["quebec_south", "trentino", "knmi_daily"]
-SEEDS = (1, 2, 3)
+SEEDS = tuple(map(int, os.environ.get("SEEDS", "1,2,3").split(",")))
 SCORE = SHARED / "bench" / "score.py"
 
 
