@@ -32,7 +32,11 @@ for _command in (
     app.command()(_command)
 
 
+_signals: list[int] = []
+
+
 def _terminate(number: int, _frame: FrameType | None) -> None:
+    _signals.append(number)
     raise SystemExit(128 + number)  # unwinds, so that the working copy is removed
 
 
@@ -62,5 +66,10 @@ def main() -> None:
         sys.exit(error.exit_code)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        # A signal that arrives within DuckDB or a compiled import comes out as an error of theirs.
+        if _signals or isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+            sys.exit(128 + (_signals or [signal.SIGINT])[0])
+        raise
     finally:
         gc.freeze()  # spares the last collection, which frees nothing that the exit does not
