@@ -245,7 +245,7 @@ def test_the_sequence_settles_day_and_month(wh, cells, second):
         ("date,tmax\n" + "".join(f"2020-{m:02}-01,1\n" for m in range(1, 13)), "a month apart"),
         ("", "the file is empty"),
         (b"PAR1 cut off", "Parquet file is damaged"),
-        (gzip.compress(b"date,tmax\n" * 99)[:30], "cannot be unpacked"),
+        (gzip.compress(b"date,tmax\n" * 99, mtime=0)[:30], "cannot be unpacked"),
     ],
 )
 def test_what_is_unclear_or_broken_is_refused_with_its_cause(wh, text, message):
