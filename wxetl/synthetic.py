@@ -8,6 +8,7 @@ import polars as pl
 
 from wxetl.physics.asce import extraterrestrial_radiation
 from wxetl.series import YEAR_DAYS, Floats
+from wxetl.units import MJ_PER_WATT_DAY
 
 _FIRST = ("Alder", "Birch", "Cedar", "Heron", "Larch", "Otter", "Raven", "Willow")
 _SECOND = ("Bridge", "Farm", "Mill", "Ridge", "Weir")
@@ -136,7 +137,10 @@ def _persistent(rng: np.random.Generator, shape: tuple[int, int], persistence: f
 
 
 def _top_of_atmosphere(lat: float, dates: np.ndarray) -> Floats:
-    return extraterrestrial_radiation(lat, (dates - dates.astype("datetime64[Y]")).astype(int) + 1) / 0.0864
+    return (
+        extraterrestrial_radiation(lat, (dates - dates.astype("datetime64[Y]")).astype(int) + 1)
+        / MJ_PER_WATT_DAY
+    )
 
 
 def network(

@@ -23,6 +23,8 @@ class Unit:
         return (self.scale, self.offset, self.step_power) != (1.0, 0.0, 0)
 
 
+#: The MJ/m² in a day at a mean of 1 W/m².
+MJ_PER_WATT_DAY = 0.0864
 _LANGLEY = 41_868.0  # J/m², from the International Table calorie
 
 # Spellings are compared after `_plain`; the first of each is the one shown.

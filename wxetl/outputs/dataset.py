@@ -11,9 +11,6 @@ from wxetl.errors import UsageError, WxetlError
 from wxetl.outputs.files import distinct_names
 from wxetl.variables import VARIABLES
 
-#: MJ/m² in a day of 1 W/m².
-MJ_PER_WATT_DAY = 0.0864
-
 
 @dataclass(frozen=True)
 class Dataset:

@@ -6,9 +6,10 @@ import numpy as np
 import polars as pl
 
 from wxetl.errors import WxetlError
-from wxetl.outputs.dataset import MJ_PER_WATT_DAY, Dataset
+from wxetl.outputs.dataset import Dataset
 from wxetl.outputs.files import one_line, write_lines
 from wxetl.series import runs
+from wxetl.units import MJ_PER_WATT_DAY
 
 # The values, the width of the year, and the layout of a value.
 _FILES = {

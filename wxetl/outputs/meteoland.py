@@ -6,9 +6,10 @@ from typing import Any
 
 import polars as pl
 
-from wxetl.outputs.dataset import MJ_PER_WATT_DAY, Dataset
+from wxetl.outputs.dataset import Dataset
 from wxetl.outputs.files import as_text, one_line, write_lines
 from wxetl.readers.meteoland import INDEX, LAYOUT
+from wxetl.units import MJ_PER_WATT_DAY
 
 
 def write_point(days: pl.DataFrame, path: Path) -> None:

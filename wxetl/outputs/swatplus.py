@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wxetl.outputs.dataset import MJ_PER_WATT_DAY, Dataset
+from wxetl.outputs.dataset import Dataset
 from wxetl.outputs.files import write_lines
 from wxetl.physics.asce import extraterrestrial_radiation
 from wxetl.physics.earth import distance_km
+from wxetl.units import MJ_PER_WATT_DAY
 from wxetl.variables import WET_MM
 
 _HUMIDITY = pl.coalesce("rhmean", (pl.col("rhmax") + pl.col("rhmin")) / 2).clip(0, 100) / 100

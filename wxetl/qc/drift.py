@@ -9,8 +9,7 @@ from wxetl.physics.longwave import simple_clear_sky
 from wxetl.qc.corrections import Factor, correct_humidity, correct_radiation
 from wxetl.qc.findings import Break, Subject
 from wxetl.series import Clock, Floats, Ints, Mask, run_lengths, runs, stamp
-
-_MJ_PER_WATT_DAY = 0.0864
+from wxetl.units import MJ_PER_WATT_DAY
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,7 @@ def clear_sky(subjects: dict[str, Subject]) -> Floats | None:
     vapour = air.vapour_pressure(tmin, tmax, ea_kpa=ea, tdew_c=tdew, rhmax=rhmax, rhmin=rhmin, rhmean=rhmean)
     full = asce.clear_sky_radiation(site.lat, day, site.elevation, np.maximum(vapour, 0))
     simple = simple_clear_sky(asce.extraterrestrial_radiation(site.lat, day), site.elevation)
-    return np.where(np.isnan(full), simple, full) / _MJ_PER_WATT_DAY
+    return np.where(np.isnan(full), simple, full) / MJ_PER_WATT_DAY
 
 
 def radiation(subjects: dict[str, Subject], asked: Mask) -> tuple[list[Worked], list[Break]]:

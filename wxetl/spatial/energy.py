@@ -10,7 +10,8 @@ from wxetl.physics.penman import penman, penman_without_wind
 from wxetl.physics.radiation import diffuse_fraction, under_clouds
 from wxetl.series import Floats, Ints
 from wxetl.spatial.shapes import Fields, Places
-from wxetl.spatial.stations import JULIAN_DAY_1970, MJ_PER_WATT_DAY, first_known
+from wxetl.spatial.stations import JULIAN_DAY_1970, first_known
+from wxetl.units import MJ_PER_WATT_DAY
 
 #: On a grid, the sun is worked out at these declinations, two degrees apart, and interpolated.
 _TILTS = np.radians(np.linspace(-24, 24, 25))

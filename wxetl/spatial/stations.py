@@ -6,8 +6,8 @@ from wxetl.config import ThorntonSettings
 from wxetl.physics import air, slopes, sun
 from wxetl.series import Floats
 from wxetl.spatial.shapes import Network, window_mean
+from wxetl.units import MJ_PER_WATT_DAY
 
-MJ_PER_WATT_DAY = 0.0864
 JULIAN_DAY_1970 = 2_440_588
 
 
