@@ -1,1 +1,1 @@
-SELECT path, file_id, format, sha256, options FROM wx.files;
+SELECT path, file_id, format, sha256, options, stamp FROM wx.files;

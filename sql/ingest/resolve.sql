@@ -6,7 +6,7 @@ WITH reach AS (
     SELECT series_id, min(first_time) AS first_time, max(last_time) AS last_time FROM spans GROUP BY series_id
 ),
 held AS (
-    SELECT rowid AS row, true AS counts, * FROM wx.observations WHERE series_id IN $ids
+    SELECT rowid AS row, true AS counts, * FROM wx.observations WHERE series_id IN $ids AND time >= $since
     UNION ALL
     SELECT rowid, false, * FROM wx.shadowed WHERE series_id IN $ids
 )

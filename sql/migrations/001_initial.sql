@@ -15,8 +15,9 @@ CREATE TABLE wx.runs (
 );
 
 -- `options` is a hash of how the file was read: the same bytes read another way count as changed.
+-- `stamp` is its size and times, which spare a nightly run from reading it.
 CREATE TABLE wx.files (
-    file_id INTEGER, path VARCHAR, format VARCHAR, sha256 VARCHAR, options VARCHAR,
+    file_id INTEGER, path VARCHAR, format VARCHAR, sha256 VARCHAR, options VARCHAR, stamp VARCHAR,
     last_time TIMESTAMP, readings BIGINT, run_id INTEGER
 );
 
@@ -26,6 +27,12 @@ CREATE TABLE wx.station_records (
     file_id INTEGER, station_id VARCHAR, authority TINYINT, family VARCHAR, has_data BOOLEAN,
     name VARCHAR, region VARCHAR, lat DOUBLE, lon DOUBLE, elevation DOUBLE, wind_height DOUBLE,
     timezone VARCHAR, first_date DATE, last_date DATE
+);
+
+-- What those records come to. Nearly every query needs it, and the records grow with each night's file.
+CREATE TABLE wx.stations (
+    station_id VARCHAR, name VARCHAR, lat DOUBLE, lon DOUBLE, elevation DOUBLE, region VARCHAR,
+    wind_height DOUBLE, timezone VARCHAR
 );
 
 -- One variable of one station at one step. `first_time` and `last_time` bound the readings.
@@ -80,6 +87,9 @@ CREATE TABLE wx.factors (
     series_id INTEGER, first_time TIMESTAMP, last_time TIMESTAMP, factor DOUBLE, outcome VARCHAR,
     applied BOOLEAN, readings INTEGER, despiked INTEGER, capped INTEGER, removed INTEGER
 );
+
+-- How a series follows its neighbours, from its last check in full. The nightly checks use it.
+CREATE TABLE wx.relations (series_id INTEGER, neighbor_ids VARCHAR[], model BLOB);
 
 -- Small facts that outlast a run, such as the hash of the settings that something was made with.
 CREATE TABLE wx.state (key VARCHAR, value VARCHAR);

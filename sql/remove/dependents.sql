@@ -23,6 +23,8 @@ DELETE FROM wx.trials WHERE series_id IN (FROM tainted_series);
 DELETE FROM wx.derived WHERE series_id IN (FROM tainted_series) AND share_estimated > 0;
 DELETE FROM wx.station_pet WHERE station_id IN (FROM tainted);
 DELETE FROM wx.models WHERE station_id IN (FROM tainted);
+DELETE FROM wx.relations
+WHERE series_id IN (FROM tainted_series) OR list_has_any(neighbor_ids, (SELECT list(station_id) FROM sources));
 DELETE FROM wx.breaks WHERE series_id IN (SELECT series_id FROM wx.series WHERE station_id IN (FROM sources));
 DELETE FROM wx.factors WHERE series_id IN (SELECT series_id FROM wx.series WHERE station_id IN (FROM sources));
 DELETE FROM wx.state WHERE key = 'network';

@@ -123,6 +123,7 @@ class Warehouse:
     ) -> IngestResult:
         """Load files, folders and globs. A bad file is listed in the result's `refused`; the others load."""
         from wxetl.pipeline import ingest
+        from wxetl.pipeline.survey import Plan
 
         settings = self._config.ingest
         chosen = _paths(paths)
@@ -133,7 +134,7 @@ class Warehouse:
                     "Name the files or folders to read, or list them as [ingest] paths in wxetl.toml."
                 )
         stations = stations or (self._located(settings.stations) if settings.stations else None)
-        plan = ingest.Plan(chosen, stations, settings, options, self.path.parent)
+        plan = Plan(chosen, stations, settings, options, self.path.parent)
         if dry_run:
             return ingest.dry_run(plan, self._config.threads, self.progress)
         with self._job(create=True) as job:

@@ -52,7 +52,7 @@ def fill_one(task: Task) -> Filled:
     wanted, model = {name: np.isnan(hood.values(name)) & inside for name in task.names}, None
     if settings.method == "auto":
         found, fitted = auto.fill_with(
-            storage.load(task.model) if task.model else None, hood, wanted, settings
+            storage.load(task.model, auto.Model) if task.model else None, hood, wanted, settings
         )
         model = storage.dump(fitted) if task.whole else None
     else:

@@ -7,9 +7,9 @@ from itertools import product
 
 from wxetl.errors import InputError
 from wxetl.physics.earth import distance_km
-from wxetl.pipeline.intake import Item
+from wxetl.pipeline.survey import Item
 from wxetl.readers import limits
-from wxetl.readers.shapes import Grid
+from wxetl.readers.shapes import Content, Grid, Readings
 from wxetl.series import DAY, step_name
 from wxetl.warehouse.store import Store
 
@@ -38,12 +38,12 @@ class Identities:
         )
         self._sole_files = dict(store.rows("ingest/sole_files")) if store else {}
 
-    def admit(self, item: Item) -> list[str]:
+    def admit(self, item: Item, content: Content, series: list[Readings]) -> list[str]:
         """Take note of a file's stations, and return warnings. Raises if one is not the station of that id."""
         assert item.format is not None
         family = item.format.describes if item.is_list else item.format.family or item.format.name
         fresh: dict[str, list[_Position]] = defaultdict(list)
-        for r in item.content.stations:
+        for r in content.stations:
             lat, lon = (
                 (r.lat, r.lon)
                 if item.options.lat is None or item.is_list
@@ -54,7 +54,7 @@ class Identities:
             )
         grids = {
             s.station_id: (s.step, int(s.seconds[0] % s.step))
-            for s in item.series
+            for s in series
             if s.step < DAY and s.seconds.size
         }
         for station_id, grid in grids.items():

@@ -78,6 +78,11 @@ class Job:
     def cache_bytes(self) -> int:
         return parse_size(self.config.memory_limit) // 5
 
+    @property
+    def stored(self) -> Store | None:
+        """The warehouse as it stands; None before its first ingest."""
+        return self.change.read() if self.change.exists else None
+
     def begin(self, command: str) -> Run:
         began = time.time()
         return Run(self.change.write(), command, began)

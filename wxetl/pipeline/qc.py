@@ -3,10 +3,8 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from wxetl.config import QcSettings
@@ -15,44 +13,15 @@ from wxetl.pipeline.days import derive_days
 from wxetl.pipeline.job import Job, Run
 from wxetl.pipeline.neighborhoods import Target, clock_around, neighborhoods, record_clock
 from wxetl.pipeline.pending import Key, Span, qc_due, qc_fingerprints
+from wxetl.pipeline.qc_unit import Checked, Task, check_one, within
 from wxetl.pipeline.results import QcResult
 from wxetl.pipeline.spans import day_bounds
 from wxetl.qc import reference
-from wxetl.qc.station import Case, examine
-from wxetl.series import Clock, Mask, Neighborhood, runs
+from wxetl.qc.station import Case
 from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import with_times
 from wxetl.warehouse.reading import ALL_TIME, SeriesReader
-
-#: A fault that lasts can come to light with a new day, and is then flagged back to its start.
-_LASTING = ("stuck", "copied", "unit", "false_zeros")
-_FOUND = {
-    "series_id": pl.Int32,
-    "time": pl.Int64,
-    "rule": pl.String,
-    "action": pl.String,
-    "detail": pl.String,
-    "value": pl.Float64,
-    "turn": pl.Int32,
-}
-
-
-@dataclass(frozen=True)
-class Task:
-    case: Case
-    #: The stretches to judge, or None for the whole record.
-    spans: list[Span] | None
-
-
-@dataclass(frozen=True)
-class Checked:
-    series_ids: list[int]
-    whole: bool
-    covered: list[tuple[int, int, int]]
-    found: pl.DataFrame
-    breaks: list[dict[str, Any]]
-    factors: list[dict[str, Any]]
 
 
 def qc(job: Job, stations: Iterable[str] | str | None, options: Mapping[str, Any]) -> QcResult:
@@ -158,7 +127,11 @@ def _tasks(
     reader = SeriesReader(run.store, catalog, job.cache_bytes, "qc/values", (first, ALL_TIME[1]))
     beyond: dict[int, list[tuple[int, str]]] = defaultdict(list)
 
+    relations: dict[int, bytes] = {}
+
     def find(entries: list[Entry]) -> pl.DataFrame:
+        if recent := [e.series_id for e in entries if work[e.station_id, e.step]]:
+            relations.update(run.store.rows("qc/relations", ids=recent))
         for series_id, second, detail in run.store.rows(
             "qc/limits", ids=[e.series_id for e in entries], first=first
         ):
@@ -178,9 +151,9 @@ def _tasks(
                 spans = manual.filter(series_id=series.series_id, verdict="accept").select(
                     "first_time", "last_time"
                 )
-                accepted[name] = _within(clock, spans.rows())
+                accepted[name] = within(clock, spans.rows())
         corrections = {
-            option: _within(
+            option: within(
                 clock,
                 [
                     day_bounds(p.start, p.end, records[key][0])
@@ -190,73 +163,8 @@ def _tasks(
             for option in ("rh", "rs")
         }
         checks = {name: settings[key].checks_for(key[0], name) for name in hood.series}
-        yield Task(Case(hood, checks, outside, accepted, corrections), work[key])
-
-
-def _within(clock: Clock, spans: Iterable[tuple[Any, ...]]) -> Mask:
-    mask = np.zeros(clock.size, bool)
-    for first, last in spans:
-        mask |= clock.within(clock.start if first is None else first, clock.last if last is None else last)
-    return mask
-
-
-def check_one(task: Task) -> Checked:
-    hood, verdict = task.case.hood, examine(replace(task.case, whole=task.spans is None))
-    ids, seconds = {name: series.series_id for name, series in hood.series.items()}, hood.clock.seconds
-    columns: dict[str, list[Any]] = {name: [] for name in _FOUND}
-    for turn, one in enumerate(verdict.findings):
-        size = one.index.size
-        values = (
-            verdict.values[one.variable][one.index].tolist() if one.action == "corrected" else [None] * size
-        )
-        row = (
-            [ids[one.variable]] * size,
-            seconds[one.index].tolist(),
-            [one.rule] * size,
-            [one.action] * size,
-            one.details,
-            values,
-            [turn] * size,
-        )
-        for column, more in zip(columns.values(), row):
-            column += more
-    found = pl.DataFrame(columns, _FOUND).fill_nan(None)
-    if task.spans is not None:
-        return Checked(
-            list(ids.values()), False, _stretches(hood, task.spans, verdict.findings), found, [], []
-        )
-    breaks: list[dict[str, Any]] = [
-        {"series_id": ids[b.variable], "kind": b.kind, "first_time": b.first, "last_time": b.last}
-        | {"size": float(b.size), "unit": b.unit, "statistic": b.statistic, "detail": b.detail}
-        for b in verdict.breaks
-    ]
-    factors = [
-        {"series_id": ids[w.variable], "first_time": int(seconds[f.first]), "last_time": int(seconds[f.last])}
-        | {"factor": f.factor, "outcome": f.outcome, "applied": w.applied, "readings": f.values}
-        | {"despiked": f.despiked, "capped": f.capped, "removed": f.removed}
-        for w in verdict.factors
-        for f in [w.factor]
-    ]
-    return Checked(list(ids.values()), True, [(i, *ALL_TIME) for i in ids.values()], found, breaks, factors)
-
-
-def _stretches(hood: Neighborhood, spans: list[Span], findings: list[Any]) -> list[tuple[int, int, int]]:
-    """The changed steps, the one before each, and the whole of any lasting fault that reaches into them."""
-    clock, out = hood.clock, []
-    changed = _within(clock, [(first - clock.step, last) for first, last in spans])
-    for name, series in hood.series.items():
-        mask = changed.copy()
-        for one in findings:
-            if (
-                one.variable == name
-                and one.rule in _LASTING
-                and changed[max(one.index[0] - 15, 0) : one.index[-1] + 15].any()
-            ):
-                mask[one.index] = True
-        out += [
-            (series.series_id, int(clock.seconds[a]), int(clock.seconds[b - 1])) for a, b in zip(*runs(mask))
-        ]
-    return out
+        stored = {n: relations.pop(s.series_id) for n, s in hood.series.items() if s.series_id in relations}
+        yield Task(Case(hood, checks, outside, accepted, corrections), work[key], stored)
 
 
 def _store(run: Run, results: list[Checked], marks: Mapping[int, tuple[str, str]]) -> None:
@@ -272,7 +180,7 @@ def _store(run: Run, results: list[Checked], marks: Mapping[int, tuple[str, str]
     found = pl.concat([given, with_times(pl.concat(one.found for one in results))], how="vertical_relaxed")
     marked = pl.DataFrame([(i, *marks[i]) for i in ids], ["series_id", "settings", "options"], orient="row")
     store.run("qc/replace", covered=with_times(covered), found=found, marks=marked, run_id=run.run_id)
-    store.forget(["wx.breaks", "wx.factors"], [i for one in results if one.whole for i in one.series_ids])
-    for name in ("breaks", "factors"):
+    for name in ("breaks", "factors", "relations"):
+        store.forget([f"wx.{name}"], [i for one in results if one.whole for i in one.series_ids])
         rows = [row for one in results for row in getattr(one, name)]
         store.append(f"wx.{name}", with_times(pl.DataFrame(rows, infer_schema_length=None)))

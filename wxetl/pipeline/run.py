@@ -11,12 +11,13 @@ from pathlib import Path
 from wxetl import __version__
 from wxetl.config import Config
 from wxetl.errors import UsageError, WxetlError
-from wxetl.pipeline import ingest, journal
+from wxetl.pipeline import journal
 from wxetl.pipeline.job import Job, Progress
 from wxetl.pipeline.pending import digest, qc_due
 from wxetl.pipeline.results import IngestResult, RunResult
 from wxetl.pipeline.silence import silent_stations
 from wxetl.pipeline.spans import network_fingerprint
+from wxetl.pipeline.survey import Plan, survey
 from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.file import WarehouseFile
 
@@ -71,9 +72,13 @@ def _steps(project: Project, refit: bool) -> RunResult:
     stations = project.locate(config.ingest.stations) if config.ingest.stations else None
     # Reading, checking and filling are one change: readers see all of it, or none.
     with project.job() as job:
-        result.ingest = ingest.ingest(
-            job, ingest.Plan(paths, stations, config.ingest, {}, job.home, unattended=True)
-        )
+        plan = Plan(paths, stations, config.ingest, {}, job.home, unattended=True)
+        found = survey(plan, job.stored, config.threads, trust_stamps=not refit)
+        result.ingest = found.result
+        if found.due:
+            from wxetl.pipeline.ingest import load
+
+            result.ingest = load(job, plan, found)
         result.failures += [str(error) for error in result.ingest.refused]
         result.warnings += result.ingest.warnings
         if not job.change.exists:

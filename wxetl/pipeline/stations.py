@@ -22,7 +22,9 @@ def apply_station_settings(job: Job) -> None:
 
         schema = {"station_id": pl.String, "name": pl.String, "lat": pl.Float64, "lon": pl.Float64}
         schema |= {"elevation": pl.Float64, "wind_height": pl.Float64, "timezone": pl.String}
-        job.change.write().run("catalog/configure", configured=pl.DataFrame(wanted, schema, orient="row"))
+        store = job.change.write()
+        store.run("catalog/configure", configured=pl.DataFrame(wanted, schema, orient="row"))
+        store.run("catalog/settle_stations")
     if job.change.read().value("days/outdated", settings=days_fingerprint(job.config)):
         from wxetl.pipeline.days import derive_days
 

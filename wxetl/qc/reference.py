@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import median_filter
+import polars as pl
 
 from wxetl.fill import cycles
-from wxetl.fill.auto.panels import build_panel, fit_panel
+from wxetl.fill.auto.panels import PanelModel, anomalies, build_panel, fit_panel
 from wxetl.fill.auto.predictors import shifted
 from wxetl.fill.auto.ridge import fit_ridge
 from wxetl.fill.limits import Limits
@@ -19,7 +19,18 @@ _NEIGHBORS, _WITNESSES, _FEWEST = 10, 7, 20
 
 
 @dataclass(frozen=True)
+class Relation:
+    """How a series follows its neighbours at the end of its record. It serves the checks of later days."""
+
+    panel: PanelModel
+    coefficients: Floats
+    #: The time from which the coefficients hold, in seconds.
+    since: int
+
+
+@dataclass(frozen=True)
 class Reference:
+    relation: Relation
     #: From a fit that did not see that part of the record. NaN where no neighbour has a value.
     expected: Floats
     #: The station's usual departure from that in the weeks around, and the spread of the rest.
@@ -53,8 +64,9 @@ def nan_median(rows: Floats, axis: int) -> Floats:
 
 def _running_median(values: Floats, known: Mask, size: int) -> Floats:
     steps = np.flatnonzero(known)
-    smooth = median_filter(values[known], min(size, steps.size) - 1 | 1, mode="mirror")
-    return np.interp(np.arange(values.size), steps, smooth)
+    size = min(size, steps.size) - 1 | 1
+    mirrored = pl.Series(np.pad(values[known], size // 2, "reflect"))
+    return np.interp(np.arange(values.size), steps, mirrored.rolling_median(size)[size - 1 :].to_numpy())
 
 
 def _possible(series: Series) -> Series:
@@ -63,17 +75,26 @@ def _possible(series: Series) -> Series:
     return replace(series, values=np.where(wild, np.nan, series.values)) if wild.any() else series
 
 
-def reference_for(hood: Neighborhood, variable: str, values: Floats, shapes: Floats) -> Reference | None:
-    clock, rain = hood.clock, variable == "precip"
-    near = [replace(n, series=_possible(n.series)) for n in hood.neighbors.get(variable, [])]
+def reference_for(
+    hood: Neighborhood, variable: str, values: Floats, shapes: Floats, relation: Relation | None = None
+) -> Reference | None:
+    """Without a stored `relation`, or if one of its neighbours is gone, one is fitted."""
+    clock, rain, near = hood.clock, variable == "precip", hood.neighbors.get(variable, [])
+    if relation and set(relation.panel.neighbor_ids) <= {n.station_id for n in near}:
+        near = [n for n in near if n.station_id in relation.panel.neighbor_ids]
+    else:
+        relation = None
+    near = [replace(n, series=_possible(n.series)) for n in near]
     hood = replace(
         hood,
         series={variable: replace(hood.series[variable], clock=clock, values=values)},
         neighbors={variable: near},
     )
-    model, rows = fit_panel(
-        hood, variable, shapes, Limits(None, None, 182 if clock.daily else 14, 0.1, _NEIGHBORS)
-    )
+    if relation:
+        model, rows = relation.panel, anomalies(relation.panel, hood, variable, shapes)
+    else:
+        limits = Limits(None, None, 182 if clock.daily else 14, 0.1, _NEIGHBORS)
+        model, rows = fit_panel(hood, variable, shapes, limits)
     panel = build_panel(model, rows, hood, variable, shapes)
     helped = np.count_nonzero(panel.present, axis=0) > 0
     y, known = panel.own[0], helped & ~np.isnan(panel.own[0])
@@ -86,16 +107,20 @@ def reference_for(hood: Neighborhood, variable: str, values: Floats, shapes: Flo
         [] if rain else [shapes[1:], *(best[:2] * wave for wave in cycles.waves(clock.days / YEAR_DAYS, 1))]
     )
     x = np.vstack(parts, dtype=np.float32)
-    # The faults that are being looked for must not shape the fit.
-    rough = y - middle[0]
-    reach = 3 * middle[0] + 20 if rain else 5 * np.median(np.abs(rough[known])) + 1e-6
-    weights = known * panel.weights / (np.sqrt(1 + middle[0]) if rain else 1)
-    _, predicted = fit_ridge(x, middle[0] + np.clip(rough, -reach, reach), weights, np.ones(len(x)), clock)
+    if relation:
+        predicted = (relation.coefficients @ x).astype(float)
+    else:
+        # The faults that are being looked for must not shape the fit.
+        rough = y - middle[0]
+        reach = 3 * middle[0] + 20 if rain else 5 * np.median(np.abs(rough[known])) + 1e-6
+        weights = known * panel.weights / (np.sqrt(1 + middle[0]) if rain else 1)
+        tamed = middle[0] + np.clip(rough, -reach, reach)
+        ridge, predicted = fit_ridge(x, tamed, weights, np.ones(len(x)), clock)
+        relation = Relation(model, ridge.coefficients[-1], int(ridge.edges[-1]))
     expected = np.where(helped, (predicted + panel.cycle[0]) * panel.scale, np.nan)
     if rain:
-        return Reference(
-            np.maximum(expected, 0), np.zeros(y.size), np.ones(y.size), np.zeros(y.size), rows[0, 1:]
-        )
+        zeros = np.zeros(y.size)
+        return Reference(relation, np.maximum(expected, 0), zeros, zeros + 1, zeros, rows[0, 1:])
 
     offset = _running_median(y - predicted, known, 31 if clock.daily else 2 * clock.per_day + 1)
     sizes = np.abs(y - predicted - offset)
@@ -119,5 +144,5 @@ def reference_for(hood: Neighborhood, variable: str, values: Floats, shapes: Flo
     slopes = np.clip(np.std(y[known]) / np.sqrt(np.diag(model.covariance[0])), 0.2, 5)[:, None]
     singles = (rows[0, 1:] * slopes + panel.cycle[0]) * panel.scale
     return Reference(
-        expected, offset * panel.scale, spread * panel.scale, panel.cycle[0] * panel.scale, singles
+        relation, expected, offset * panel.scale, spread * panel.scale, panel.cycle[0] * panel.scale, singles
     )

@@ -9,7 +9,7 @@ from wxetl.config import CheckSettings
 from wxetl.fill import cycles
 from wxetl.qc import breaks, consistency, drift, outliers, rain, stretches
 from wxetl.qc.findings import Break, Finding, Subject
-from wxetl.qc.reference import reference_for
+from wxetl.qc.reference import Relation, reference_for
 from wxetl.series import Floats, Mask, Neighborhood
 from wxetl.variables import VARIABLES
 
@@ -40,6 +40,8 @@ class Case:
     corrections: dict[str, Mask] = field(default_factory=dict)
     #: False for a recent stretch, which cannot show lasting changes.
     whole: bool = True
+    #: Stored relations, to use instead of fitting them.
+    relations: dict[str, Relation] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class Verdict:
     values: dict[str, Floats]
     breaks: list[Break]
     factors: list[drift.Worked]
+    relations: dict[str, Relation]
 
 
 def examine(case: Case) -> Verdict:
@@ -69,7 +72,7 @@ def examine(case: Case) -> Verdict:
             and hood.neighbors.get(name)
             and any(map(subject.settings.runs, _NEED_NEIGHBORS))
         ):
-            subject.reference = reference_for(hood, name, subject.values, shapes)
+            subject.reference = reference_for(hood, name, subject.values, shapes, case.relations.get(name))
         _limits(subject, before[name], beyond)
         _run(COMPARED, subject)
     consistency.order(subjects)
@@ -82,7 +85,9 @@ def examine(case: Case) -> Verdict:
         worked, drifts = work(subjects, case.corrections.get(option, nowhere))
         factors, found = factors + worked, found + drifts
     findings = [finding for subject in subjects.values() for finding in subject.findings]
-    return Verdict(findings, {name: subject.values for name, subject in subjects.items()}, found, factors)
+    values = {name: subject.values for name, subject in subjects.items()}
+    relations = {name: s.reference.relation for name, s in subjects.items() if s.reference}
+    return Verdict(findings, values, found, factors, relations)
 
 
 def _run(checks: tuple[Check, ...], subject: Subject) -> None:

@@ -33,6 +33,8 @@ _BROKEN = (
     ValueError,
 )
 _QUIET_S, _STALLED_S = 0.5, 20.0
+#: FAT keeps a file's times to two seconds.
+_COARSEST_CLOCK_S = 2.0
 #: A folder that holds this file was written by wxetl, and is not read back unless it is named.
 OUTPUT_MARK = ".wxetl-output"
 
@@ -62,6 +64,14 @@ class Source:
         path = self.path.parent.resolve() / self.path.name
         text = (path.relative_to(home) if path.is_relative_to(home) else path).as_posix()
         return _printable(f"{text}/{self.member}" if self.member else text)
+
+    def stamp(self) -> str | None:
+        """What changes when the file does. None for a file so new that a second write could share its time."""
+        with suppress(OSError):
+            status = self.path.stat()
+            if time.time() - max(status.st_ctime, status.st_mtime) > _COARSEST_CLOCK_S:
+                return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+        return None
 
     def read(self) -> bytes:
         try:

@@ -38,6 +38,11 @@ class Layout:
     options: ReadOptions
 
 
+def recognises(document: Document) -> bool:
+    """This is the last format to be tried, so it takes whatever is left."""
+    return True
+
+
 def read(document: Document) -> Content:
     content = Content()
     tables = list(tables_in(document))

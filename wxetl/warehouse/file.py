@@ -5,7 +5,7 @@ import os
 import shutil
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -112,6 +112,7 @@ class Change:
         self._work = file.beside(".work")
         self._old: Store | None = None
         self._new: Store | None = None
+        self._held = ExitStack()
 
     @property
     def written(self) -> bool:
@@ -151,7 +152,7 @@ class Change:
             try:
                 copy.parent.mkdir(exist_ok=True)
                 if self._old is not None:
-                    self._file.patiently(lambda: self._copy(copy))
+                    self._copy(copy)
             except OSError as error:
                 raise self._file.cannot_write(error) from None
             self._new = self._file.connect(copy, write=True, spill=self._work)
@@ -160,18 +161,11 @@ class Change:
         return self._new
 
     def _copy(self, copy: Path) -> None:
-        # Closing any handle on a file drops the process's POSIX locks on it, so the hold cannot
-        # outlast the copying. It is taken again, and the copy is redone if a writer slipped in.
-        path = self._file.path
-        if self._old is not None:
-            self._old.close()
-            self._old = None
-        before = _identity(path)
-        shutil.copyfile(path, copy)
-        shutil.copymode(path, copy)
-        self._hold()
-        if _identity(path) != before:
-            raise BusyError(f"{path} keeps being changed by another process.")
+        # Closing any handle on a file drops the process's POSIX locks on it, so this one stays open.
+        source = self._held.enter_context(self._file.path.open("rb"))
+        with copy.open("wb") as target:
+            shutil.copyfileobj(source, target, 1 << 20)
+        shutil.copymode(self._file.path, copy)
 
     def commit(self) -> None:
         if self._new is None:
@@ -189,6 +183,7 @@ class Change:
                 self._file.beside(".wal").unlink(missing_ok=True)
             elif os.name == "nt":
                 self._old.close()  # Windows replaces no open file
+                self._held.close()
             copy.replace(path)
             if os.name != "nt":
                 _sync(path.parent)
@@ -200,12 +195,8 @@ class Change:
             if store is not None:
                 with suppress(duckdb.Error):
                     store.close()
+        self._held.close()
         shutil.rmtree(self._work, ignore_errors=True)
-
-
-def _identity(path: Path) -> tuple[int, int, int]:
-    status = path.stat()
-    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def _sync(path: Path) -> None:

@@ -14,7 +14,7 @@ from wxetl.warehouse.store import Store
 #: The tables that hold something for a series.
 LAYERS = (
     "wx.superseded", "wx.holes", "wx.changes", "wx.adjustments", "wx.estimates", "wx.fits", "wx.derived",
-    "wx.pairs", "wx.trials", "wx.findings", "wx.breaks", "wx.factors",
+    "wx.pairs", "wx.trials", "wx.findings", "wx.breaks", "wx.factors", "wx.relations",
 )  # fmt: skip
 _RECORD = {
     "file_id": pl.Int32, "station_id": pl.String, "authority": pl.Int8, "family": pl.String, "has_data": pl.Boolean,
@@ -38,6 +38,7 @@ class NewFile:
     format: str
     sha256: str
     options: str
+    stamp: str | None
     #: Rows of wx.station_records, without file_id.
     records: list[dict[str, Any]]
     #: Each has the fields of a reader's `Readings`.
@@ -108,12 +109,18 @@ class Loader:
         self._resolve(self._store.frame("ingest/retire", file_ids=file_ids), _readings([]), file_ids)
         self._store.run("ingest/forget_history", file_ids=file_ids)
 
+    def restamp(self, stamps: dict[str, str | None]) -> None:
+        if stamps:
+            frame = pl.DataFrame({"path": list(stamps), "stamp": list(stamps.values())})
+            self._store.run("ingest/restamp", stamps=frame)
+
     def finish(self) -> None:
         ids, since = sorted(self._touched), min(self._starts, default=datetime(9999, 1, 1))
         for start in range(0, len(ids), 500):
             self._store.run("ingest/measure_series", ids=ids[start : start + 500], since=since)
         emptied = [series_id for (series_id,) in self._store.rows("ingest/emptied_series")]
         self._store.forget([*LAYERS, "wx.series"], emptied)
+        self._store.run("catalog/settle_stations")
         self._store.run("neighbors/unpair")
 
     def _resolve(self, spans: pl.DataFrame, incoming: pl.DataFrame, retired: list[int]) -> None:
@@ -126,6 +133,7 @@ class Loader:
                 spans=spans,
                 incoming=incoming,
                 ids=ids,
+                since=spans["first_time"].min(),
                 retired=retired,
                 run_id=self._run_id,
             )
@@ -136,13 +144,12 @@ class Loader:
             file_id = self._file_ids[file.path]
             last = max((int(one.seconds[-1]) for one in file.series if one.seconds.size), default=None)
             count = sum(one.seconds.size for one in file.series)
-            rows.append(
-                (file_id, file.path, file.format, file.sha256, file.options, last, count, self._run_id)
-            )
+            rows.append((file_id, file.path, file.format, file.sha256, file.options, file.stamp, last, count))
             records += [record | {"file_id": file_id} for record in file.records]
-        names = ["file_id", "path", "format", "sha256", "options", "last_time", "readings", "run_id"]
-        frame = pl.DataFrame(rows, names, orient="row", schema_overrides={"last_time": pl.Int64})
-        self._store.append("wx.files", frame.with_columns(pl.from_epoch("last_time")))
+        names = ["file_id", "path", "format", "sha256", "options", "stamp", "last_time", "readings"]
+        types = {"stamp": pl.String, "last_time": pl.Int64}
+        frame = pl.DataFrame(rows, names, orient="row", schema_overrides=types)
+        self._store.append("wx.files", with_times(frame).with_columns(run_id=self._run_id))
         self._store.append("wx.station_records", pl.DataFrame(records, _RECORD))
 
 

@@ -14,7 +14,11 @@ _TABLES = {
     "holes": "series_id, first_time",
     "models": "station_id",
     "station_pet": "station_id, time",
+    "relations": "series_id",
+    "stations": "station_id",
 }
+#: These have few rows, so even a few dead ones count.
+_SHORT = ("models", "relations")
 _DEAD_SHARE = 0.3
 
 
@@ -24,7 +28,7 @@ def compact(store: Store) -> None:
         ((live, slots),) = store.con.execute(
             f"SELECT count(*), coalesce(max(rowid) + 1, 0) FROM wx.{table}"
         ).fetchall()
-        if slots - live > _DEAD_SHARE * slots + (0 if table == "models" else 5000):
+        if slots - live > _DEAD_SHARE * slots + (0 if table in _SHORT else 5000):
             store.con.execute(
                 f"CREATE TABLE wx.rewritten AS FROM wx.{table} ORDER BY {order}; DROP TABLE wx.{table}; "
                 f"ALTER TABLE wx.rewritten RENAME TO {table}"

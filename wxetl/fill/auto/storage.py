@@ -3,7 +3,7 @@
 import json
 import zlib
 from dataclasses import is_dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,16 +11,14 @@ from wxetl.fill.auto.intervals import Intervals
 from wxetl.fill.auto.panels import PanelModel
 from wxetl.fill.auto.rain import RainShape
 from wxetl.fill.auto.ridge import Ridge
-from wxetl.fill.auto.station import Model
 from wxetl.fill.auto.with_neighbors import Regression
 from wxetl.fill.smoother import Smoother
 
-_PARTS: dict[str, Any] = {
-    kind.__name__: kind for kind in (Model, PanelModel, Regression, Ridge, Smoother, Intervals, RainShape)
-}
+T = TypeVar("T")
+_PARTS = (PanelModel, Regression, Ridge, Smoother, Intervals, RainShape)
 
 
-def dump(model: Model) -> bytes:
+def dump(model: object) -> bytes:
     arrays = bytearray()
 
     def encode(part: Any) -> Any:
@@ -35,7 +33,8 @@ def dump(model: Model) -> bytes:
     return zlib.compress(json.dumps(model, default=encode).encode() + b"\n" + arrays, 1)
 
 
-def load(data: bytes) -> Model:
+def load(data: bytes, whole: type[T]) -> T:
+    kinds: dict[str, Any] = {kind.__name__: kind for kind in (whole, *_PARTS)}
     text, _, arrays = zlib.decompress(data).partition(b"\n")
 
     def decode(part: dict[str, Any]) -> Any:
@@ -46,6 +45,6 @@ def load(data: bytes) -> Model:
                 .reshape(part["shape"])
                 .copy()
             )
-        return _PARTS[kind](**part) if kind else part
+        return kinds[kind](**part) if kind else part
 
     return json.loads(text, object_hook=decode)

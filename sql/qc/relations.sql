@@ -1,0 +1,1 @@
+SELECT series_id, model FROM wx.relations WHERE series_id IN $ids;
