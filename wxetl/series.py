@@ -128,6 +128,12 @@ class Neighborhood:
     series: dict[str, Series]
     neighbors: dict[str, list[Neighbor]] = field(default_factory=dict)
 
+    @property
+    def working_bytes(self) -> int:
+        """As measured for auto, which takes the most: one variable's candidates, and a panel for each."""
+        candidates = max(map(len, self.neighbors.values()), default=0)
+        return self.clock.size * (35 * (candidates + 1) + 270 * len(self.series))
+
     def values(self, variable: str) -> Floats:
         return self.series[variable].on(self.clock)
 

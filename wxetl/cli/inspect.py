@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from wxetl.cli.app import ConfigFile, Db, Memory, Wait, option, warehouse
+from wxetl.cli.app import ConfigFile, Db, Memory, Wait, Workers, option, warehouse
 from wxetl.cli.printing import count, say, table, warn
 from wxetl.errors import UsageError
 
@@ -44,6 +44,7 @@ def sql(
     db: Db = None,
     config: ConfigFile = None,
     wait: Wait = None,
+    workers: Workers = None,
     memory_limit: Memory = None,
 ) -> None:
     """Query the warehouse, read-only.

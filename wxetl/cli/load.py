@@ -165,6 +165,8 @@ def download(
     db: Db = None,
     config: ConfigFile = None,
     wait: Wait = None,
+    workers: Workers = None,
+    memory_limit: Memory = None,
 ) -> None:
     """Fetch data from AEMET OpenData, and ingest it. The key is read from AEMET_API_KEY.
 

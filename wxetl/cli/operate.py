@@ -68,6 +68,8 @@ def remove(
     db: Db = None,
     config: ConfigFile = None,
     wait: Wait = None,
+    workers: Workers = None,
+    memory_limit: Memory = None,
 ) -> None:
     """Take stations or files out of the warehouse, with all that came from them.
 

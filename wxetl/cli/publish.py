@@ -3,7 +3,20 @@
 from pathlib import Path
 from typing import Annotated
 
-from wxetl.cli.app import ConfigFile, Db, End, Start, Stations, Variables, Wait, option, options_of, warehouse
+from wxetl.cli.app import (
+    ConfigFile,
+    Db,
+    End,
+    Memory,
+    Start,
+    Stations,
+    Variables,
+    Wait,
+    Workers,
+    option,
+    options_of,
+    warehouse,
+)
 from wxetl.cli.printing import count, say, warn
 
 
@@ -32,6 +45,8 @@ def export(
     db: Db = None,
     config: ConfigFile = None,
     wait: Wait = None,
+    workers: Workers = None,
+    memory_limit: Memory = None,
 ) -> None:
     """Write the final values, with their origin.
 
@@ -58,6 +73,8 @@ def report(
     db: Db = None,
     config: ConfigFile = None,
     wait: Wait = None,
+    workers: Workers = None,
+    memory_limit: Memory = None,
 ) -> None:
     """Write a folder of HTML that shows what was done to the data. It works offline.
 

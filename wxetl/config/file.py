@@ -12,6 +12,7 @@ from pydantic import (
     ValidationError,
 )
 
+from wxetl.budget import Budget
 from wxetl.config.checking import QcSettings
 from wxetl.config.filling import FillSettings, ValidateSettings
 from wxetl.config.publishing import ExportSettings, ReportSettings, StatusSettings
@@ -46,9 +47,9 @@ class Config(Section):
     export: list[ExportSettings] = []
 
     @property
-    def threads(self) -> int:
+    def budget(self) -> Budget:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.workers or min(usable or 1, 8)
+        return Budget(parse_size(self.memory_limit), self.workers or min(usable or 1, 8))
 
 
 def load_config(path: Path) -> Config:

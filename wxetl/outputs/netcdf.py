@@ -49,15 +49,16 @@ def add(file: Any, name: str, dimensions: tuple[str, ...], values: Any, **attrib
 
 def write(data: Dataset, path: Path) -> None:
     library, sites = netcdf4(), data.stations
-    clocks = [rows[data.clock].unique().dt.epoch("s").sort().to_numpy() for _, rows in data.each_station()]
-    steps = {int(np.diff(clock).min()) for clock in clocks if clock.size > 1} or {
-        86_400 if data.daily else 3600
-    }
+    seconds, steps = np.zeros(0, np.int64), set()
+    for _, rows in data.each_station():
+        clock = rows[data.clock].unique().dt.epoch("s").sort().to_numpy()
+        seconds = np.union1d(seconds, clock)
+        steps |= {int(np.diff(clock).min())} if clock.size > 1 else set()
     if len(steps) > 1:
         raise UsageError(
             "These stations have different steps, and a NetCDF file has one time axis. Export them apart."
         )
-    seconds, step = np.unique(np.concatenate(clocks)), steps.pop()
+    step = steps.pop() if steps else 86_400 if data.daily else 3600
     with library.Dataset(path, "w") as file:
         file.setncatts(
             {"Conventions": "CF-1.8", "featureType": "timeSeries", "source": f"wxetl {__version__}"}

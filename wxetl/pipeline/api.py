@@ -23,7 +23,6 @@ from wxetl.config import (
     ReadOptions,
     ValidateSettings,
     load_config,
-    parse_size,
 )
 from wxetl.errors import UsageError
 from wxetl.pipeline.job import Job, Progress
@@ -80,10 +79,10 @@ class Warehouse:
         #: Called with a step's name, the units done and the units in all.
         self.progress: Progress = lambda *_: None
         #: The threads that it uses.
-        self.workers = self._config.threads
-        # DuckDB gets its share of the memory; the rest is for arrays.
-        memory = parse_size(self._config.memory_limit) * 2 // 5
-        self._file = WarehouseFile(self.path, self._config.wait, self._config.threads, memory)
+        self.workers = self._config.budget.threads
+        #: The memory that it stays within, in bytes.
+        self.memory_limit = self._config.budget.limit_bytes
+        self._file = WarehouseFile(self.path, self._config.wait, self._config.budget)
 
     def __repr__(self) -> str:
         return f"wxetl.open({str(self.path)!r})"
@@ -136,7 +135,7 @@ class Warehouse:
         stations = stations or (self._located(settings.stations) if settings.stations else None)
         plan = Plan(chosen, stations, settings, options, self.path.parent)
         if dry_run:
-            return ingest.dry_run(plan, self._config.threads, self.progress)
+            return ingest.dry_run(plan, self._config.budget, self.progress)
         with self._job(create=True) as job:
             return ingest.ingest(job, plan)
 

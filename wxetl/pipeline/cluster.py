@@ -17,8 +17,6 @@ from wxetl.errors import MissingExtraError, WxetlError
 T = TypeVar("T")
 R = TypeVar("R")
 CONNECT_S, NO_WORKER_S = 10.0, 60.0
-#: The most that is sent ahead of the results, which bounds the memory here and on the scheduler.
-_BYTES_IN_FLIGHT = 600_000_000
 
 
 def _remotely(version: str, parcel: bytes) -> bytes:
@@ -29,8 +27,11 @@ def _remotely(version: str, parcel: bytes) -> bytes:
     return pickle.dumps(work(unit))
 
 
-def on_cluster(work: Callable[[T], R], units: Iterable[T], address: str) -> Iterator[R]:
-    """Results in the order of the units. The scheduler keeps each unit, and hands it on if its worker dies."""
+def on_cluster(work: Callable[[T], R], units: Iterable[T], address: str, bytes_ahead: int) -> Iterator[R]:
+    """Results in the order of the units. The scheduler keeps each unit, and hands it on if its worker dies.
+
+    `bytes_ahead` is the most that is sent ahead of the results, which bounds the memory here and there.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -50,7 +51,7 @@ def on_cluster(work: Callable[[T], R], units: Iterable[T], address: str) -> Iter
             # As bytes, since Dask would otherwise search every field of the unit for its own collections.
             parcel = pickle.dumps((work, unit))
             pending.append((client.submit(_remotely, __version__, parcel, pure=False), len(parcel)))
-            while len(pending) > room or sum(size for _, size in pending) > _BYTES_IN_FLIGHT:
+            while len(pending) > room or sum(size for _, size in pending) > bytes_ahead:
                 yield _result(client, pending.popleft()[0], address)
         while pending:
             yield _result(client, pending.popleft()[0], address)

@@ -21,7 +21,7 @@ def derive_energy(job: Job, run: Run, station_ids: list[str]) -> list[str]:
     store.run("derive/clear", station_ids=station_ids)
     entries = [e for e in catalog.entries.values() if e.daily and e.station_id in chosen]
     series_ids, skipped = SeriesIds(store), set(chosen)
-    for part in in_parts(entries):
+    for part in in_parts(entries, store.budget.rows):
         for rows in final_values(store, part).partition_by("station_id"):
             site = catalog.sites[rows["station_id"][0]]
             known = set(rows.drop_nulls("value")["variable"].unique())

@@ -18,18 +18,16 @@ from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import ALL_TIME
 from wxetl.warehouse.store import Store
 
-_PART_VALUES = 1_000_000
 
-
-def in_parts(entries: list[Entry]) -> Iterator[list[Entry]]:
-    """Whole stations of one step, about a million values at a time."""
+def in_parts(entries: list[Entry], values: int) -> Iterator[list[Entry]]:
+    """Whole stations of one step, about this many values at a time."""
     part: list[Entry] = []
     size = 0
     for entry in entries:
         if (
             part
             and entry.station_id != part[-1].station_id
-            and (size > _PART_VALUES or entry.step != part[-1].step)
+            and (size > values or entry.step != part[-1].step)
         ):
             yield part
             part, size = [], 0
@@ -86,7 +84,7 @@ def _dataset(
 
     def parts() -> Iterator[pl.DataFrame]:
         empty = True
-        for part in in_parts(entries):
+        for part in in_parts(entries, store.budget.rows):
             rows = final_values(store, part, *day_bounds(settings.start, settings.end, part[0]))
             if settings.imputation:
                 rows = _with_imputation(store, rows, part, settings.imputation)

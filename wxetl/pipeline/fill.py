@@ -25,7 +25,7 @@ from wxetl.warehouse.loading import with_times
 from wxetl.warehouse.reading import ALL_TIME, SeriesReader
 from wxetl.warehouse.store import Store
 
-_FLUSH_ROWS, _FLUSH_STATIONS = 400_000, 200
+_FLUSH_STATIONS = 200
 
 
 def find_candidates(store: Store, entries: list[Entry], settings: FillSettings) -> pl.DataFrame:
@@ -108,9 +108,7 @@ def _tasks(
         for key, spans in parts.items()
     ]
     for targets in filter(None, (full, recent)):
-        reader = SeriesReader(
-            store, catalog, job.cache_bytes, window=(min(t.clock.start for t in targets), ALL_TIME[1])
-        )
+        reader = SeriesReader(store, catalog, window=(min(t.clock.start for t in targets), ALL_TIME[1]))
         for hood in neighborhoods(
             targets, catalog, reader, lambda entries: _find_neighbors(store, entries, settings)
         ):
@@ -136,7 +134,8 @@ def _store_all(run: Run, results: Iterable[Filled], settings: FillSettings) -> F
         pending.append(result)
         counts += result.counts
         reasons.update(result.reasons)
-        if len(pending) >= _FLUSH_STATIONS or sum(one.estimates.height for one in pending) > _FLUSH_ROWS:
+        rows = sum(one.estimates.height for one in pending)
+        if len(pending) >= _FLUSH_STATIONS or rows > run.store.budget.rows // 2:
             _store(run, pending)
             pending = []
     _store(run, pending)

@@ -32,6 +32,10 @@ class Task:
     model: bytes | None = None
     whole: bool = True
 
+    @property
+    def working_bytes(self) -> int:
+        return self.hood.working_bytes
+
 
 @dataclass(frozen=True)
 class Filled:

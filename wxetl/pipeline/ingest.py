@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import polars as pl
 
+from wxetl.budget import Budget
 from wxetl.pipeline.days import derive_days
 from wxetl.pipeline.intake import Parsed, accepted
 from wxetl.pipeline.job import Job, Progress, Run
@@ -12,12 +13,11 @@ from wxetl.pipeline.survey import Plan, Survey, survey
 from wxetl.series import DAY, stamp, step_name
 from wxetl.warehouse.loading import Loader, NewFile, timestamps
 
-_BATCH_VALUES = 3_000_000
 _OPTION_FIELDS = ("name", "lat", "lon", "elevation", "wind_height")
 
 
 def ingest(job: Job, plan: Plan) -> IngestResult:
-    return load(job, plan, survey(plan, job.stored, job.config.threads))
+    return load(job, plan, survey(plan, job.stored, job.config.budget))
 
 
 def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
@@ -26,7 +26,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
     loader: Loader | None = None
     batch: list[NewFile] = []
     size = 0
-    for parsed in accepted(found, job.stored, job.config.threads, job.progress, plan.unattended):
+    for parsed in accepted(found, job.stored, job.config.budget, job.progress, plan.unattended):
         if run is None:
             job.change.write()
             job.settle_stations()  # a new warehouse has not heard of them yet
@@ -35,7 +35,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
         batch.append(_new_file(parsed))
         stations |= {one.station_id for one in parsed.series}
         size += parsed.readings
-        if size >= _BATCH_VALUES:
+        if size >= run.store.budget.values:
             loader.load(batch)
             batch, size = [], 0
     if run is None or loader is None:
@@ -89,9 +89,9 @@ def _summarise(run: Run, stations: list[str], result: IngestResult) -> None:
             )
 
 
-def dry_run(plan: Plan, threads: int, progress: Progress) -> IngestResult:
-    found = survey(plan, None, threads)
-    found.result.previews = [_preview(one) for one in accepted(found, None, threads, progress, False)]
+def dry_run(plan: Plan, budget: Budget, progress: Progress) -> IngestResult:
+    found = survey(plan, None, budget)
+    found.result.previews = [_preview(one) for one in accepted(found, None, budget, progress, False)]
     return found.result
 
 

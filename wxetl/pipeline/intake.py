@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from wxetl.budget import Budget
 from wxetl.errors import InputError
 from wxetl.pipeline.identity import Identities
 from wxetl.pipeline.job import Progress, in_threads
@@ -28,13 +29,13 @@ class Parsed:
 
 
 def accepted(
-    found: Survey, store: Store | None, threads: int, progress: Progress, unattended: bool
+    found: Survey, store: Store | None, budget: Budget, progress: Progress, unattended: bool
 ) -> Iterator[Parsed]:
     """The files that can be loaded. What becomes of each is added to the survey's result."""
     identities, result = Identities(store), found.result
     progress("Reading", 0, len(found.due))
     parse = partial(_parse, grids=dict(identities.grids))
-    for done, parsed in enumerate(in_threads(parse, found.due, threads), 1):
+    for done, parsed in enumerate(in_threads(parse, found.due, budget), 1):
         item = parsed.item
         if parsed.error and "step cannot be told" in parsed.error.cause:
             parsed = _parse(item, identities.grids)  # an earlier file may have told

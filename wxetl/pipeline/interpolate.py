@@ -103,7 +103,7 @@ def interpolate(
 
 
 def stored_points(store: Store, query: str, points: pl.DataFrame, days: Ints) -> Iterator[pl.DataFrame]:
-    ids, size = points["point_id"].sort().to_list(), max(1, 1_000_000 // days.size)
+    ids, size = points["point_id"].sort().to_list(), max(1, store.budget.rows // days.size)
     for start in range(0, len(ids), size):
         yield store.frame(query, point_ids=ids[start : start + size], first=int(days[0]), last=int(days[-1]))
 

@@ -8,33 +8,45 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from wxetl import __version__
-from wxetl.config import Config, parse_size
+from wxetl.budget import Budget
+from wxetl.config import Config
 from wxetl.warehouse.file import Change
 from wxetl.warehouse.store import Store
 
-T = TypeVar("T")
+
+class Unit(Protocol):
+    @property
+    def working_bytes(self) -> int:
+        """Roughly the most memory that working on it takes."""
+
+
+T = TypeVar("T", bound=Unit)
 R = TypeVar("R")
 #: Called with a step's name, the units done and the units in all.
 Progress = Callable[[str, int, int], None]
 
 
-def in_threads(work: Callable[[T], R], units: Iterable[T], threads: int) -> Iterator[R]:
-    """Results in the order of the units. Only a few are in hand at once, which bounds memory."""
+def in_threads(work: Callable[[T], R], units: Iterable[T], budget: Budget) -> Iterator[R]:
+    """Results in the order of the units. No more are in hand at once than fit the budget."""
     from threadpoolctl import threadpool_limits
 
     # One BLAS thread a worker: faster for many small problems, and the sums do not depend on the cores.
-    with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-        pending: deque[Future[R]] = deque()
+    with threadpool_limits(1), ThreadPoolExecutor(budget.threads) as pool:
+        pending: deque[tuple[Future[R], int]] = deque()
         try:
             for unit in units:
-                pending.append(pool.submit(work, unit))
-                if len(pending) > 3 * threads:
-                    yield pending.popleft().result()
+                size = unit.working_bytes
+                while pending and (
+                    len(pending) > 3 * budget.threads
+                    or size + sum(held for _, held in pending) > budget.work_bytes
+                ):
+                    yield pending.popleft()[0].result()
+                pending.append((pool.submit(work, unit), size))
             while pending:
-                yield pending.popleft().result()
+                yield pending.popleft()[0].result()
         finally:
             pool.shutdown(cancel_futures=True)
 
@@ -75,10 +87,6 @@ class Job:
     settle_stations: Callable[[], None] = lambda: None
 
     @property
-    def cache_bytes(self) -> int:
-        return parse_size(self.config.memory_limit) // 5
-
-    @property
     def stored(self) -> Store | None:
         """The warehouse as it stands; None before its first ingest."""
         return self.change.read() if self.change.exists else None
@@ -92,9 +100,9 @@ class Job:
         if self.config.scheduler:
             from wxetl.pipeline.cluster import on_cluster
 
-            results = on_cluster(work, units, self.config.scheduler)
+            results = on_cluster(work, units, self.config.scheduler, self.config.budget.work_bytes)
         else:
-            results = in_threads(work, units, self.config.threads)
+            results = in_threads(work, units, self.config.budget)
         for done, result in enumerate(results, 1):
             yield result
             self.progress(label, done, total)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -12,8 +12,6 @@ from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import SeriesReader
 
 _BATCH_STATIONS = 64
-#: A batch's own series hold at most this many values; their neighbours come on top.
-_BATCH_VALUES = 6_000_000
 
 
 @dataclass(frozen=True)
@@ -45,11 +43,10 @@ def clock_around(entries: list[Entry], spans: list[tuple[int, int]]) -> Clock:
     return Clock.between(max(whole.start, first - context), min(whole.last, last + context), whole.step)
 
 
-def batches(targets: list[Target], sites: dict[str, Site]) -> Iterator[list[Target]]:
-    """Groups that lie close together, and so share most of their neighbours."""
+def batches(targets: list[Target], sites: dict[str, Site], most_values: int) -> Iterator[list[Target]]:
+    """Groups that lie close together, and so share most of their neighbours. Their own values are counted."""
     if len(targets) <= 1 or (
-        len(targets) <= _BATCH_STATIONS
-        and sum(t.clock.size * len(t.entries) for t in targets) <= _BATCH_VALUES
+        len(targets) <= _BATCH_STATIONS and sum(t.clock.size * len(t.entries) for t in targets) <= most_values
     ):
         yield from [targets] if targets else []
         return
@@ -57,7 +54,7 @@ def batches(targets: list[Target], sites: dict[str, Site]) -> Iterator[list[Targ
     places[:, 1] *= np.cos(np.radians(places[:, 0].mean()))
     order = np.argsort(places[:, np.ptp(places, axis=0).argmax()], kind="stable")
     for half in np.array_split(order, 2):
-        yield from batches([targets[n] for n in half], sites)
+        yield from batches([targets[n] for n in half], sites, most_values)
 
 
 def neighborhoods(
@@ -68,7 +65,8 @@ def neighborhoods(
     for target in targets:
         by_step[target.clock.step].append(target)
     for step in sorted(by_step):
-        for batch in batches(by_step[step], catalog.sites):
+        # With their neighbours they are about four times as many, of 8 bytes each.
+        for batch in batches(by_step[step], catalog.sites, reader.budget.cache_bytes // 32):
             entries = [entry for target in batch for entry in target.entries]
             pairs = find(entries).filter(pl.col("neighbor_series_id").is_in(list(catalog.entries)))
             series = reader.get([*(entry.series_id for entry in entries), *pairs["neighbor_series_id"]])
@@ -78,7 +76,7 @@ def neighborhoods(
             for target in batch:
                 yield Neighborhood(
                     catalog.sites[target.station_id],
-                    target.clock,
+                    replace(target.clock),  # a clock keeps its arrays, which must go with the unit
                     {entry.variable: series[entry.series_id] for entry in target.entries},
                     {entry.variable: near[entry.series_id] for entry in target.entries},
                 )

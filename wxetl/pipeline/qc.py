@@ -67,7 +67,7 @@ def check(
         "Checking", check_one, _tasks(job, run, catalog, work, settings, manual), len(work)
     ):
         pending.append(checked)
-        if len(pending) >= 100 or sum(one.found.height for one in pending) > 300_000:
+        if len(pending) >= 100 or sum(one.found.height for one in pending) > run.store.budget.rows // 2:
             _store(run, pending, marks)
             pending = []
     _store(run, pending, marks)
@@ -124,7 +124,7 @@ def _tasks(
         for key, spans in work.items()
     ]
     first = min((target.clock.start for target in targets), default=0)
-    reader = SeriesReader(run.store, catalog, job.cache_bytes, "qc/values", (first, ALL_TIME[1]))
+    reader = SeriesReader(run.store, catalog, "qc/values", (first, ALL_TIME[1]))
     beyond: dict[int, list[tuple[int, str]]] = defaultdict(list)
 
     relations: dict[int, bytes] = {}

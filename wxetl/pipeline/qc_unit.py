@@ -35,6 +35,10 @@ class Task:
     #: For each variable, its row of wx.relations.
     relations: dict[str, bytes] = field(default_factory=dict)
 
+    @property
+    def working_bytes(self) -> int:
+        return self.case.hood.working_bytes * 2 // 3
+
 
 @dataclass(frozen=True)
 class Checked:

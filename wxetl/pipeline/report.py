@@ -100,9 +100,8 @@ def _stations(
     by_station: dict[str, list[Entry]] = {}
     for (station_id, _), entries in catalog.records(ids).items():
         by_station.setdefault(station_id, []).extend(entries)
-    for batch in batches(
-        [Target(entries, record_clock(entries)) for entries in by_station.values()], catalog.sites
-    ):
+    targets = [Target(entries, record_clock(entries)) for entries in by_station.values()]
+    for batch in batches(targets, catalog.sites, 2 * store.budget.rows):
         entries, station_ids = (
             [entry for target in batch for entry in target.entries],
             [target.station_id for target in batch],

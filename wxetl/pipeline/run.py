@@ -73,7 +73,7 @@ def _steps(project: Project, refit: bool) -> RunResult:
     # Reading, checking and filling are one change: readers see all of it, or none.
     with project.job() as job:
         plan = Plan(paths, stations, config.ingest, {}, job.home, unattended=True)
-        found = survey(plan, job.stored, config.threads, trust_stamps=not refit)
+        found = survey(plan, job.stored, config.budget, trust_stamps=not refit)
         result.ingest = found.result
         if found.due:
             from wxetl.pipeline.ingest import load

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from wxetl.budget import Budget
 from wxetl.config import IngestSettings, ReadOptions
 from wxetl.errors import InputError, UsageError
 from wxetl.pipeline.job import in_threads
@@ -36,6 +37,10 @@ class Item:
     format: Format | None = None
     unchanged: bool = False
     error: InputError | None = None
+
+    @property
+    def working_bytes(self) -> int:
+        return 12 * self.source.text_bytes()
 
     @property
     def is_list(self) -> bool:
@@ -118,12 +123,12 @@ def options_for(source: Source, settings: IngestSettings, given: Mapping[str, An
     return options.updated(**given)
 
 
-def survey(plan: Plan, store: Store | None, threads: int, trust_stamps: bool = False) -> Survey:
+def survey(plan: Plan, store: Store | None, budget: Budget, trust_stamps: bool = False) -> Survey:
     """With `trust_stamps`, a file whose size and times are on record is not read."""
     known = {path: Known(*rest) for path, _, *rest in store.rows("ingest/files")} if store else {}
     removed = store.rows("remove/removed") if store else []
     look = partial(_looked_at, known=known, trust_stamps=trust_stamps)
-    items = list(in_threads(look, plan.items, threads))
+    items = list(in_threads(look, plan.items, budget))
     beside = [look(plan.item(source)) for source in _lists_beside(items, plan.home)]
     items += [item for item in beside if item.is_list]
     # A removed file stays out until it changes, or someone names it.

@@ -28,6 +28,10 @@ class Task:
     methods: list[FillSettings]
     settings: ValidateSettings
 
+    @property
+    def working_bytes(self) -> int:
+        return self.hood.working_bytes
+
 
 def validate(
     job: Job, stations: Iterable[str] | str | None, settings: ValidateSettings, fill: FillSettings
@@ -69,7 +73,7 @@ def validate(
             methods,
             settings,
         )
-        for hood in neighborhoods(targets, catalog, SeriesReader(run.store, catalog, job.cache_bytes), find)
+        for hood in neighborhoods(targets, catalog, SeriesReader(run.store, catalog), find)
     )
     ids = [entry.series_id for target in targets for entry in chosen_entries(target.entries, fill)]
     result = store_trials(

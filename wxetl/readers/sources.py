@@ -23,6 +23,7 @@ _NOT_DATA = {
     ".log", ".md", ".nc", ".part", ".pdf", ".png", ".prj", ".py", ".r", ".sh", ".sql", ".svg", ".tif", ".tmp",
     ".toml", ".wal", ".xml", ".crdownload",
 }  # fmt: skip
+_PACKED = (".gz", ".parquet", ".xlsx")
 _BROKEN = (
     zipfile.BadZipFile,
     gzip.BadGzipFile,
@@ -72,6 +73,17 @@ class Source:
             if time.time() - max(status.st_ctime, status.st_mtime) > _COARSEST_CLOCK_S:
                 return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
         return None
+
+    def text_bytes(self) -> int:
+        """About how large it is as plain text. 0 if it cannot be read, which `read` will report."""
+        try:
+            status = self.path.stat()
+            size = status.st_size
+            if self.member is not None:
+                size = _archive(self.path, status.st_mtime_ns, size).getinfo(self.member).file_size
+        except (*_BROKEN, OSError, KeyError):
+            return 0
+        return size * (6 if (self.member or self.path.name).lower().endswith(_PACKED) else 1)
 
     def read(self) -> bytes:
         try:

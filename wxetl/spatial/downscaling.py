@@ -26,6 +26,10 @@ class Unit:
     days: Ints
     settings: InterpolateSettings
 
+    @property
+    def working_bytes(self) -> int:
+        return 350 * len(self.targets) * max(self.days.size, self.reference_days.size)
+
 
 @dataclass(frozen=True)
 class Corrected:

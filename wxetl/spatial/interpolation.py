@@ -28,6 +28,10 @@ class Unit:
     #: For validation: the station that each target is, and must not use.
     own: Ints | None = None
 
+    @property
+    def working_bytes(self) -> int:
+        return 350 * len(self.targets) * self.network.days.size
+
 
 def output_names(settings: InterpolateSettings) -> list[str]:
     return [*OUTPUTS, *(f"{name}_se" for name in WITH_ERROR if settings.method == "kriging")]

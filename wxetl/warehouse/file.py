@@ -13,6 +13,7 @@ from typing import TypeVar
 import duckdb
 from filelock import FileLock, Timeout
 
+from wxetl.budget import Budget
 from wxetl.errors import BusyError, WarehouseError
 from wxetl.warehouse import schema
 from wxetl.warehouse.store import Store, translate
@@ -26,14 +27,13 @@ _POLL_S = 0.1
 class WarehouseFile:
     path: Path
     wait_s: float
-    threads: int
-    memory_bytes: int
+    budget: Budget
 
     def beside(self, suffix: str) -> Path:
         return self.path.with_name(self.path.name + suffix)
 
     def connect(self, path: Path, *, write: bool = False, spill: Path | None = None) -> Store:
-        return Store(path, write=write, threads=self.threads, memory_bytes=self.memory_bytes, spill=spill)
+        return Store(path, self.budget, write=write, spill=spill)
 
     def patiently(self, attempt: Callable[[], T]) -> T:
         deadline = time.monotonic() + self.wait_s

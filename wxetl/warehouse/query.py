@@ -15,6 +15,8 @@ def _relation(store: Store, text: str, params: object) -> duckdb.DuckDBPyRelatio
 
 
 def _failure(error: Exception) -> WxetlError:
+    if "Out of Memory" in str(error):
+        return WxetlError("The query does not fit in the memory allowed. Raise --memory-limit.")
     return WxetlError(f"{_READ_ONLY}." if "read-only mode" in str(error) else str(error).strip())
 
 

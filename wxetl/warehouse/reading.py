@@ -10,7 +10,6 @@ from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
 ALL_TIME = (-2 * 10**10, 2 * 10**10)
-_VALUES_PER_QUERY = 4_000_000
 
 
 class SeriesReader:
@@ -18,18 +17,12 @@ class SeriesReader:
         self,
         store: Store,
         catalog: Catalog,
-        budget_bytes: int,
         query: str = "series/checked",
         window: tuple[int, int] = ALL_TIME,
     ) -> None:
         """`query` gives series_id, second and value. Values outside `window` are left out."""
-        self._store, self._catalog, self._budget, self._query, self._window = (
-            store,
-            catalog,
-            budget_bytes,
-            query,
-            window,
-        )
+        self._store, self._catalog, self._query, self._window = store, catalog, query, window
+        self.budget = store.budget
         self._kept: OrderedDict[int, Series] = OrderedDict()
 
     def get(self, series_ids: Iterable[int]) -> dict[int, Series]:
@@ -41,13 +34,13 @@ class SeriesReader:
         held = sum(series.values.nbytes for series in self._kept.values()) + sum(
             8 * self._clock(e).size for e in lacking
         )
-        while held > self._budget and len(self._kept) > len(wanted) - len(lacking):
+        while held > self.budget.cache_bytes and len(self._kept) > len(wanted) - len(lacking):
             held -= self._kept.popitem(last=False)[1].values.nbytes
         batch, size = [], 0
         for entry in lacking:
             batch.append(entry)
             size += self._clock(entry).size
-            if size >= _VALUES_PER_QUERY or entry is lacking[-1]:
+            if size >= self.budget.values or entry is lacking[-1]:
                 self._load(batch)
                 batch, size = [], 0
         return {series_id: self._kept[series_id] for series_id in wanted}

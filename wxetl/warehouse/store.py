@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Self
 import duckdb
 
 from wxetl import resources
+from wxetl.budget import Budget
 from wxetl.errors import BusyError, WarehouseError, WxetlError
 
 if TYPE_CHECKING:
@@ -55,10 +56,8 @@ def to_frame(relation: duckdb.DuckDBPyRelation) -> pl.DataFrame:
 
 
 class Store:
-    def __init__(
-        self, path: Path, *, write: bool, threads: int, memory_bytes: int | None, spill: Path | None = None
-    ) -> None:
-        self.path = path
+    def __init__(self, path: Path, budget: Budget, *, write: bool, spill: Path | None = None) -> None:
+        self.path, self.budget = path, budget
         # Attaching to a private database bypasses DuckDB's cache of open files, which would
         # go on serving a file that has since been replaced.
         self.con = duckdb.connect(
@@ -66,7 +65,8 @@ class Store:
                 "autoinstall_known_extensions": False,
                 "autoload_known_extensions": False,
                 "python_enable_replacements": False,
-                "threads": threads,
+                "threads": budget.database_threads,
+                "memory_limit": f"{budget.database_bytes}B",
             }
         )
         self._scratch = None if spill else tempfile.TemporaryDirectory(prefix="wxetl-")
@@ -74,8 +74,6 @@ class Store:
         self.con.execute(
             f"SET enable_progress_bar = false; SET temp_directory = {literal(f'{spill_to}/spill')}"
         )
-        if memory_bytes:
-            self.con.execute(f"SET memory_limit = '{memory_bytes}B'")
         reserved = path.stem.lower() in ("main", "memory", "system", "temp", "wx")
         self.catalog = identifier("warehouse" if reserved else path.stem)
         mode = "READ_WRITE" if path.exists() else f"STORAGE_VERSION '{STORAGE_VERSION}'"

@@ -1,0 +1,45 @@
+"""How --memory-limit is shared out. The shares add up to less than 1, as allocators keep some of what is freed."""
+
+from dataclasses import dataclass
+
+#: Python and the libraries, before any data.
+_CODE_BYTES = 230_000_000
+_DATABASE_BYTES_A_THREAD = 60_000_000
+
+
+@dataclass(frozen=True)
+class Budget:
+    limit_bytes: int
+    threads: int
+
+    def _share(self, share: float) -> int:
+        return int((self.limit_bytes - _CODE_BYTES) * share)
+
+    @property
+    def database_bytes(self) -> int:
+        """DuckDB spills to disk beyond this."""
+        return self._share(0.3)
+
+    @property
+    def database_threads(self) -> int:
+        return max(1, min(self.threads, self.database_bytes // _DATABASE_BYTES_A_THREAD))
+
+    @property
+    def cache_bytes(self) -> int:
+        """For series that the next stations may need too."""
+        return self._share(0.1)
+
+    @property
+    def work_bytes(self) -> int:
+        """For the units of work in hand. A single unit may take more."""
+        return self._share(0.35)
+
+    @property
+    def values(self) -> int:
+        """How many readings to move to or from the database at once. Each takes some 70 bytes on the way."""
+        return min(self._share(0.11) // 70, 4_000_000)
+
+    @property
+    def rows(self) -> int:
+        """The same for values with their origin, method and interval."""
+        return self.values // 4
