@@ -8,11 +8,11 @@ SELECT
         WHEN v.value IS NOT NULL OR s.variable <> 'rs' THEN v.value
         WHEN wx.sun_height(t.lat, t.lon, v.time - to_seconds(s.step_s / 2)) < 0 THEN 0
     END AS value
-FROM wx.all_values AS v
+FROM wx.values_of($ids) AS v
 JOIN wx.series AS s USING (series_id)
 JOIN stations AS t USING (station_id)
 ASOF JOIN days AS d ON d.station_id = s.station_id AND v.time > d.begin_time
-WHERE v.series_id IN $ids AND v.time <= d.end_time AND v.time >= make_timestamp($first::BIGINT * 1000000);
+WHERE v.time <= d.end_time AND v.time >= make_timestamp($first::BIGINT * 1000000);
 
 CREATE OR REPLACE TEMP TABLE made AS
 WITH winds AS (

@@ -1,11 +1,11 @@
 -- One row per estimate among the final values of the series in $ids, with the neighbours that had a value.
 WITH estimated AS (
     SELECT v.series_id, v.time, s.variable, e.run_id, e.method, e.inputs, f.neighbor_ids, f.rmse, f.samples
-    FROM wx.all_values AS v
+    FROM wx.values_of($ids) AS v
     JOIN wx.series AS s USING (series_id)
-    LEFT JOIN wx.estimates AS e USING (series_id, time)
-    LEFT JOIN wx.fits AS f USING (series_id, run_id, fit)
-    WHERE v.series_id IN $ids AND v.origin = 'estimated'
+    LEFT JOIN (FROM wx.estimates WHERE series_id IN $ids) AS e USING (series_id, time)
+    LEFT JOIN (FROM wx.fits WHERE series_id IN $ids) AS f USING (series_id, run_id, fit)
+    WHERE v.origin = 'estimated'
 ),
 listed AS (
     SELECT

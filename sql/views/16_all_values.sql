@@ -8,7 +8,8 @@ FROM wx.series
 WHERE readings > 0 OR derived_from IS NOT NULL
 WINDOW station AS (PARTITION BY station_id, step_s);
 
-CREATE OR REPLACE VIEW wx.all_values AS
+-- `ids` are the series, or NULL for all. A filter from outside would not reach the right side of the joins.
+CREATE OR REPLACE MACRO wx.values_of(ids) AS TABLE
 WITH empty_stretches AS (
     SELECT h.series_id, h.first_time, h.last_time, s.step_s FROM wx.holes AS h JOIN wx.series AS s USING (series_id)
     UNION ALL
@@ -42,8 +43,10 @@ layered AS (
             ELSE 'missing'
         END AS origin
     FROM cells AS c
-    LEFT JOIN wx.estimates AS e ON e.series_id = c.series_id AND e.time = c.time
-    LEFT JOIN wx.derived AS d ON d.series_id = c.series_id AND d.time = c.time
+    LEFT JOIN (FROM wx.estimates WHERE ids IS NULL OR contains(ids, series_id)) AS e
+        ON e.series_id = c.series_id AND e.time = c.time
+    LEFT JOIN (FROM wx.derived WHERE ids IS NULL OR contains(ids, series_id)) AS d
+        ON d.series_id = c.series_id AND d.time = c.time
 )
 SELECT
     series_id, time,
@@ -63,4 +66,7 @@ SELECT
     CASE WHEN origin = 'missing' THEN coalesce(reason, 'rejected by ' || rule, 'not filled') END AS reason,
     CASE WHEN origin = 'estimated' OR flag = 8 THEN 1 WHEN origin = 'derived' THEN share_estimated ELSE 0 END
         AS share_estimated
-FROM layered;
+FROM layered
+WHERE ids IS NULL OR contains(ids, series_id);
+
+CREATE OR REPLACE VIEW wx.all_values AS FROM wx.values_of(NULL::INTEGER[]);

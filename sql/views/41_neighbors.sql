@@ -13,22 +13,21 @@ WITH candidates AS (
     JOIN wx.neighbor_limits AS l ON l.daily = (c.step_s = 86400)
     WHERE coalesce(c.distance_km <= l.max_distance_km, true)
 ),
+-- One chain, grouped by all that a query may filter on, so that only the pairs asked for are measured.
 measured AS (
-    SELECT c.series_id, c.neighbor_series_id, count(*) AS overlap, corr(x.value, y.value) AS correlation
+    SELECT c.*, count(y.value) AS steps, corr(x.value, y.value) AS r
     FROM candidates AS c
-    JOIN wx.checked AS x ON x.series_id = c.series_id
-    JOIN wx.checked AS y ON y.series_id = c.neighbor_series_id AND y.time = x.time
-    WHERE NOT c.paired
-    GROUP BY c.series_id, c.neighbor_series_id
+    LEFT JOIN wx.checked AS x ON x.series_id = CASE WHEN NOT c.paired THEN c.series_id END
+    LEFT JOIN wx.checked AS y ON y.series_id = c.neighbor_series_id AND y.time = x.time
+    GROUP BY ALL
 ),
 pairs AS (
     SELECT
-        c.*,
-        coalesce(CASE WHEN c.paired THEN p.overlap ELSE m.overlap END, 0) AS overlap,
-        nullif(CASE WHEN c.paired THEN p.correlation ELSE m.correlation END, 'NaN'::DOUBLE) AS correlation
-    FROM candidates AS c
+        m.*,
+        CASE WHEN m.paired THEN coalesce(p.overlap, 0) ELSE m.steps END AS overlap,
+        nullif(CASE WHEN m.paired THEN p.correlation ELSE m.r END, 'NaN'::DOUBLE) AS correlation
+    FROM measured AS m
     LEFT JOIN wx.pairs AS p USING (series_id, neighbor_series_id)
-    LEFT JOIN measured AS m USING (series_id, neighbor_series_id)
 )
 SELECT
     station_id, neighbor_id, variable, step_s, distance_km, elevation_diff_m, overlap, correlation,
