@@ -107,24 +107,25 @@ def _tasks(
         )
         for key, spans in parts.items()
     ]
+    models: dict[Key, bytes | None] = {}
+
+    def find(entries: list[Entry]) -> pl.DataFrame:
+        step = entries[0].step
+        if ids := sorted({e.station_id for e in entries if (e.station_id, step) not in whole}):
+            models.update(
+                {(i, step): model for i, model in store.rows("fill/models", station_ids=ids, step=step)}
+            )
+        return _find_neighbors(store, entries, settings)
+
     for targets in filter(None, (full, recent)):
         reader = SeriesReader(store, catalog, window=(min(t.clock.start for t in targets), ALL_TIME[1]))
-        for hood in neighborhoods(
-            targets, catalog, reader, lambda entries: _find_neighbors(store, entries, settings)
-        ):
+        for hood in neighborhoods(targets, catalog, reader, find):
             key = (hood.site.station_id, hood.clock.step)
             names = [entry.variable for entry in chosen_entries(records[key], settings)]
             if key in whole:
                 yield Task(hood, names, [whole[key]], settings)
             else:
-                yield Task(
-                    hood,
-                    names,
-                    parts[key],
-                    settings,
-                    store.value("fill/model", station_id=key[0], step=key[1]),
-                    whole=False,
-                )
+                yield Task(hood, names, parts[key], settings, models.pop(key, None), whole=False)
 
 
 def _store_all(run: Run, results: Iterable[Filled], settings: FillSettings) -> FillResult:

@@ -1,7 +1,5 @@
 """wxetl ingest"""
 
-from dataclasses import asdict
-
 import polars as pl
 
 from wxetl.budget import Budget
@@ -13,6 +11,8 @@ from wxetl.pipeline.survey import Plan, Survey, survey
 from wxetl.series import DAY, stamp, step_name
 from wxetl.warehouse.loading import Loader, NewFile, timestamps
 
+#: A series takes as much memory as this many readings, even if it has only one.
+_SERIES_AS_VALUES = 25
 _OPTION_FIELDS = ("name", "lat", "lon", "elevation", "wind_height")
 
 
@@ -34,7 +34,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
         loader = loader or Loader(run.store, run.run_id)
         batch.append(_new_file(parsed))
         stations |= {one.station_id for one in parsed.series}
-        size += parsed.readings
+        size += parsed.readings + _SERIES_AS_VALUES * len(parsed.series)
         if size >= run.store.budget.values:
             loader.load(batch)
             batch, size = [], 0
@@ -59,7 +59,7 @@ def _new_file(parsed: Parsed) -> NewFile:
         tag = {"authority": 3 if item.is_stations_file else 1, "family": family, "has_data": False}
     else:
         tag = {"authority": 2, "family": item.format.family or item.format.name, "has_data": True}
-    records = [asdict(record) | tag for record in parsed.content.stations]
+    records = [vars(record) | tag for record in parsed.content.stations]
     given = item.options.model_dump(include={*_OPTION_FIELDS, "timezone"}, exclude_none=True)
     if given and not item.is_list:
         if given.get("lon", 0) > 180:

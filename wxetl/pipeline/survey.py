@@ -102,7 +102,7 @@ class Plan:
             self.items.append(replace(self.item(Source(Path(stations), named=True)), is_stations_file=True))
         listed = {item.key for item in self.items}
         self.passed_over = [str(source) for source in sources if not source.could_be_data]
-        self.items += [self.item(s) for s in sources if s.could_be_data and s.key(home) not in listed]
+        self.items += [i for s in sources if s.could_be_data and (i := self.item(s)).key not in listed]
 
     def item(self, source: Source) -> Item:
         return Item(source, source.key(self.home), options_for(source, self._settings, self.given))

@@ -49,7 +49,9 @@ def place(
     seconds, kept = seconds_of(stamps), np.ones(len(stamps), bool)
     # An agency's archive may hold a lone day, or one reading a month; a table that does is more likely wrong.
     from_agency = step is not None
-    _check_years(seconds, lines, strays=not from_agency)
+    _check_years(seconds, lines)
+    if not from_agency:
+        _refuse_strays(seconds, lines)
     step = parse_step(options.step) if options.step else step
     if stamps.dtype == pl.Date or step == DAY or (step is None and _is_daily(stamps, seconds, known)):
         if step not in (None, DAY):
@@ -85,7 +87,13 @@ def place(
     return Placed(step, snapped + shift, kept & ~off, drift, widths)
 
 
-def _check_years(seconds: Ints, lines: Ints, strays: bool) -> None:
+def check_days(days: Ints, lines: Ints) -> None:
+    """What `place` asks of one station's dates in a plain table."""
+    _refuse_strays(days, lines)
+    _refuse_monthly(days, lines)
+
+
+def _check_years(seconds: Ints, lines: Ints) -> None:
     low, high = (
         int(np.datetime64(f"{year}-01-01", "s").astype(int))
         for year in (limits.FIRST_YEAR, limits.LAST_YEAR + 1)
@@ -97,7 +105,10 @@ def _check_years(seconds: Ints, lines: Ints, strays: bool) -> None:
             "Correct the year; it has four digits.",
             int(lines[outside[0]]),
         )
-    if seconds.size < 3 or not strays:
+
+
+def _refuse_strays(seconds: Ints, lines: Ints) -> None:
+    if seconds.size < 3:
         return
     now, jumps = datetime.now(UTC).timestamp(), np.diff(seconds)
     if np.abs(jumps).max() > 8 * _YEAR:

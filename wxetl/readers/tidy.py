@@ -3,17 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
+from itertools import accumulate, pairwise
 
 import numpy as np
 import polars as pl
 
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
-from wxetl.readers.clock import Placed, place
+from wxetl.readers.clock import Placed, check_days, place
 from wxetl.readers.plausible import check_unit, converted
 from wxetl.readers.shapes import Column, Content, Grid, Readings, Sheet, StationRecord
-from wxetl.series import DAY, Flag, Ints, stamp
+from wxetl.series import DAY, Flag, Ints, Mask, stamp
 
 Rows = Ints | slice
 #: The longest run of blanks that a total of unstated length is taken to cover.
@@ -37,19 +38,20 @@ def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Grid]) -> l
     for sheet in content.sheets:
         whole = [np.full(sheet.lines.size, np.nan) for _ in sheet.columns]
         step = DAY
-        for station, rows in _by_station(sheet):
-            stamps = sheet.stamps if isinstance(rows, slice) else sheet.stamps.gather(rows)
-            placed = place(stamps, sheet.lines[rows], sheet.step, options, grids.get(station), content.notes)
-            step = placed.step
+        for rows, placed, sizes in _placed(sheet, options, grids, content.notes):
+            step, lines, cuts = placed.step, sheet.lines[rows], [0, *accumulate(sizes.values())]
             for column, values in zip(sheet.columns, whole):
-                values[rows] = converted(
+                values[rows] = own = converted(
                     column, column.values[rows], step if placed.widths is None else step * placed.widths
                 )
-                if not isinstance(rows, slice) and rows.size >= 100:
-                    check_unit(column, values[rows], sheet.lines[rows], step, share=0.25)
-                piece = _piece(column, values[rows], rows, sheet.lines[rows], placed)
-                if piece.arrays[0].size:
-                    pieces[station, column.variable, step].append(piece)
+                arrays, keep = _arrays(column, own, rows, lines, placed)
+                kept_before = np.concatenate([[0], np.cumsum(keep)])[cuts].tolist()
+                for station, (a, b), (begin, end) in zip(sizes, pairwise(cuts), pairwise(kept_before)):
+                    if not isinstance(rows, slice) and b - a >= 100:
+                        check_unit(column, own[a:b], lines[a:b], step, share=0.25)
+                    if end > begin:
+                        piece = _Piece(step, tuple(array[begin:end] for array in arrays))
+                        pieces[station, column.variable, step].append(piece)
         for column, values in zip(sheet.columns, whole):
             check_unit(column, values, sheet.lines, step, share=0.05)
             if column.overruled:
@@ -76,19 +78,38 @@ def _rename(content: Content, station_id: str) -> None:
     content.stations = [replace(r, station_id=station_id) for r in content.stations if r.station_id in found]
 
 
-def _by_station(sheet: Sheet) -> Iterator[tuple[str, Rows]]:
-    ids = sheet.station_ids
-    if not sheet.lines.size:
+def _placed(
+    sheet: Sheet, options: ReadOptions, grids: Mapping[str, Grid], notes: list[str]
+) -> Iterator[tuple[Rows, Placed, dict[str, int]]]:
+    """Rows that share a grid, station after station; where they fall; and how many each station has."""
+    ids, lines = sheet.station_ids, sheet.lines
+    if not lines.size:
         return
     if isinstance(ids, str) or (ids == ids[0]).all():
-        yield ids if isinstance(ids, str) else ids[0], slice(None)
+        station = ids if isinstance(ids, str) else ids[0]
+        placed = place(sheet.stamps, lines, sheet.step, options, grids.get(station), notes)
+        yield slice(None), placed, {station: lines.size}
         return
     groups = pl.DataFrame({"id": ids}).with_row_index().group_by("id", maintain_order=True).agg("index")
-    for station, rows in zip(groups["id"], groups["index"]):
-        yield station, rows.to_numpy()
+    order, sizes = groups["index"].explode().to_numpy(), dict(zip(groups["id"], groups["index"].list.len()))
+    stamps, lines = sheet.stamps.gather(order), lines[order]
+    stretches = [slice(a, b) for a, b in pairwise([0, *accumulate(sizes.values())])]
+    if stamps.dtype != pl.Date:
+        for (station, size), own in zip(sizes.items(), stretches):
+            placed = place(stamps[own], lines[own], sheet.step, options, grids.get(station), notes)
+            yield order[own], placed, {station: size}
+        return
+    # Dates need no grid found, so a night's file of thousands of stations is placed at one go.
+    placed = place(stamps, lines, sheet.step or DAY, options, None, notes)
+    for own in stretches if sheet.step is None else ():
+        check_days(placed.seconds[own], lines[own])
+    yield order, placed, sizes
 
 
-def _piece(column: Column, values: np.ndarray, rows: Rows, lines: Ints, placed: Placed) -> _Piece:
+def _arrays(
+    column: Column, values: np.ndarray, rows: Rows, lines: Ints, placed: Placed
+) -> tuple[tuple[np.ndarray, ...], Mask]:
+    """The arrays of a piece, and which rows they keep."""
     flags = np.zeros(values.size, np.uint8) if column.flags is None else column.flags[rows].astype(np.uint8)
     spans = np.zeros(values.size, np.int16) if column.spans is None else column.spans[rows].astype(np.int16)
     if column.variable == "precip":
@@ -100,7 +121,7 @@ def _piece(column: Column, values: np.ndarray, rows: Rows, lines: Ints, placed: 
         flags[(flags == Flag.TRACE) | (flags == Flag.ACCUMULATED)] = Flag.NONE
     arrays = (placed.seconds, values, flags, spans, lines, placed.drift)
     keep = placed.kept & ~np.isnan(values)
-    return _Piece(placed.step, arrays if keep.all() else tuple(array[keep] for array in arrays))
+    return arrays if keep.all() else tuple(array[keep] for array in arrays), keep
 
 
 def _merge(station: str, variable: str, pieces: list[_Piece]) -> Readings:
@@ -109,7 +130,7 @@ def _merge(station: str, variable: str, pieces: list[_Piece]) -> Readings:
         pieces[0].arrays if len(pieces) == 1 else tuple(map(np.concatenate, zip(*(p.arrays for p in pieces))))
     )
     duplicates: list[tuple[int, float, int, float, int]] = []
-    if not (np.diff(arrays[0]) > 0).all():
+    if arrays[0].size > 1 and not (arrays[0][1:] > arrays[0][:-1]).all():
         order = np.lexsort((arrays[4], arrays[5], arrays[0]))
         seconds, values, _, _, lines, drift = arrays = tuple(array[order] for array in arrays)
         first = np.diff(seconds, prepend=seconds[0] - 1) > 0
@@ -129,7 +150,7 @@ def _merge(station: str, variable: str, pieces: list[_Piece]) -> Readings:
         first[leader[clash]] = False
         arrays = tuple(array[first] for array in arrays)
     seconds, values, flags, spans, lines, _ = arrays
-    totals = np.flatnonzero((flags == Flag.ACCUMULATED) | (spans > 1))
+    totals = np.flatnonzero((flags == Flag.ACCUMULATED.value) | (spans > 1))
     stated, spans = spans, np.zeros(spans.size, np.int16)
     for n in totals:
         # A total covers no step that has a reading of its own.
@@ -154,7 +175,8 @@ def _describe(content: Content, series: list[Readings]) -> None:
             )
     if not series and content.sheets:
         content.notes.append("it has a header but no readings")
-    ahead = [s for s in series if s.seconds.size and s.seconds[-1] > datetime.now(UTC).timestamp() + 2 * DAY]
+    horizon = int(datetime.now(UTC).timestamp()) + 2 * DAY
+    ahead = [s for s in series if s.seconds.size and s.seconds[-1] > horizon]
     if ahead:
         content.notes.append(
             f"line {ahead[0].lines[-1]} has a reading in the future, on {stamp(ahead[0].seconds[-1])}"
@@ -164,7 +186,7 @@ def _describe(content: Content, series: list[Readings]) -> None:
     content.stations = []
     for record in records:
         if times := reach.get(record.station_id):
-            first, last = (np.datetime64(int(t) // DAY, "D").item() for t in (min(times), max(times)))
+            first, last = (date(1970, 1, 1) + timedelta(int(t) // DAY) for t in (min(times), max(times)))
             content.stations.append(
                 replace(record, first_date=record.first_date or first, last_date=record.last_date or last)
             )

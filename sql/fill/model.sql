@@ -1,1 +1,0 @@
-SELECT model FROM wx.models WHERE station_id = $station_id AND step_s = $step;
