@@ -24,6 +24,24 @@ def test_demo_spares_other_folders():
     assert "holds other files" in cli("demo", "mine", code=2).stderr
 
 
+def test_demo_spares_another_warehouse():
+    assert "exists" in cli("demo", "--db", write("mine.duckdb", "precious"), code=2).stderr
+    assert Path("mine.duckdb").read_text() == "precious"
+
+
+def test_init_keeps_the_warehouse_that_it_is_given():
+    cli("init", "--db", 'data/"mine" é.duckdb')
+    assert wxetl.open().path == Path('data/"mine" é.duckdb').resolve()
+
+
+def test_the_section_for_validate_has_the_commands_name(loaded):
+    write("wxetl.toml", '[validate]\nmethods = ["idw"]\n')
+    assert wxetl.open(workers=1).validate("S01", qc=False).table["method"].unique().to_list() == ["idw"]
+    write("wxetl.toml", '[validate]\nmethod = ["idw"]\n')
+    with pytest.raises(wxetl.UsageError, match=r"validate\.method: .* Did you mean 'methods'"):
+        wxetl.open()
+
+
 def test_sql_formats(loaded):
     query = "SELECT 1 AS a, '=x' AS b, NULL AS c, DATE '2020-01-02' AS d, sum(2) AS e"
     assert cli("sql", query, "--format", "csv").stdout == "a,b,c,d,e\n1,'=x,,2020-01-02,2\n"

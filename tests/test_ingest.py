@@ -146,7 +146,7 @@ def test_users_text_stays_text_in_sql(wh):
 
 
 def test_summary_and_run_record(wh):
-    summary = wh.ingest(write("a.csv", HEAD + "A,2020-01-01,1\nA,2020-01-04,2\n")).stations
+    summary = wh.ingest(write("a.csv", HEAD + "A,2020-01-01,1\nA,2020-01-04,2\n")).table
     assert summary["share_missing"].item() == 0.5
     command, counts, version = wh.sql("SELECT command, counts::JSON->>'readings', version FROM runs").row(0)
     assert (command, counts, version) == ("ingest", "2", wxetl.__version__)

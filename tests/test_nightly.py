@@ -1,15 +1,20 @@
 import json
+import os
 import re
+import subprocess
+import sys
 from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from support import cli, everything, project, values_of, write
+from support import cli, everything, frame, in_a_row, project, values_of, write
 
 import wxetl
 from wxetl.config import load_config
+from wxetl.qc import reference
+from wxetl.readers import sources
 
 COLUMNS = ("station_id", "date", "tmax", "tmin", "precip")
 
@@ -109,14 +114,58 @@ def test_a_stored_model_serves_a_new_day_until_the_late_reading_comes(network, s
     assert (last["value"], last["origin"], last["lower"]) == (true, "observed", None)
 
 
-def test_a_fault_in_the_new_day_is_rejected_and_filled(network, split):
+def test_a_fault_in_the_new_day_is_rejected_and_filled_without_a_new_fit(network, split, monkeypatch):
     history, nights, truth = split
     warehouse = project(history, network.stations)
     warehouse.run()
+    monkeypatch.delattr(reference, "fit_ridge")
     wrong = pl.when(pl.col("station_id") == "S02").then(pl.col("tmax") + 15).otherwise("tmax")
     night_file(truth.with_columns(tmax=wrong), nights[0])
     warehouse.run()
     assert values_of(warehouse, "S02", "tmax")["origin"][-1] == "estimated"
+
+
+def test_a_fault_in_a_revision_far_back_is_rejected(network, split):
+    history, _, truth = split
+    warehouse = project(history, network.stations)
+    warehouse.run()
+    day = history["date"].min() + timedelta(200)
+    wrong = truth.filter(station_id="S02", date=day).with_columns(pl.col("tmax") + 15)
+    write("input/history.csv", pl.concat([history.remove(station_id="S02", date=day), wrong]).write_csv())
+    assert warehouse.run().fill.refitted == []
+    found = values_of(warehouse, "S02", "tmax").filter(date=day)
+    assert found.select("raw", "origin").row(0) == (pytest.approx(wrong["tmax"].item()), "estimated")
+
+
+def test_a_run_reads_only_files_that_were_written_to(monkeypatch):
+    monkeypatch.setattr(sources, "_COARSEST_CLOCK_S", 0)
+    read, original = [], sources.Source.read
+    monkeypatch.setattr(sources.Source, "read", lambda source: read.append(source.name) or original(source))
+    warehouse = project(frame("tmax", A=[1, 2, 3]), in_a_row("A"), "[fill]\nqc = false")
+    warehouse.run()
+
+    def names_read(**options):
+        read.clear()
+        warehouse.run(**options)
+        return set(read)
+
+    assert names_read() == set()
+    assert names_read(refit=True) == {"history.csv", "stations.csv"}
+    # A copy that keeps the size and the time of modification, as rsync -t can.
+    path = Path("input/history.csv")
+    before = path.stat()
+    path.write_text(path.read_text().replace("3.0", "4.0"))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    os.utime("input/stations.csv", (0, 0))
+    assert names_read() == {"history.csv", "stations.csv"}
+    assert values_of(warehouse, "A", "tmax")["value"].to_list() == [1, 2, 4]
+    assert names_read() == set()
+
+
+def test_a_night_with_nothing_new_imports_nothing_heavy():
+    project(frame("tmax", A=[1, 2, 3]), in_a_row("A")).run()
+    code = "import sys, wxetl; wxetl.open().run(); print({'polars', 'scipy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_changed_settings_and_a_grown_record_refit(network, split):

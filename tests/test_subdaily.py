@@ -120,7 +120,7 @@ def test_steps_can_differ_between_stations_but_not_within_one(wh):
             "time,tmean\n"
             + "".join(f"{t}Z,{n}\n" for n, t in enumerate(hours(datetime(2020, 1, 1), 30, step))),
         )
-    assert wh.ingest("in").stations["step_s"].to_list() == [600, 3600]
+    assert wh.ingest("in").table["step_s"].to_list() == [600, 3600]
     assert wh.fill().left == 0
     (error,) = wh.ingest("in/B.csv", station_id="A").refused
     assert "has a step of 10 min in the warehouse, and a step of 1 h here" in str(error)

@@ -290,4 +290,29 @@ def test_a_header_without_rows_and_ids_that_look_like_numbers(wh):
     write("in/a.csv", "station_id,date,tmax\n")
     write("in/b.csv", "station_id,date,tmax\n0016A,2020-01-01,1\n000123,2020-01-01,2\n")
     assert "in/a.csv: it has a header but no readings." in wh.ingest("in").warnings
-    assert wh.fill().series["station_id"].to_list() == ["000123", "0016A"]
+    assert wh.fill().stations == ["000123", "0016A"]
+
+
+def test_a_file_of_many_stations_keeps_each_value_with_its_station_and_line(wh):
+    text = "station_id,date,tmax,precip\nB,2020-01-02,1,\nA,2020-01-02,-999,2\nC,2020-01-02,,\nB,2020-01-01,3,4\n"
+    assert wh.ingest(write("night.csv", text)).stations == ["A", "B"]
+    assert wh.sql(
+        "SELECT station_id, day(time), variable, value, line FROM observations ORDER BY ALL"
+    ).rows() == [
+        ("A", 2, "precip", 2, 3),
+        ("B", 1, "precip", 4, 5),
+        ("B", 1, "tmax", 3, 5),
+        ("B", 2, "tmax", 1, 2),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("dates", "message"),
+    [
+        ([f"2020-0{month}-01" for month in range(1, 8)], "a month apart"),
+        (["2020-01-01", "2002-01-02", "2020-01-03"], "line 5: the date 2002-01-02 is years away"),
+    ],
+)
+def test_each_stations_dates_are_judged_apart_from_the_others(wh, dates, message):
+    rows = [f"A,2002-01-{n + 1:02},1\nB,{date},1\n" for n, date in enumerate(dates)]
+    assert message in refusal(wh, "both.csv", "station_id,date,tmax\n" + "".join(rows))

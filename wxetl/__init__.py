@@ -20,6 +20,7 @@ __all__ = [
     "InputError",
     "MissingExtraError",
     "UsageError",
+    "Warehouse",
     "WarehouseError",
     "WxetlError",
     "open",
@@ -32,7 +33,7 @@ def open(
     """Give the warehouse at `path`; the file is created by the first ingest.
 
     Without a path: `WXETL_DB`, else `db` in wxetl.toml, else weather.duckdb. `options` override the
-    top-level settings (`wait`, `workers`, `memory_limit`). No file is held open between calls.
+    top-level settings (`wait`, `workers`, `memory_limit`, `scheduler`). No file is held open between calls.
     """
     from wxetl.pipeline.api import Warehouse
 
@@ -43,4 +44,6 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `wxetl --help` does not wait for NumPy.
     if name == "physics":
         return import_module("wxetl.physics")
+    if name == "Warehouse":
+        return import_module("wxetl.pipeline.api").Warehouse
     raise AttributeError(f"module 'wxetl' has no attribute {name!r}")

@@ -20,7 +20,7 @@ WITH disagreements AS (
     FROM wx.duplicates
 )
 SELECT
-    s.station_id, d.time, s.variable, d.value, f.path AS file, d.line,
+    s.station_id, d.time, s.variable, s.step_s, d.value, f.path AS file, d.line,
     d.other_value, g.path AS other_file, d.other_line, d.outcome
 FROM disagreements AS d
 JOIN wx.series AS s USING (series_id)

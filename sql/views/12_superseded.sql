@@ -5,7 +5,7 @@
 -- file: The file
 -- line: Where the earlier version had it
 CREATE OR REPLACE VIEW superseded AS
-SELECT s.station_id, o.time, s.variable, o.value, o.new_value, f.path AS file, o.line, o.run_id
+SELECT s.station_id, o.time, s.variable, s.step_s, o.value, o.new_value, f.path AS file, o.line, o.run_id
 FROM wx.superseded AS o
 JOIN wx.series AS s USING (series_id)
 JOIN wx.files AS f USING (file_id);

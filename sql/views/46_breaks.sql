@@ -8,7 +8,7 @@
 -- detail: The finding, in words
 CREATE OR REPLACE VIEW breaks AS
 SELECT
-    s.station_id, s.variable, b.kind, b.first_time::DATE AS date, b.last_time::DATE AS last_date, b.size, b.unit,
-    b.statistic, b.detail
+    s.station_id, s.variable, s.step_s, b.kind, b.first_time::DATE AS date, b.last_time::DATE AS last_date,
+    b.size, b.unit, b.statistic, b.detail
 FROM wx.breaks AS b
 JOIN wx.series AS s USING (series_id);

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import wxetl
-from wxetl.cli.printing import progress_bars
+from wxetl.cli.printing import progress_bars, warn
 from wxetl.errors import UsageError
 
 if TYPE_CHECKING:
@@ -58,6 +59,21 @@ def warehouse(arguments: dict[str, Any]) -> Iterator[Warehouse]:
     os.environ.setdefault("POLARS_MAX_THREADS", str(opened.workers))  # read once, when Polars is imported
     with progress_bars() as opened.progress:
         yield opened
+    if (peak := _peak_bytes()) > opened.memory_limit_bytes:
+        warn(
+            [
+                f"This took {peak / 1e6:,.0f} MB, more than --memory-limit. One input file, one station with its "
+                "neighbours, or one query's result needs that much: raise the limit, or split the file."
+            ]
+        )
+
+
+def _peak_bytes() -> int:
+    """On Linux; else 0. getrusage would count the memory of the process that started this one."""
+    with suppress(OSError):
+        if found := re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text(errors="replace")):
+            return int(found[1]) * 1024
+    return 0
 
 
 def options_of(arguments: dict[str, Any], *handled: str) -> dict[str, Any]:

@@ -89,8 +89,8 @@ def qc(
     arguments = dict(locals())
     with warehouse(arguments) as opened:
         result = opened.qc(stations, **options_of(arguments, "stations"))
-    if result.findings.height:
-        table(result.findings)
+    if result.table.height:
+        table(result.table)
         say()
     say(_qc_summary(result))
     if result.breaks.height:
@@ -102,7 +102,7 @@ def qc(
 
 def _qc_summary(result: QcResult) -> str:
     return (
-        f"Checked {count(result.readings, 'reading')} at {count(result.stations, 'station')}: "
+        f"Checked {count(result.readings, 'reading')} at {count(len(result.stations), 'station')}: "
         f"{result.rejected:,} rejected, {result.suspect:,} suspect, {result.corrected:,} corrected."
     )
 
@@ -158,7 +158,7 @@ def show_fill(result: FillResult) -> None:
 
     if result.qc:
         say(_qc_summary(result.qc) + "\n")
-    totals = result.series.group_by("variable", maintain_order=True)
+    totals = result.table.group_by("variable", maintain_order=True)
     table(totals.agg(pl.col("station_id").n_unique().alias("stations"), pl.sum("gaps", "filled", "left")))
     say(f"\nFilled {count(result.filled, 'value')} by {result.method}; {result.left:,} left empty.")
     for reason, left in result.reasons.iter_rows():

@@ -89,9 +89,9 @@ def status(
     if check:
         say("\n".join(found.problems) or "OK")
         raise typer.Exit(int(bool(found.problems)))
-    stations = count(found.stations["station_id"].n_unique(), "station")
+    stations = count(len(found.stations), "station")
     say(f"{found.path}: {stations}, {found.path.stat().st_size / 1e6:,.1f} MB\n")
-    table(found.stations.drop("lat", "lon", "elevation"), most=200)
+    table(found.table.drop("lat", "lon", "elevation"), most=200)
     say()
     table(found.runs.rename({"started_at": "started_utc"}), decimals=1)
     warn(found.problems)

@@ -129,8 +129,8 @@ def _show_preview(preview: Preview) -> None:
 
 
 def show_ingest(result: IngestResult, dry_run: bool = False) -> None:
-    if result.stations is not None:
-        table(result.stations, decimals=1, most=60)
+    if result.table is not None:
+        table(result.table, decimals=1, most=60)
         say()
     verb = "Would load" if dry_run else "Loaded"
     parts = [f"{verb} {count(result.readings, 'reading')} from {count(len(result.loaded), 'file')}"]
@@ -184,6 +184,9 @@ def download(
 
 def demo(
     folder: Annotated[Path, typer.Argument(help="Where to put it.", metavar="[DIR]")] = Path("wxetl-demo"),
+    db: Annotated[
+        Path | None, option("The warehouse to make. Default: weather.duckdb in DIR.", metavar="FILE")
+    ] = None,
 ) -> None:
     """Run the whole pipeline on a generated network.
 
@@ -193,5 +196,5 @@ def demo(
     from wxetl.pipeline.demo import run_demo
 
     with progress_bars() as progress:
-        for text in run_demo(folder, progress):
+        for text in run_demo(folder, db, progress):
             say(text)

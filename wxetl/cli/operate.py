@@ -11,13 +11,13 @@ from wxetl.cli.printing import count, say, warn
 from wxetl.errors import WxetlError
 
 
-def init() -> None:
+def init(db: Db = None) -> None:
     """Write a commented wxetl.toml here.
 
     \b
     wxetl init
     """
-    with warehouse({}) as opened:
+    with warehouse(locals()) as opened:
         say(f"Wrote {opened.init()}. Put station files in input/, then: wxetl run")
 
 
@@ -54,7 +54,9 @@ def run(
     if as_json:
         say(json.dumps(result.summary()))
     warn(result.warnings)
-    warn(result.failures, "Refused", most=None)
+    refused = [str(error) for error in result.ingest.refused]
+    warn(refused, "Refused", most=None)
+    warn([text for text in result.failures if text not in refused], "Error")
     if result.failures:
         raise typer.Exit(3)
 

@@ -1,7 +1,7 @@
 """Settings: wxetl.toml, the options that override it, and the defaults."""
 
 from wxetl.config.checking import Check, CheckSettings, Edit, QcSettings
-from wxetl.config.file import FILE_NAME, Config, load_config
+from wxetl.config.file import FILE_NAME, Config, load_config, toml_text
 from wxetl.config.filling import FillSettings, ValidateSettings
 from wxetl.config.publishing import ExportSettings, StatusSettings
 from wxetl.config.reading import DownloadSettings, IngestSettings, ReadOptions
@@ -32,4 +32,5 @@ __all__ = [
     "parse_size",
     "parse_step",
     "parse_zone",
+    "toml_text",
 ]

@@ -1,6 +1,7 @@
 """wxetl.toml as a whole."""
 
 import codecs
+import json
 import os
 import re
 import tomllib
@@ -39,7 +40,8 @@ class Config(Section):
     days: DaySettings = Field(default_factory=DaySettings)
     qc: QcSettings = Field(default_factory=QcSettings)
     fill: FillSettings = Field(default_factory=FillSettings)
-    validation: ValidateSettings = Field(default_factory=ValidateSettings)
+    #: A pydantic model has a method named validate.
+    validation: ValidateSettings = Field(default_factory=ValidateSettings, alias="validate")
     interpolate: InterpolateSettings = Field(default_factory=InterpolateSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)
     status: StatusSettings = Field(default_factory=StatusSettings)
@@ -75,3 +77,8 @@ def load_config(path: Path) -> Config:
         pattern = re.compile(rf"\s*(\[+[^\]]*)?\"?{re.escape(key)}\"?\s*[=\].]")
         lines = [n for n, line in enumerate(text.splitlines(), 1) if pattern.match(line)]
         raise UsageError(f"{path}{f', line {lines[0]}' if len(lines) == 1 else ''}: {message}") from None
+
+
+def toml_text(path: Path) -> str:
+    """A path as a TOML string, whose escapes are those of JSON."""
+    return json.dumps(path.as_posix(), ensure_ascii=False)

@@ -23,7 +23,7 @@ class Section(BaseModel):
         given = {key: value for key, value in options.items() if value is not None}
         if not given:
             return self
-        merged = self.model_dump(exclude_unset=True)
+        merged = self.model_dump(exclude_unset=True, by_alias=True)
         for key, value in given.items():
             both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
             merged[key] = merged[key] | value if both_tables else value
@@ -73,10 +73,12 @@ def explain(error: ValidationError, root: type[Section]) -> tuple[str, str]:
 
 
 def _keys_at(section: type[Section], keys: list[str]) -> list[str]:
+    def fields(section: type[Section]) -> dict[str, Any]:
+        return {field.alias or name: field.annotation for name, field in section.model_fields.items()}
+
     for key in keys:
-        if key in section.model_fields:
-            kind = section.model_fields[key].annotation
+        if kind := fields(section).get(key):
             for inner in (kind, *getattr(kind, "__args__", ())):
                 if isinstance(inner, type) and issubclass(inner, Section):
                     section = inner
-    return list(section.model_fields)
+    return list(fields(section))

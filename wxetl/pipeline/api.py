@@ -23,6 +23,7 @@ from wxetl.config import (
     ReadOptions,
     ValidateSettings,
     load_config,
+    toml_text,
 )
 from wxetl.errors import UsageError
 from wxetl.pipeline.job import Job, Progress
@@ -80,8 +81,8 @@ class Warehouse:
         self.progress: Progress = lambda *_: None
         #: The threads that it uses.
         self.workers = self._config.budget.threads
-        #: The memory that it stays within, in bytes.
-        self.memory_limit = self._config.budget.limit_bytes
+        #: The memory that it stays within.
+        self.memory_limit_bytes = self._config.budget.limit_bytes
         self._file = WarehouseFile(self.path, self._config.wait, self._config.budget)
 
     def __repr__(self) -> str:
@@ -336,7 +337,12 @@ class Warehouse:
         path = self._base / FILE_NAME
         if path.exists():
             raise UsageError(f"{path} exists already, and was left as it is.")
+        text = (resources.folder("templates") / FILE_NAME).read_text(encoding="utf-8")
+        if self.path != self._located(self._config.db).resolve():
+            home = self._base.resolve()
+            db = self.path.relative_to(home) if self.path.is_relative_to(home) else self.path
+            text = text.replace('#db = "weather.duckdb"', f"db = {toml_text(db)}")
         with whole_file(path) as stage:
-            stage.write_bytes((resources.folder("templates") / FILE_NAME).read_bytes())
+            stage.write_text(text, encoding="utf-8")
         (self._base / "input").mkdir(exist_ok=True)
         return path

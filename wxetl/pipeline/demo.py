@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from wxetl import synthetic
+from wxetl.config import toml_text
 from wxetl.errors import UsageError
 from wxetl.outputs.files import whole_folder
 from wxetl.outputs.templating import render
@@ -43,7 +44,7 @@ def _with_faults(rows: pl.DataFrame) -> pl.DataFrame:
     ).with_columns(pl.col(pl.Float64).round(1))
 
 
-def _write_input(folder: Path, network: synthetic.Network) -> None:
+def _write_input(folder: Path, network: synthetic.Network, db: Path | None) -> None:
     note = folder / "README.txt"
     if (
         folder.is_dir()
@@ -54,7 +55,8 @@ def _write_input(folder: Path, network: synthetic.Network) -> None:
     with whole_folder(folder) as stage:
         (stage / "input").mkdir()
         (stage / note.name).write_text(_MARK)
-        (stage / "wxetl.toml").write_text(render("demo.toml"))
+        named = f"db = {toml_text(db.resolve())}\n" if db else ""
+        (stage / "wxetl.toml").write_text(named + render("demo.toml"), encoding="utf-8")
         network.stations.write_csv(stage / "input" / "stations.csv")
         for rows in _with_faults(network.daily).partition_by("station_id"):
             rows.write_csv(stage / "input" / f"{rows['station_id'][0]}.csv")
@@ -69,15 +71,19 @@ def _write_input(folder: Path, network: synthetic.Network) -> None:
     (folder / "weather.duckdb").unlink(missing_ok=True)
 
 
-def run_demo(folder: Path, progress: Progress) -> Iterator[str]:
+def run_demo(folder: Path, db: Path | None, progress: Progress) -> Iterator[str]:
     """Do each step, and say what it did."""
+    if db and db.exists():
+        raise UsageError(
+            f"{db} exists, and the demo's made-up stations must not get into it. Give another --db."
+        )
     network = synthetic.network()
-    _write_input(folder, network)
+    _write_input(folder, network, db)
     yield (
         f"Generated {network.stations.height} SYNTHETIC stations, "
         f"10 years each with outages and faults, in {folder / 'input'}.\n"
     )
-    warehouse = Warehouse(folder / "weather.duckdb", config=folder / "wxetl.toml")
+    warehouse = Warehouse(db or folder / "weather.duckdb", config=folder / "wxetl.toml")
     warehouse.progress = progress
     loaded = warehouse.ingest()
     yield f"ingest       {loaded.readings:,} readings from {len(loaded.loaded)} files"

@@ -81,7 +81,7 @@ def _summarise(run: Run, stations: list[str], result: IngestResult) -> None:
         )
     if stations:
         summary = run.store.frame("ingest/summary", station_ids=stations)
-        result.stations = summary.drop("placed")
+        result.stations, result.table = stations, summary.drop("placed")
         if unplaced := summary.filter(~pl.col("placed"))["station_id"].unique().sort().to_list():
             result.warnings.append(
                 f"{len(unplaced)} station(s) have no coordinates, and so no neighbours: {', '.join(unplaced[:5])}"

@@ -76,14 +76,14 @@ def check(
     counts, found = (run.store.frame(query, run_id=run.run_id) for query in ("qc/counts", "qc/breaks"))
     readings = sum(entry.readings for key in work for entry in records[key])
     result = QcResult(
-        len({key[0] for key in work}), readings, counts, found, edits.check_stations(shared, catalog)
+        sorted({key[0] for key in work}), readings, counts, found, edits.check_stations(shared, catalog)
     )
     described = by_options[given or max(options.values(), key=len, default="{}")].model_dump(
         exclude_none=True
     )
     run.record(
         described,
-        stations=result.stations,
+        stations=len(result.stations),
         suspect=result.suspect,
         rejected=result.rejected,
         corrected=result.corrected,

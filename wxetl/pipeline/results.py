@@ -1,4 +1,4 @@
-"""What the steps return."""
+"""What the steps return. `table` is the frame that the command prints, and `stations` lists identifiers."""
 
 from __future__ import annotations
 
@@ -38,40 +38,42 @@ class IngestResult:
     #: Columns that wxetl has no variable for.
     unused: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    #: One row per station that got readings; None if none did.
-    stations: pl.DataFrame | None = None
+    #: The stations that got readings.
+    stations: list[str] = field(default_factory=list)
+    #: One row for each of them and step; None if there are none.
+    table: pl.DataFrame | None = None
     #: Filled by a dry run only.
     previews: list[Preview] = field(default_factory=list)
 
 
 @dataclass
 class QcResult:
-    stations: int
+    stations: list[str]
     readings: int
     #: One row per variable and rule: suspect, rejected and corrected.
-    findings: pl.DataFrame
+    table: pl.DataFrame
     #: These stations' rows of the breaks view.
     breaks: pl.DataFrame
     warnings: list[str] = field(default_factory=list)
 
     @property
     def suspect(self) -> int:
-        return int(self.findings["suspect"].sum())
+        return int(self.table["suspect"].sum())
 
     @property
     def rejected(self) -> int:
-        return int(self.findings["rejected"].sum())
+        return int(self.table["rejected"].sum())
 
     @property
     def corrected(self) -> int:
-        return int(self.findings["corrected"].sum())
+        return int(self.table["corrected"].sum())
 
 
 @dataclass
 class FillResult:
     method: str
     #: One row per station and variable: gaps, filled and left.
-    series: pl.DataFrame
+    table: pl.DataFrame
     #: One row per reason for a gap that is left, with its count.
     reasons: pl.DataFrame
     warnings: list[str] = field(default_factory=list)
@@ -81,12 +83,16 @@ class FillResult:
     refitted: list[str] = field(default_factory=list)
 
     @property
+    def stations(self) -> list[str]:
+        return self.table["station_id"].unique(maintain_order=True).to_list()
+
+    @property
     def filled(self) -> int:
-        return int(self.series["filled"].sum())
+        return int(self.table["filled"].sum())
 
     @property
     def left(self) -> int:
-        return int(self.series["left"].sum())
+        return int(self.table["left"].sum())
 
 
 @dataclass
@@ -150,7 +156,7 @@ class RunResult:
             "files_loaded": len(self.ingest.loaded),
             "files_unchanged": len(self.ingest.unchanged),
             "readings": self.ingest.readings,
-            "stations_checked": qc.stations if qc else 0,
+            "stations_checked": len(qc.stations) if qc else 0,
             "stations_refitted": len(fill.refitted) if fill else 0,
             "filled": fill.filled if fill else 0,
             "left": fill.left if fill else 0,
@@ -175,10 +181,14 @@ class RemoveResult:
 class Status:
     path: Path
     #: One row per station and step.
-    stations: pl.DataFrame
+    table: pl.DataFrame
     #: The latest run of each command.
     runs: pl.DataFrame
     #: What needs attention, each with its remedy.
     notes: list[str]
     #: What makes `wxetl status --check` fail.
     problems: list[str]
+
+    @property
+    def stations(self) -> list[str]:
+        return self.table["station_id"].unique(maintain_order=True).to_list()
