@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from support import WXETL, cli, write
+from support import WXETL, cli, frame, load, write
 
 import wxetl
 
@@ -117,3 +117,11 @@ def test_bad_settings_are_named(text, message):
 def test_settings_saved_by_notepad(encoding):
     write("wxetl.toml", 'db = "é.duckdb"\r\n'.encode(encoding))
     assert wxetl.open().path.name == "é.duckdb"
+
+
+def test_an_empty_list_is_not_all_stations_and_a_number_is_an_identifier():
+    warehouse = load(frame("tmax", **{"7": [1, None, 3], "8": [1, None, 3]}))
+    for method in (warehouse.qc, warehouse.fill, warehouse.validate, warehouse.report):
+        with pytest.raises(wxetl.UsageError, match="list of stations is empty"):
+            method([])
+    assert warehouse.fill(7).stations == ["7"]

@@ -225,3 +225,32 @@ def test_hostile_names_stay_text_and_inside_the_folder(kind):
         again = wxetl.open("again.duckdb")
         again.ingest(output)
         assert set(again.sql("FROM stations")["station_id"]) == set(HOSTILE)
+
+
+@pytest.mark.parametrize("kind", ["swatplus", "swat2012"])
+def test_days_that_only_complete_a_year_are_noted_and_are_no_gaps(filled, kind):
+    year = filled.sql("SELECT min(year(date)) + 1 FROM daily").item()
+    period = {"start": f"{year}-06-01", "end": f"{year + 1}-06-30"}
+    result = filled.export("S01", format=kind, output="part", variables=["tmax", "tmin", "precip"], **period)
+    assert result.warnings == []
+    assert f"padded with missing days: S01 ({year}-06-01 to {year + 1}-06-30)" in " ".join(result.notes)
+    whole = filled.export("S01", format=kind, output="whole", start=f"{year}-01-01", end=f"{year}-12-31")
+    assert "padded" not in " ".join(whole.notes)
+
+
+def test_a_period_beyond_the_values_is_noted():
+    warehouse = load(frame("tmax", A=[1, 2, 3]))
+    assert warehouse.export(format="csv", output="a.csv", start="2001-01-01", end="2001-01-03").notes == []
+    (note,) = warehouse.export(format="csv", output="a.csv", start="1990-01-01").notes
+    assert "from 2001-01-01 to 2001-01-03 only" in note
+
+
+def test_help_says_which_file_it_could_not_write():
+    warehouse = load(frame("precip", A=[1] * 365).with_columns(tmean=5.0))
+    (warning,) = warehouse.export(format="help", output="help").warnings
+    assert ".D13" in warning and "--derive" in warning
+
+
+def test_an_option_of_another_format_is_refused(gappy):
+    with pytest.raises(wxetl.UsageError, match="csv has no --etp; that is for what"):
+        gappy.export(format="csv", output="a.csv", etp=True)

@@ -98,6 +98,17 @@ def test_thirty_nights_and_a_refit_equal_one_fresh_run(network, split):
     )
 
 
+def test_a_refit_forgets_what_was_asked_for_by_hand(network):
+    warehouse = project(network.daily.select(COLUMNS), network.stations)
+    warehouse.run()
+    fresh = everything(warehouse)
+    warehouse.qc(strict=True, zscore=2)
+    warehouse.fill(derive=True)
+    assert "rs" in everything(warehouse)["variable"]
+    warehouse.run(refit=True)
+    assert_frame_equal(everything(warehouse), fresh, check_exact=True)
+
+
 def test_a_stored_model_serves_a_new_day_until_the_late_reading_comes(network, split):
     history, nights, truth = split
     warehouse = project(history, network.stations)
@@ -211,6 +222,8 @@ def test_a_removed_station_leaves_what_a_warehouse_without_it_has(network):
     cli("remove", "S02")
     for view in ("stations", "daily_values", "qc_flags", "neighbors"):
         assert warehouse.sql(f"FROM {view} WHERE station_id = 'S02'").is_empty(), view
+    assert "S02 was removed" in cli("explain", "S02", "2016-01-01", code=2).stderr
+    assert any("kept out of ingests: S02" in note for note in warehouse.status().notes)
     warehouse.run()
     others = pl.col("station_id") != "S02"
     without = project(rows.filter(others), network.stations.filter(others), folder="without")

@@ -267,3 +267,11 @@ def test_a_day_offset_is_reported_and_used(network):
         .filter(origin="estimated")
     )
     assert ours.select(pl.corr("value", "truth")).item() > 0.8
+
+
+def test_a_record_that_is_mostly_rejected_gets_a_warning_and_a_note():
+    sound = 10 + np.random.default_rng(1).normal(size=200).round(1)
+    wh = load(frame("tmax", A=sound, B=np.where(np.arange(200) < 50, sound + 70, sound)), units={"tmax": "C"})
+    (warning,) = wh.qc(only="limits").warnings
+    assert "rejected: tmax of B (25%, mostly by limits)." in warning
+    assert warning in wh.status().notes

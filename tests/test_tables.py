@@ -316,3 +316,9 @@ def test_a_file_of_many_stations_keeps_each_value_with_its_station_and_line(wh):
 def test_each_stations_dates_are_judged_apart_from_the_others(wh, dates, message):
     rows = [f"A,2002-01-{n + 1:02},1\nB,{date},1\n" for n, date in enumerate(dates)]
     assert message in refusal(wh, "both.csv", "station_id,date,tmax\n" + "".join(rows))
+
+
+def test_a_cell_that_begins_like_a_loggers_header_makes_no_logger_file(wh):
+    assert wh.ingest(write("a.csv", "station_id,date,tmax\ntoa5/lake,2020-01-01,1\n")).stations == [
+        "toa5/lake"
+    ]

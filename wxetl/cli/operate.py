@@ -91,5 +91,8 @@ def remove(
         f"{count(result.readings, 'reading')}."
     )
     if result.estimates:
-        say(f"{count(result.estimates, 'estimate')} rested on them, and went too. Run: wxetl fill --all")
+        say(
+            f"{count(result.estimates, 'estimate')} rested on them, and went too. 'wxetl fill --all' or "
+            "'wxetl run' makes new ones."
+        )
     warn(result.warnings)

@@ -62,6 +62,7 @@ def export(
         if result.files == [output]
         else f"Wrote {count(len(result.files), 'file')} in {output}."
     )
+    warn(result.notes, "Note")
     warn(result.warnings)
 
 

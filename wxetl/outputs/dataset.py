@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from wxetl.config import ExportSettings
-from wxetl.errors import UsageError, WxetlError
+from wxetl.errors import UsageError, WxetlError, some
 from wxetl.outputs.files import distinct_names
 from wxetl.variables import VARIABLES
 
@@ -24,6 +24,8 @@ class Dataset:
     #: The rows of a named query for one station.
     about: Callable[[str, str], pl.DataFrame]
     warnings: list[str] = field(default_factory=list)
+    #: What the format makes of the data. These need no action, so a nightly run does not print them.
+    notes: list[str] = field(default_factory=list)
 
     @property
     def clock(self) -> str:
@@ -41,9 +43,10 @@ class Dataset:
     ) -> Iterator[tuple[dict[str, Any], pl.DataFrame]]:
         """Each station with a row for every day and a column for every variable.
 
-        Stations that have none of the `needed` variables are left out, with a warning.
+        Stations that have none of the `needed` variables are left out, with a warning. The column `padding`
+        marks the days that only complete a year.
         """
-        lacking = []
+        lacking, padded = [], []
         for site, rows in self.each_station():
             if needed and rows.filter(pl.col("variable").is_in(needed))["value"].is_null().all():
                 lacking.append(site["station_id"])
@@ -58,7 +61,10 @@ class Dataset:
                 pl.date_range(first, last, eager=True)
                 .to_frame("date")
                 .join(self.wide(rows), on="date", how="left", maintain_order="left")
+                .with_columns(padding=~pl.col("date").is_between(rows["date"][0], rows["date"][-1]))
             )
+            if days["padding"].any():
+                padded.append(f"{site['station_id']} ({rows['date'][0]} to {rows['date'][-1]})")
             yield (
                 site,
                 days.with_columns(
@@ -71,6 +77,11 @@ class Dataset:
             )
         if lacking:
             self.warnings.append(f"Left out, for lack of {' and '.join(needed)}: {', '.join(lacking)}.")
+        if padded:
+            self.notes.append(
+                f"The format takes whole years, so these were padded with missing days: {some(padded, 3)}. To avoid "
+                "that, export from a 1 January to a 31 December within the record."
+            )
 
     def need_positions(self, *fields: str) -> None:
         lacking = self.stations.filter(pl.any_horizontal(pl.col(fields).is_null()))["station_id"].to_list()
@@ -87,9 +98,8 @@ class Dataset:
     def note_gaps(self, gaps: dict[str, int], code: str) -> None:
         """Warn that these stations' missing values were written as a code."""
         if holed := [station for station, count in gaps.items() if count]:
-            shown = ", ".join(holed[:8]) + (", ..." if len(holed) > 8 else "")
             self.warnings.append(
-                f"{sum(gaps.values()):,} missing value(s) were written as {code}, at {shown}. To avoid "
+                f"{sum(gaps.values()):,} missing value(s) were written as {code}, at {some(holed)}. To avoid "
                 "that, fill and export the same --start and --end."
             )
 

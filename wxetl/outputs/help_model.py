@@ -1,11 +1,12 @@
 """HELP 3: precipitation (D4), mean temperature (D7) and radiation (D13), in whole years without gaps."""
 
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from wxetl.errors import WxetlError
+from wxetl.errors import WxetlError, some
 from wxetl.outputs.dataset import Dataset
 from wxetl.outputs.files import one_line, write_lines
 from wxetl.series import runs
@@ -20,7 +21,7 @@ _FILES = {
 
 
 def write(data: Dataset, folder: Path) -> None:
-    names = data.file_names(plain=True)
+    names, lacking = data.file_names(plain=True), defaultdict(list)
     for site, everything in data.each_calendar("precip", "tmean", "tmax"):
         station, year = site["station_id"], pl.col("date").dt.year()
         days = everything.filter(pl.len().over(year) == 365 + pl.col("date").dt.is_leap_year())
@@ -30,7 +31,7 @@ def write(data: Dataset, folder: Path) -> None:
                 f"{everything['date'][-1]}. Fill a whole year with --start and --end."
             )
         if days.height < everything.height:
-            data.warnings.append(f"{station}: cut to whole years, {days['date'][0]} to {days['date'][-1]}.")
+            data.notes.append(f"{station}: cut to whole years, {days['date'][0]} to {days['date'][-1]}.")
         for suffix, (expression, width, layout) in _FILES.items():
             values = days.select(expression).to_series()
             if values.count():
@@ -47,6 +48,13 @@ def write(data: Dataset, folder: Path) -> None:
                         f"{number:{width}d}" + layout * 10 % tuple(row) for row in padded.reshape(37, 10)
                     ]
                 write_lines(folder / f"{names[station]}.{suffix}", lines)
+            else:
+                lacking[suffix].append(station)
+    for suffix, stations in lacking.items():
+        remedy = " 'wxetl fill --all --derive' estimates the radiation." * (suffix == "D13")
+        data.warnings.append(
+            f"HELP needs a .{suffix} file, and these have no values for one: {some(stations)}.{remedy}"
+        )
 
 
 def _check(station: str, values: pl.Series, dates: pl.Series) -> None:

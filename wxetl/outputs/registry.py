@@ -16,6 +16,8 @@ class ExportFormat:
     #: Writes one file, rather than a folder.
     single_file: bool = False
     subdaily: bool = False
+    #: Those of FORMAT_OPTIONS that it follows.
+    options: tuple[str, ...] = ()
 
     def write(self, data: Dataset, path: Path) -> None:
         module, name = self.writer.split(":")
@@ -23,16 +25,17 @@ class ExportFormat:
         writer(data, path)
 
 
+FORMAT_OPTIONS = ("layout", "delimiter", "etp")
 FORMATS = {
-    "csv": ExportFormat("tables:write_csv", single_file=True, subdaily=True),
-    "parquet": ExportFormat("tables:write_parquet", single_file=True, subdaily=True),
-    "xlsx": ExportFormat("workbook:write", single_file=True, subdaily=True),
+    "csv": ExportFormat("tables:write_csv", single_file=True, subdaily=True, options=("layout",)),
+    "parquet": ExportFormat("tables:write_parquet", single_file=True, subdaily=True, options=("layout",)),
+    "xlsx": ExportFormat("workbook:write", single_file=True, subdaily=True, options=("layout",)),
     "netcdf": ExportFormat("netcdf:write", single_file=True, subdaily=True),
-    "what": ExportFormat("what:write"),
+    "what": ExportFormat("what:write", options=("delimiter", "etp")),
     "swatplus": ExportFormat("swatplus:write"),
     "swat2012": ExportFormat("swat2012:write"),
     "help": ExportFormat("help_model:write"),
-    "climpact": ExportFormat("climpact:write"),
+    "climpact": ExportFormat("climpact:write", options=("delimiter",)),
     "climatol": ExportFormat("climatol:write"),
     "meteoland": ExportFormat("meteoland:write"),
 }

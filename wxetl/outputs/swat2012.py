@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from wxetl.errors import WxetlError
+from wxetl.errors import WxetlError, some
 from wxetl.outputs.dataset import Dataset
 from wxetl.outputs.files import write_lines
 
@@ -15,12 +15,17 @@ _FILES = {"pcp1.pcp": ["precip"], "tmp1.tmp": ["tmax", "tmin"]}
 def write(data: Dataset, folder: Path) -> None:
     data.need_positions("lat", "lon", "elevation")
     stations = [
-        (site, days.select("date", "precip", "tmax", "tmin"))
+        (site, days.select("date", "precip", "tmax", "tmin", "padding"))
         for site, days in data.each_calendar("precip", "tmax", whole_years=True)
     ]
     # The model ignores dates after the first, so no day may be absent.
     first, last = min(days["date"][0] for _, days in stations), max(days["date"][-1] for _, days in stations)
     calendar, names = pl.date_range(first, last, eager=True).to_frame("date"), data.file_names(plain=True)
+    if short := [site["station_id"] for site, days in stations if days.height < calendar.height]:
+        data.warnings.append(
+            f"The files run from {first} to {last}, and these lack whole years of that, which SWAT will generate: "
+            f"{some(short)}. To avoid that, fill and export the same --start and --end."
+        )
     gaps = dict.fromkeys((site["station_id"] for site, _ in stations), 0)
     for file, variables in _FILES.items():
         sites, columns, width = [], [], 5 * len(variables)
@@ -32,7 +37,9 @@ def write(data: Dataset, folder: Path) -> None:
                 .round(1)
             )
             if not np.isnan(values).all():
-                gaps[site["station_id"]] += int(np.isnan(values).sum())
+                gaps[site["station_id"]] += sum(
+                    days.filter(~pl.col("padding")).select(variables).null_count().row(0)
+                )
                 sites.append(site)
                 columns.append(_fitted(values, site["station_id"], calendar["date"], data))
         if sites:
@@ -57,5 +64,5 @@ def _fitted(values: np.ndarray, station_id: str, dates: pl.Series, data: Dataset
     if values.shape[1] == 2 and (even := np.abs(values.sum(axis=1)) < 0.01).any():
         values[even, 0] += 0.1
         note = "Where tmax + tmin is 0, which SWAT takes for missing, tmax was raised by 0.1 °C."
-        data.warnings.extend({note} - set(data.warnings))
+        data.notes.extend({note} - set(data.notes))
     return np.nan_to_num(values + 0.0, nan=-99)

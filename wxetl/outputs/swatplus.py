@@ -36,7 +36,7 @@ def write(data: Dataset, folder: Path) -> None:
             values = days.select(columns)
             if values.to_series().count():
                 written[kind].append(f"{name}.{kind}")
-                gaps[site["station_id"]] += sum(values.null_count().row(0))
+                gaps[site["station_id"]] += sum(values.filter(~days["padding"]).null_count().row(0))
                 head = [
                     f"{name}.{kind}: {_TITLE}",
                     "nbyr tstep lat lon elev",
@@ -76,6 +76,10 @@ def write(data: Dataset, folder: Path) -> None:
     else:
         data.warnings.append(
             "weather-wgn.cli was not written: no station has temperature and rain in all twelve months."
+        )
+    if generated := [kind for kind, files in written.items() if len(files) < len(sites)]:
+        data.notes.append(
+            f"Where a station has no file for {', '.join(generated)}, SWAT+ is told to generate it."
         )
     data.note_gaps(gaps, "-99, which SWAT+ replaces with generated weather")
 

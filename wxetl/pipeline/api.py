@@ -48,7 +48,7 @@ if TYPE_CHECKING:
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
-Stations = Iterable[str] | str | None
+Stations = Iterable[str | int] | str | int | None
 
 
 def _path(path: PathLike | None) -> Path | None:
@@ -57,6 +57,21 @@ def _path(path: PathLike | None) -> Path | None:
 
 def _paths(paths: Paths) -> list[PathLike]:
     return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def _words(stations: Stations) -> list[str]:
+    if stations is None:
+        return []
+    return [str(stations)] if isinstance(stations, str | int) else [str(one) for one in stations]
+
+
+def _chosen(stations: Stations) -> list[str] | None:
+    """None is all. An empty list is more likely a filter that matched nothing."""
+    if stations is None:
+        return None
+    if words := _words(stations):
+        return words
+    raise UsageError("The list of stations is empty. For all of them, leave it out.")
 
 
 class Warehouse:
@@ -145,7 +160,7 @@ class Warehouse:
         from wxetl.pipeline.download import download
         from wxetl.pipeline.results import IngestResult
 
-        chosen = stations if isinstance(stations, str) else list(stations or ())
+        chosen = stations if isinstance(stations, str) else _chosen(stations)
         output = options.pop("output", None)
         settings = DownloadSettings.of(source=source, data=data, stations=chosen, **options)
         files = download(settings, Path(output) if output else self._located(settings.output), self.progress)
@@ -156,7 +171,7 @@ class Warehouse:
         from wxetl.pipeline.qc import qc
 
         with self._job() as job:
-            return qc(job, stations, options)
+            return qc(job, _chosen(stations), options)
 
     def fill(self, stations: Stations = None, **options: Any) -> FillResult:
         """Fill the gaps of these stations, or of all."""
@@ -164,7 +179,7 @@ class Warehouse:
 
         settings = self._config.fill.updated(**options)
         with self._job() as job:
-            return fill(job, stations, settings)
+            return fill(job, _chosen(stations), settings)
 
     def validate(self, stations: Stations = None, **options: Any) -> ValidationResult:
         """Hide readings, and measure how well methods bring them back. Takes the options of `fill` too."""
@@ -185,8 +200,8 @@ class Warehouse:
             ):
                 from wxetl.pipeline.validate_spatial import validate_spatial
 
-                return validate_spatial(job, stations, settings, fill, spatial)
-            return validate(job, stations, settings, fill)
+                return validate_spatial(job, _chosen(stations), settings, fill, spatial)
+            return validate(job, _chosen(stations), settings, fill)
 
     def _spatial(self, options: dict[str, Any]) -> InterpolateSettings:
         folder = options.pop("wind_fields", None)
@@ -260,7 +275,7 @@ class Warehouse:
         from wxetl.pipeline.explain import explain
 
         with self._file.reading() as store:
-            return explain(store, station, when, variable)
+            return explain(store, str(station), when, variable)
 
     def sql(self, query: str, params: Any = None) -> pl.DataFrame:
         """Run a read-only query. `params` fills its ? or $name placeholders."""
@@ -282,7 +297,7 @@ class Warehouse:
             else Path("report")
         )
         with self._file.reading() as store:
-            return report(store, stations or settings.stations, folder, self._config, self.progress)
+            return report(store, _chosen(stations) or settings.stations, folder, self._config, self.progress)
 
     def export(
         self, stations: Stations = None, *, format: str, output: PathLike, **options: Any
@@ -292,7 +307,7 @@ class Warehouse:
 
         settings = ExportSettings.of(format=format, output=str(output), **options)
         with self._file.reading() as store:
-            return export(store, stations, settings, Path(output).expanduser())
+            return export(store, _chosen(stations), settings, Path(output).expanduser())
 
     def status(self) -> Status:
         """What the warehouse holds, and what needs attention."""
@@ -320,12 +335,12 @@ class Warehouse:
         """Take stations or files out, with all that came from them. `undo` lets the next ingest read them again."""
         from wxetl.pipeline import remove
 
-        names, paths = (
-            [stations] if isinstance(stations, str) else list(stations or ()),
-            [str(p) for p in _paths(files)],
-        )
+        names, paths = _words(stations), [str(p) for p in _paths(files)]
         if not names and not paths:
-            raise UsageError("Name the stations to remove, or the files with --file.")
+            raise UsageError(
+                f"Name the stations to {'let back in' if undo else 'remove'}, or the files with --file."
+                + " 'wxetl status' lists what was removed." * undo
+            )
         with self._job() as job:
             return (remove.restore if undo else remove.remove)(job, names, paths)
 

@@ -9,7 +9,7 @@ from wxetl.config import ExportSettings
 from wxetl.errors import UsageError
 from wxetl.outputs.dataset import Dataset
 from wxetl.outputs.files import whole_file, whole_folder
-from wxetl.outputs.registry import named_format
+from wxetl.outputs.registry import FORMAT_OPTIONS, FORMATS, named_format
 from wxetl.pipeline.results import ExportResult
 from wxetl.pipeline.spans import day_bounds
 from wxetl.readers.sources import OUTPUT_MARK
@@ -106,6 +106,11 @@ def _dataset(
     )
     if left_out and subdaily and settings.step is None:
         data.warnings.append("Daily values were written. For the sub-daily ones, add --step subdaily.")
+    first, last = store.rows("export/extent", ids=[entry.series_id for entry in entries])[0]
+    if (settings.start or first) < first or (settings.end or last) > last:
+        data.notes.append(
+            f"The values run from {first} to {last} only. To estimate more, fill with the same --start and --end."
+        )
     return data
 
 
@@ -115,15 +120,21 @@ def export(
     layout = named_format(settings.format)
     if output.resolve() == store.path:
         raise UsageError("--output is the warehouse itself. Give another path.")
+    for name in FORMAT_OPTIONS:
+        if name in settings.model_dump(exclude_defaults=True) and name not in layout.options:
+            takers = ", ".join(key for key, other in FORMATS.items() if name in other.options)
+            raise UsageError(
+                f"The format {settings.format} has no --{name}; that is for {takers}. Leave it out."
+            )
     data = _dataset(store, stations, settings, layout.subdaily)
     if layout.single_file:
         with whole_file(output) as path:
             layout.write(data, path)
-        return ExportResult([output], data.warnings)
+        return ExportResult([output], data.warnings, data.notes)
     fresh = not output.exists()
     with whole_folder(output) as stage:
         layout.write(data, stage)
         files = sorted(output / path.relative_to(stage) for path in stage.rglob("*") if path.is_file())
         if fresh:
             (stage / OUTPUT_MARK).touch()
-    return ExportResult(files, data.warnings)
+    return ExportResult(files, data.warnings, data.notes)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from wxetl.budget import Budget
+from wxetl.errors import some
 from wxetl.pipeline.days import derive_days
 from wxetl.pipeline.intake import Parsed, accepted
 from wxetl.pipeline.job import Job, Progress, Run
@@ -21,7 +22,7 @@ def ingest(job: Job, plan: Plan) -> IngestResult:
 
 
 def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
-    result, stations = found.result, set()
+    result = found.result
     run: Run | None = None
     loader: Loader | None = None
     batch: list[NewFile] = []
@@ -33,7 +34,6 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
             run = job.begin("ingest")
         loader = loader or Loader(run.store, run.run_id)
         batch.append(_new_file(parsed))
-        stations |= {one.station_id for one in parsed.series}
         size += parsed.readings + _SERIES_AS_VALUES * len(parsed.series)
         if size >= run.store.budget.values:
             loader.load(batch)
@@ -45,7 +45,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
     loader.restamp({item.key: item.stamp for item in found.restamped})
     loader.finish()
     derive_days(job, run)
-    _summarise(run, sorted(stations), result)
+    _summarise(run, result)
     counts = {name: len(getattr(result, name)) for name in ("loaded", "unchanged", "passed_over", "refused")}
     run.record({"paths": plan.paths[:100], **plan.given}, readings=result.readings, **counts)
     return result
@@ -73,19 +73,19 @@ def _new_file(parsed: Parsed) -> NewFile:
     )
 
 
-def _summarise(run: Run, stations: list[str], result: IngestResult) -> None:
+def _summarise(run: Run, result: IngestResult) -> None:
     for kept, other, count in run.store.rows("ingest/conflicts", run_id=run.run_id):
         result.warnings.append(
             f"{kept} and {other} disagree on {count:,} value(s). The first wins, as its data ends later or its "
             "name sorts later; see the conflicts view."
         )
-    if stations:
-        summary = run.store.frame("ingest/summary", station_ids=stations)
-        result.stations, result.table = stations, summary.drop("placed")
+    if result.stations:
+        summary = run.store.frame("ingest/summary", station_ids=result.stations)
+        result.table = summary.drop("placed")
         if unplaced := summary.filter(~pl.col("placed"))["station_id"].unique().sort().to_list():
             result.warnings.append(
-                f"{len(unplaced)} station(s) have no coordinates, and so no neighbours: {', '.join(unplaced[:5])}"
-                f"{', ...' if len(unplaced) > 5 else ''}. Give them with --stations FILE, or --lat and --lon."
+                f"{len(unplaced)} station(s) have no coordinates, and so no neighbours: {some(unplaced, 5)}. "
+                "Give them with --stations FILE, or --lat and --lon."
             )
 
 

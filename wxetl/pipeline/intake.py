@@ -32,7 +32,7 @@ def accepted(
     found: Survey, store: Store | None, budget: Budget, progress: Progress, unattended: bool
 ) -> Iterator[Parsed]:
     """The files that can be loaded. What becomes of each is added to the survey's result."""
-    identities, result = Identities(store), found.result
+    identities, result, stations = Identities(store), found.result, set()
     progress("Reading", 0, len(found.due))
     parse = partial(_parse, grids=dict(identities.grids))
     for done, parsed in enumerate(in_threads(parse, found.due, budget), 1):
@@ -59,8 +59,10 @@ def accepted(
             result.readings += parsed.readings
             result.warnings += [f"{item.source}: {note}." for note in notes]
             result.unused = list(dict.fromkeys(result.unused + parsed.content.unused))
+            stations |= {one.station_id for one in parsed.series}
             yield parsed
         progress("Reading", done, len(found.due))
+    result.stations = sorted(stations)
 
 
 def _parse(item: Item, grids: Mapping[str, Grid]) -> Parsed:

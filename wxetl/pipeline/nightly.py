@@ -24,6 +24,9 @@ Near = dict[int, list[tuple[int, float | None]]]
 
 def update(job: Job, refit: bool) -> FillResult:
     settings, store = job.config.fill, job.change.write()
+    if refit and not settings.derive:  # a new warehouse would not know that it was once asked for
+        store.run("derive/clear", station_ids=[i for (i,) in store.rows("derive/stations")])
+        store.run("derive/extents")
     catalog = Catalog(store)
     records, spans = catalog.records(), fill_spans(catalog, None, settings)
     near = _candidates(store, [entry for entries in records.values() for entry in entries], settings)

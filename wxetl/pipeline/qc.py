@@ -14,6 +14,7 @@ from wxetl.pipeline.job import Job, Run
 from wxetl.pipeline.neighborhoods import Target, clock_around, neighborhoods, record_clock
 from wxetl.pipeline.pending import Key, Span, qc_due, qc_fingerprints
 from wxetl.pipeline.qc_unit import Checked, Task, check_one, within
+from wxetl.pipeline.rejections import wholesale_rejections
 from wxetl.pipeline.results import QcResult
 from wxetl.pipeline.spans import day_bounds
 from wxetl.qc import reference
@@ -78,6 +79,9 @@ def check(
     result = QcResult(
         sorted({key[0] for key in work}), readings, counts, found, edits.check_stations(shared, catalog)
     )
+    # Only for records checked in full, or a nightly run would repeat it for ever.
+    if whole := {entry.series_id for key, spans in work.items() if spans is None for entry in records[key]}:
+        result.warnings += wholesale_rejections(run.store, whole)
     described = by_options[given or max(options.values(), key=len, default="{}")].model_dump(
         exclude_none=True
     )

@@ -108,6 +108,10 @@ class ValidationResult:
     #: If asked for: the best N and alpha of each of Thornton's kernels.
     calibration: pl.DataFrame | None = None
 
+    @property
+    def stations(self) -> list[str]:
+        return sorted(self.table["station_id"].drop_nulls().unique())
+
 
 @dataclass
 class InterpolationResult:
@@ -123,6 +127,8 @@ class InterpolationResult:
 class ExportResult:
     files: list[Path]
     warnings: list[str] = field(default_factory=list)
+    #: What the format or the period made of the data. These need no action.
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass

@@ -24,7 +24,7 @@ def apply_station_settings(job: Job) -> None:
         schema |= {"elevation": pl.Float64, "wind_height": pl.Float64, "timezone": pl.String}
         store = job.change.write()
         store.run("catalog/configure", configured=pl.DataFrame(wanted, schema, orient="row"))
-        store.run("catalog/settle_stations")
+        store.run("catalog/refresh_stations")
     if job.change.read().value("days/outdated", settings=days_fingerprint(job.config)):
         from wxetl.pipeline.days import derive_days
 

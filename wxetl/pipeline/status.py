@@ -3,7 +3,9 @@
 import polars as pl
 
 from wxetl.config import StatusSettings
+from wxetl.errors import some
 from wxetl.pipeline import journal
+from wxetl.pipeline.rejections import wholesale_rejections
 from wxetl.pipeline.results import Status
 from wxetl.pipeline.silence import silent_stations
 from wxetl.warehouse.catalog import Catalog
@@ -11,8 +13,7 @@ from wxetl.warehouse.store import Store
 
 
 def _some(frame: pl.DataFrame) -> str:
-    ids = frame["station_id"].unique(maintain_order=True).to_list()
-    return ", ".join(ids[:8]) + (f" and {len(ids) - 8} more" if len(ids) > 8 else "")
+    return some(frame["station_id"].unique(maintain_order=True).to_list())
 
 
 def status(store: Store, settings: StatusSettings) -> Status:
@@ -29,6 +30,11 @@ def status(store: Store, settings: StatusSettings) -> Status:
     windy = stations.filter(pl.col("variables").str.contains("wind_speed"), pl.col("wind_height").is_null())
     if windy.height:
         notes.append(f"No wind_height, so daily_et takes 2 m: {_some(windy)}. {remedy}")
+    notes += wholesale_rejections(store)
+    if removed := [name for _, name, _ in store.rows("remove/removed")]:
+        notes.append(
+            f"Removed, and kept out of ingests: {some(removed)}. 'wxetl remove --undo' lets them in."
+        )
     if (last := journal.read(store.path)).get("status") == "partial":
         notes.append(f"The last run left some input out: {last['error']}")
     problems = [problem] if (problem := journal.problem(store.path)) else []

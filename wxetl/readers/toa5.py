@@ -1,5 +1,7 @@
 """Campbell Scientific's TOA5. Its columns are whatever the logger's program calls them, so the user maps them."""
 
+import re
+
 from wxetl.errors import InputError
 from wxetl.readers.cells import delimiter_of, read_cells, split_line
 from wxetl.readers.columns import read_column
@@ -12,7 +14,9 @@ from wxetl.variables import VARIABLES
 
 
 def recognises(document: Document) -> bool:
-    return header_line(document, "toa5") is not None
+    """By a first cell of TOA5, and not one that merely begins so, such as a path."""
+    at = header_line(document, "toa5")
+    return at is not None and bool(re.match(r"(?i)\W*toa5[\"'\s,;]", document.head[at]))
 
 
 def read(document: Document) -> Content:

@@ -33,6 +33,7 @@ class Entry:
 
 class Catalog:
     def __init__(self, store: Store) -> None:
+        self._store = store
         self.sites = {row[0]: Site(*row) for row in store.rows("catalog/sites")}
         self.entries = {row[0]: Entry(*row) for row in store.rows("catalog/series")}
 
@@ -51,6 +52,10 @@ class Catalog:
         ]
         if len(found) > 1:
             raise UsageError(f"Several stations are called '{word}'. Use an identifier: {', '.join(found)}.")
+        if not found and ("station", word, None) in self._store.rows("remove/removed"):
+            raise UsageError(
+                f"Station {word} was removed. To let the next ingest read it: wxetl remove --undo {word}"
+            )
         if not found:
             known = {*self.sites, *(site.name for site in self.sites.values() if site.name)}
             hint = suggest(word, known) if known else "The warehouse has none yet."

@@ -120,7 +120,7 @@ class Loader:
             self._store.run("ingest/measure_series", ids=ids[start : start + 500], since=since)
         emptied = [series_id for (series_id,) in self._store.rows("ingest/emptied_series")]
         self._store.forget([*LAYERS, "wx.series"], emptied)
-        self._store.run("catalog/settle_stations")
+        self._store.run("catalog/refresh_stations")
         self._store.run("neighbors/unpair")
 
     def _resolve(self, spans: pl.DataFrame, incoming: pl.DataFrame, retired: list[int]) -> None:
