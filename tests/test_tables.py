@@ -322,3 +322,10 @@ def test_a_cell_that_begins_like_a_loggers_header_makes_no_logger_file(wh):
     assert wh.ingest(write("a.csv", "station_id,date,tmax\ntoa5/lake,2020-01-01,1\n")).stations == [
         "toa5/lake"
     ]
+
+
+def test_a_name_that_rests_on_a_guessed_code_page_gets_a_warning(wh):
+    path = write("a.csv", "station_id,date,tmax\nОмск,2020-01-01,1\n".encode("cp1251"))
+    assert "read as cp1252, which gives 'Îìñê'" in wh.ingest(path, dry_run=True).warnings[0]
+    settled = wh.ingest(path, dry_run=True, encoding="cp1251")
+    assert (settled.stations, settled.warnings) == (["Омск"], [])

@@ -71,8 +71,13 @@ def _parse(item: Item, grids: Mapping[str, Grid]) -> Parsed:
         data = item.source.read()
         if hashlib.sha256(data).hexdigest() != item.sha256:
             raise InputError("the file changed while it was being read", "It will load once it is complete.")
-        content = item.format.read(Document(item.source, data, item.options))
+        document = Document(item.source, data, item.options)
+        content = item.format.read(document)
         series = [] if item.is_list else tidy(content, item.options, grids)
+        if item.format.name in ("table", "stations"):  # an agency's code page is known
+            content.notes += document.doubts(
+                text for r in content.stations for text in (r.station_id, r.name)
+            )
         return Parsed(replace(item, signature=signature_of(item)), content, series)
     except InputError as error:
         return Parsed(item, error=error)

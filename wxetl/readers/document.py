@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -49,6 +50,15 @@ class Document:
         except UnicodeDecodeError:
             return "cp1252"
         return "utf-8"
+
+    def doubts(self, texts: Iterable[str | None]) -> list[str]:
+        """A note, if one of these texts from the file depends on a code page that was guessed."""
+        odd = next((text for text in texts if text and not text.isascii()), None)
+        if odd is None or self.options.encoding or self.encoding != "cp1252":
+            return []
+        if odd.encode("cp1252", "replace") not in self.data:  # it is from a workbook, or the file's name
+            return []
+        return [f"it is not UTF-8, and was read as cp1252, which gives '{odd}'. --encoding settles that"]
 
     @cached_property
     def head(self) -> list[str]:
