@@ -48,13 +48,22 @@ class Cells:
             )
         return index
 
+    @cached_property
+    def _first_text(self) -> pl.Series:
+        """Kept, as it tells the comments from the rows and is then mostly the station or the date."""
+        return self._text(0)
+
     def text(self, index: int) -> pl.Series:
         """A column as trimmed text, with null for empty."""
+        return self._text(index) if index else self._first_text
+
+    def _text(self, index: int) -> pl.Series:
         column = self.columns[index]
         if column.dtype.is_float() and (column.drop_nulls() % 1 == 0).all():
             column = column.cast(pl.Int64, strict=False)
         text = column.cast(pl.String).str.strip_chars(_SPACE)
-        return text.set(text == "", None) if (text == "").any() else text
+        empty = text == ""
+        return text.set(empty, None) if empty.any() else text
 
     def keep(self, rows: Mask) -> "Cells":
         if rows.all():

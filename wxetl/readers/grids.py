@@ -194,6 +194,8 @@ def without_footer(cells: Cells, clock_column: int) -> tuple[Cells, list[int]]:
         r"|(\p{L}+\.?,?[\s./-]+){1,2}\d{1,2},?\s\d{4}$)"
     )
     is_row = tail.text(clock_column).str.contains(dated).fill_null(False).to_numpy()
+    if is_row[-1]:
+        return cells, []
     # A row whose date is garbled or lost still has its numbers and no label; it must be refused, not dropped.
     text = [tail.text(n) for n in range(min(len(cells.columns), 50))]
     label = r"(?i)^(total|sum|mean|av|min|max|moy|somme|suma|soma|m[eé]dia|mittel|gesamt|count|n\b|std)"
