@@ -29,7 +29,7 @@ def _with_faults(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(
         tmax=pl.when(during(*_SPIKE, _SPIKE[1]))
         .then(tmax + 15)
-        .when(during("S04", date(2017, 5, 1), date(2017, 5, 31)))
+        .when(during("S04", date(2017, 3, 1), date(2017, 3, 31)))
         .then(tmax * 1.8 + 32)
         .otherwise(tmax),
         tmin=pl.when(during("S07", date(2021, 2, 3), date(2021, 2, 20)))
