@@ -1,5 +1,6 @@
 """The in-memory shapes that the numerical steps share. Missing is NaN here, and NULL in the warehouse."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -82,6 +83,13 @@ class Clock:
 
     def within(self, first: int, last: int) -> Mask:
         return (self.seconds >= first) & (self.seconds <= last)
+
+    def within_any(self, spans: Iterable[tuple[Any, ...]]) -> Mask:
+        """Each span is its first and last time; None leaves that end open."""
+        mask = np.zeros(self.size, bool)
+        for first, last in spans:
+            mask |= self.within(self.start if first is None else first, self.last if last is None else last)
+        return mask
 
 
 @dataclass(frozen=True)

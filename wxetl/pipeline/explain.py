@@ -58,7 +58,7 @@ def _moment(when: str | date) -> tuple[int, bool]:
 
 def explain(store: Store, station: str, when: str | date, variable: str | None) -> list[Explanation]:
     catalog = Catalog(store)
-    (station_id,) = catalog.station_ids(station)
+    station_id = catalog.station_id(station)
     second, daily = _moment(when)
     own = [e for e in catalog.entries.values() if e.station_id == station_id]
     entries = [e for e in own if e.daily == daily]

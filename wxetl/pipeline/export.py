@@ -1,6 +1,6 @@
 """wxetl export"""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
@@ -55,9 +55,7 @@ def _with_imputation(store: Store, rows: pl.DataFrame, entries: list[Entry], num
     return rows.with_columns(value=pl.when(method="mice").then("drawn").otherwise("value")).drop("drawn")
 
 
-def _dataset(
-    store: Store, stations: Iterable[str] | str | None, settings: ExportSettings, subdaily: bool
-) -> Dataset:
+def _dataset(store: Store, stations: list[str] | None, settings: ExportSettings, subdaily: bool) -> Dataset:
     catalog = Catalog(store)
     chosen = set(catalog.station_ids(stations or settings.stations))
     entries = [
@@ -114,9 +112,7 @@ def _dataset(
     return data
 
 
-def export(
-    store: Store, stations: Iterable[str] | str | None, settings: ExportSettings, output: Path
-) -> ExportResult:
+def export(store: Store, stations: list[str] | None, settings: ExportSettings, output: Path) -> ExportResult:
     layout = named_format(settings.format)
     if output.resolve() == store.path:
         raise UsageError("--output is the warehouse itself. Give another path.")

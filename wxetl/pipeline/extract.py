@@ -9,7 +9,7 @@ import polars as pl
 from wxetl.config import Period
 from wxetl.errors import InputError, UsageError
 from wxetl.readers.points import read_points
-from wxetl.readers.rasters import Raster, floats, netcdf_frame, open_netcdf
+from wxetl.readers.rasters import Raster, at_cells, netcdf_frame, open_netcdf
 from wxetl.series import Ints
 
 _MOST_ROWS = 20_000_000
@@ -76,20 +76,14 @@ def extract(
                 raise UsageError(
                     f"That is over {_MOST_ROWS:,} rows. Choose fewer with --points, --cell, --start and --end."
                 )
-            window = [slice(index.min(), index.max() + 1) for index in (rows, columns)]
-            batch = max(1, 5_000_000 // int(np.prod([w.stop - w.start for w in window])))
-            for part in (wanted[n : n + batch] for n in range(0, wanted.size, batch)):
+            if wanted.size:
+                steps = range(wanted[0], wanted[-1] + 1)
                 values = {
-                    name: floats(v, slice(part[0], part[-1] + 1), *window)[
-                        :, rows - rows.min(), columns - columns.min()
-                    ]
-                    .ravel()
-                    .round(4)
-                    for name, v in layers.items()
+                    name: at_cells(v, steps, (rows, columns)).ravel().round(4) for name, v in layers.items()
                 }
                 frames.append(
-                    keys[np.tile(np.arange(keys.height), part.size)].with_columns(
-                        date=pl.Series(np.repeat(dates[part], keys.height)), **values
+                    keys[np.tile(np.arange(keys.height), wanted.size)].with_columns(
+                        date=pl.Series(np.repeat(dates[wanted], keys.height)), **values
                     )
                 )
     if not frames:

@@ -45,7 +45,7 @@ def _find_neighbors(store: Store, entries: list[Entry], settings: FillSettings) 
     return pairs
 
 
-def fill(job: Job, stations: Iterable[str] | str | None, settings: FillSettings) -> FillResult:
+def fill(job: Job, stations: list[str] | None, settings: FillSettings) -> FillResult:
     catalog = Catalog(job.change.read())
     spans = fill_spans(catalog, catalog.station_ids(stations), settings)
     if not spans:

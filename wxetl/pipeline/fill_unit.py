@@ -52,7 +52,7 @@ class Filled:
 
 def fill_one(task: Task) -> Filled:
     hood, settings, station_id = task.hood, task.settings, task.hood.site.station_id
-    inside = np.any([hood.clock.within(*span) for span in task.spans], axis=0)
+    inside = hood.clock.within_any(task.spans)
     wanted, model = {name: np.isnan(hood.values(name)) & inside for name in task.names}, None
     if settings.method == "auto":
         found, fitted = auto.fill_with(

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
@@ -13,7 +13,7 @@ from wxetl.pipeline.days import derive_days
 from wxetl.pipeline.job import Job, Run
 from wxetl.pipeline.neighborhoods import Target, clock_around, neighborhoods, record_clock
 from wxetl.pipeline.pending import Key, Span, qc_due, qc_fingerprints
-from wxetl.pipeline.qc_unit import Checked, Task, check_one, within
+from wxetl.pipeline.qc_unit import Checked, Task, check_one
 from wxetl.pipeline.rejections import wholesale_rejections
 from wxetl.pipeline.results import QcResult
 from wxetl.pipeline.spans import day_bounds
@@ -25,7 +25,7 @@ from wxetl.warehouse.loading import with_times
 from wxetl.warehouse.reading import ALL_TIME, SeriesReader
 
 
-def qc(job: Job, stations: Iterable[str] | str | None, options: Mapping[str, Any]) -> QcResult:
+def qc(job: Job, stations: list[str] | None, options: Mapping[str, Any]) -> QcResult:
     """Check whole records. The options are remembered, and used again when a later step finds checks due."""
     job.config.qc.updated(**options)
     catalog = Catalog(job.change.read())
@@ -155,14 +155,10 @@ def _tasks(
                 spans = manual.filter(series_id=series.series_id, verdict="accept").select(
                     "first_time", "last_time"
                 )
-                accepted[name] = within(clock, spans.rows())
+                accepted[name] = clock.within_any(spans.rows())
         corrections = {
-            option: within(
-                clock,
-                [
-                    day_bounds(p.start, p.end, records[key][0])
-                    for p in settings[key].periods_for(key[0], option)
-                ],
+            option: clock.within_any(
+                day_bounds(p.start, p.end, records[key][0]) for p in settings[key].periods_for(key[0], option)
             )
             for option in ("rh", "rs")
         }
@@ -184,7 +180,8 @@ def _store(run: Run, results: list[Checked], marks: Mapping[int, tuple[str, str]
     found = pl.concat([given, with_times(pl.concat(one.found for one in results))], how="vertical_relaxed")
     marked = pl.DataFrame([(i, *marks[i]) for i in ids], ["series_id", "settings", "options"], orient="row")
     store.run("qc/replace", covered=with_times(covered), found=found, marks=marked, run_id=run.run_id)
+    whole = [i for one in results if one.whole for i in one.series_ids]
     for name in ("breaks", "factors", "relations"):
-        store.forget([f"wx.{name}"], [i for one in results if one.whole for i in one.series_ids])
+        store.forget([f"wx.{name}"], whole)
         rows = [row for one in results for row in getattr(one, name)]
         store.append(f"wx.{name}", with_times(pl.DataFrame(rows, infer_schema_length=None)))

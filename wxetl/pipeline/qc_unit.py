@@ -1,17 +1,15 @@
 """Checking one station. This runs on a thread or on a cluster's worker, and touches no file."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from wxetl.fill.auto import storage
 from wxetl.pipeline.pending import Span
 from wxetl.qc.reference import Relation
 from wxetl.qc.station import Case, examine
-from wxetl.series import Clock, Mask, Neighborhood, runs
+from wxetl.series import Neighborhood, runs
 from wxetl.warehouse.reading import ALL_TIME
 
 #: A fault that lasts can come to light with a new day, and is then flagged back to its start.
@@ -49,13 +47,6 @@ class Checked:
     breaks: list[dict[str, Any]]
     factors: list[dict[str, Any]]
     relations: list[dict[str, Any]]
-
-
-def within(clock: Clock, spans: Iterable[tuple[Any, ...]]) -> Mask:
-    mask = np.zeros(clock.size, bool)
-    for first, last in spans:
-        mask |= clock.within(clock.start if first is None else first, clock.last if last is None else last)
-    return mask
 
 
 def check_one(task: Task) -> Checked:
@@ -110,7 +101,7 @@ def check_one(task: Task) -> Checked:
 def _stretches(hood: Neighborhood, spans: list[Span], findings: list[Any]) -> list[tuple[int, int, int]]:
     """The changed steps, the one before each, and the whole of any lasting fault that reaches into them."""
     clock, out = hood.clock, []
-    changed = within(clock, [(first - clock.step, last) for first, last in spans])
+    changed = clock.within_any((first - clock.step, last) for first, last in spans)
     for name, series in hood.series.items():
         mask = changed.copy()
         for one in findings:

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,7 @@ _NEIGHBORS, _REACH_KM = 12, 300
 
 
 def report(
-    store: Store, stations: Iterable[str] | str | None, folder: Path, config: Config, progress: Progress
+    store: Store, stations: list[str] | None, folder: Path, config: Config, progress: Progress
 ) -> ReportResult:
     catalog = Catalog(store)
     ids = sorted({station_id for station_id, _ in catalog.records(catalog.station_ids(stations))})

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
@@ -67,7 +67,7 @@ class Survey:
     #: Stations that were removed.
     barred: set[str]
     #: Unchanged files whose stamp on record is out of date.
-    restamped: list[Item] = field(default_factory=list)
+    restamped: list[Item]
 
 
 class Plan:

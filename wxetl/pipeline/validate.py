@@ -34,7 +34,7 @@ class Task:
 
 
 def validate(
-    job: Job, stations: Iterable[str] | str | None, settings: ValidateSettings, fill: FillSettings
+    job: Job, stations: list[str] | None, settings: ValidateSettings, fill: FillSettings
 ) -> ValidationResult:
     names = list(
         dict.fromkeys(settings.methods or (["mlr"] if settings.scheme == "loo" else ["auto", "mlr"]))

@@ -1,6 +1,6 @@
 """wxetl validate --scheme stations: each station is interpolated from the others."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -27,7 +27,7 @@ _Z90 = 1.645
 
 def validate_spatial(
     job: Job,
-    stations: Iterable[str] | str | None,
+    stations: list[str] | None,
     settings: ValidateSettings,
     fill: FillSettings,
     spatial: InterpolateSettings,

@@ -15,7 +15,7 @@ from wxetl.readers.document import Document
 from wxetl.readers.grids import tables_in
 from wxetl.readers.headers import unit_of
 from wxetl.readers.numbers import numbers
-from wxetl.readers.rasters import extra, floats, open_netcdf
+from wxetl.readers.rasters import at_cells, extra, floats, open_netcdf
 from wxetl.readers.shapes import Content
 from wxetl.readers.sources import Source, find_sources
 from wxetl.readers.table import read_table
@@ -183,15 +183,7 @@ def read_netcdf(path: Path, lat: Floats, lon: Floats, box: Box | None = None) ->
             cells, columns, farthest = _nearest(
                 cell_lat, _coordinate(file, variable, ("lon", "longitude", "nav_lon")), lat, lon, box
             )
-            index = np.unravel_index(cells, variable.shape[1:])
-            window, inner = [slice(i.min(), i.max() + 1) for i in index], [i - i.min() for i in index]
-            batch = max(1, 5_000_000 // int(np.prod([w.stop - w.start for w in window])))
-            values = np.concatenate(
-                [
-                    floats(variable, slice(t, t + batch), *window)[:, *inner]
-                    for t in range(0, len(labels), batch)
-                ]
-            )
+            values = at_cells(variable, range(len(labels)), np.unravel_index(cells, variable.shape[1:]))
             values = _in_our_unit(values[rows], _NAMES[name], str(getattr(variable, "units", "")))
             pieces.append(Piece(str(path), _NAMES[name], days, values.astype(np.float32), columns, farthest))
     return pieces

@@ -3,6 +3,7 @@
 import codecs
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -13,9 +14,9 @@ import numpy as np
 
 from wxetl.errors import InputError, MissingExtraError, UsageError
 from wxetl.series import Floats, Ints, Mask
+from wxetl.units import parse_unit
 
 _ELEVATION_NAMES = ("elevation", "dem", "altitude", "height", "orog", "z", "topography", "band1")
-_SPEEDS = {"mps": 1.0, "mph": 0.44704, "kph": 1 / 3.6, "kts": 1852 / 3600}
 _MOST_CELLS = 50_000_000
 
 
@@ -145,6 +146,15 @@ def floats(variable: Any, *index: Any) -> Floats:
     return np.ma.filled(np.ma.asarray(variable[index or ...], float), np.nan)
 
 
+def at_cells(variable: Any, steps: range, index: Sequence[Ints]) -> Floats:
+    """One row a step and one column a cell. Only the window around the cells is read, some steps at a time."""
+    window, inner = [slice(i.min(), i.max() + 1) for i in index], [i - i.min() for i in index]
+    batch = max(1, 5_000_000 // int(np.prod([w.stop - w.start for w in window])))
+    return np.concatenate(
+        [floats(variable, slice(t, min(t + batch, steps.stop)), *window)[:, *inner] for t in steps[::batch]]
+    )
+
+
 def netcdf_frame(file: Any, variable: Any, path: Path, crs: str | None = None) -> Raster:
     """The cells of a variable whose last two dimensions are y and x."""
     names = variable.dimensions[-2:]
@@ -224,10 +234,11 @@ def read_wind_fields(folder: Path, unit: str | None) -> Raster:
     files, layers = sorted(folder.glob("*_vel.asc")), {}
     if not files:
         raise UsageError(f"{folder} holds no WindNinja output (*_vel.asc and *_ang.asc).")
-    first = read_raster(files[0])
+    first, speed = read_raster(files[0]), parse_unit(unit, "speed", "m/s")
+    assert speed is not None  # the settings allow only WindNinja's four
     for path in files:
         stem = path.name.removesuffix("_vel.asc")
-        for kind, scale in (("vel", _SPEEDS[unit]), ("ang", 1)):
+        for kind, scale in (("vel", speed.scale), ("ang", 1)):
             one = read_raster(path.with_name(f"{stem}_{kind}.asc"), first.crs)
             if not (np.array_equal(one.x, first.x) and np.array_equal(one.y, first.y)):
                 raise InputError(

@@ -28,7 +28,8 @@ class Unit:
 
     @property
     def working_bytes(self) -> int:
-        return 350 * len(self.targets) * max(self.days.size, self.reference_days.size)
+        days = max(self.days.size, self.reference_days.size)
+        return interpolation.BYTES_A_PLACE_DAY * len(self.targets) * days
 
 
 @dataclass(frozen=True)

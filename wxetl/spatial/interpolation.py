@@ -14,6 +14,8 @@ from wxetl.spatial.thornton import Thornton
 
 #: For each variable, this many of the nearest stations go with a unit.
 NEAREST = 200
+#: The memory that a place and a day take while they are worked on.
+BYTES_A_PLACE_DAY = 350
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Unit:
 
     @property
     def working_bytes(self) -> int:
-        return 350 * len(self.targets) * self.network.days.size
+        return BYTES_A_PLACE_DAY * len(self.targets) * self.network.days.size
 
 
 def output_names(settings: InterpolateSettings) -> list[str]:

@@ -37,12 +37,12 @@ class Catalog:
         self.sites = {row[0]: Site(*row) for row in store.rows("catalog/sites")}
         self.entries = {row[0]: Entry(*row) for row in store.rows("catalog/series")}
 
-    def station_ids(self, chosen: Iterable[str] | str | None) -> list[str]:
-        """Identifiers for what the user typed, which may be names. None or nothing means all."""
-        words = [chosen] if isinstance(chosen, str) else [str(word) for word in chosen or ()]
-        return list(dict.fromkeys(self._station_id(word) for word in words)) or sorted(self.sites)
+    def station_ids(self, chosen: list[str] | None) -> list[str]:
+        """None or nothing means all."""
+        return list(dict.fromkeys(map(self.station_id, chosen or ()))) or sorted(self.sites)
 
-    def _station_id(self, word: str) -> str:
+    def station_id(self, word: str) -> str:
+        """The identifier for what the user typed, which may be a name."""
         if word in self.sites:
             return word
         found = [
