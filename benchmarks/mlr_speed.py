@@ -8,7 +8,7 @@ import statsmodels.api as sm
 from harness import DATA, scratch, show, wxetl
 
 import wxetl as library
-from wxetl.fill.regression import lad
+from wxetl.stats.regression import lad
 
 with scratch():
     show(

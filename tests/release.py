@@ -20,8 +20,9 @@ import wxetl
 from wxetl import synthetic
 from wxetl.cli import app
 from wxetl.config import Config
-from wxetl.outputs.registry import FORMATS as OUTPUTS
-from wxetl.pipeline import explain, results
+from wxetl.outputs.exports.registry import FORMATS as OUTPUTS
+from wxetl.pipeline import results
+from wxetl.pipeline.publish import explain
 from wxetl.readers.registry import FORMATS as INPUTS
 
 RELEASED = Path(__file__).resolve().parent / "released"

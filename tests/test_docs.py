@@ -9,7 +9,7 @@ from support import ROOT, write
 
 from wxetl.cli import app
 from wxetl.config import Check, load_config
-from wxetl.outputs.registry import FORMATS as OUTPUTS
+from wxetl.outputs.exports.registry import FORMATS as OUTPUTS
 from wxetl.readers.registry import FORMATS as INPUTS
 
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from wxetl.errors import BusyError, InputError, MissingExtraError, UsageError, WarehouseError, WxetlError
 
 if TYPE_CHECKING:
-    from wxetl.pipeline.api import Warehouse
+    from wxetl.api import Warehouse
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,7 +35,7 @@ def open(
     Without a path: `WXETL_DB`, else `db` in wxetl.toml, else weather.duckdb. `options` override the
     top-level settings (`wait`, `workers`, `memory_limit`, `scheduler`). No file is held open between calls.
     """
-    from wxetl.pipeline.api import Warehouse
+    from wxetl.api import Warehouse
 
     return Warehouse(path, config=config, **options)
 
@@ -45,5 +45,5 @@ def __getattr__(name: str) -> Any:
     if name == "physics":
         return import_module("wxetl.physics")
     if name == "Warehouse":
-        return import_module("wxetl.pipeline.api").Warehouse
+        return import_module("wxetl.api").Warehouse
     raise AttributeError(f"module 'wxetl' has no attribute {name!r}")

@@ -17,7 +17,7 @@ _KM_PER_DEGREE = 111.2
 
 
 @dataclass(frozen=True)
-class Network:
+class MadeUpNetwork:
     stations: pl.DataFrame
     #: The weather that there was.
     truth: pl.DataFrame
@@ -150,10 +150,10 @@ def network(
     start: date = date(2015, 1, 1),
     lat: float = 46.0,
     lon: float = 8.0,
-) -> Network:
+) -> MadeUpNetwork:
     weather = Weather(start, round(years * YEAR_DAYS + 0.49), seed, lat, lon)
     sites = weather.stations(stations)
     truths = [weather.at(site, n) for n, site in enumerate(sites.iter_rows(named=True))]
-    return Network(
+    return MadeUpNetwork(
         sites, pl.concat(truths), pl.concat(weather.with_outages(truth, n) for n, truth in enumerate(truths))
     )

@@ -16,7 +16,7 @@ from wxetl.cli.printing import progress_bars, warn
 from wxetl.errors import UsageError
 
 if TYPE_CHECKING:
-    from wxetl.pipeline.api import Warehouse
+    from wxetl.api import Warehouse
 
 # Plain help: drawing it with rich would take longer than the rest of the start.
 app = typer.Typer(

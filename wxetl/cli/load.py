@@ -193,7 +193,7 @@ def demo(
     \b
     wxetl demo
     """
-    from wxetl.pipeline.demo import run_demo
+    from wxetl.demo import run_demo
 
     with progress_bars() as progress:
         for text in run_demo(folder, db, progress):

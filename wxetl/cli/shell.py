@@ -6,10 +6,11 @@ from pathlib import Path
 
 import polars as pl
 
+from wxetl.api import Warehouse
 from wxetl.cli.printing import count, say, table, warn
 from wxetl.errors import WxetlError
-from wxetl.outputs.files import for_spreadsheets, whole_file
-from wxetl.pipeline.api import Warehouse
+from wxetl.files.staging import whole_file
+from wxetl.outputs.text import for_spreadsheets
 
 FORMATS = ("table", "csv", "json", "parquet")
 _SCREEN_ROWS = 200

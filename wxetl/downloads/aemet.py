@@ -11,8 +11,8 @@ import polars as pl
 
 from wxetl.downloads.aemet_client import Client, RangeTooLongError
 from wxetl.errors import UsageError
-from wxetl.outputs.files import whole_file
-from wxetl.readers.aemet import HOURLY
+from wxetl.files.staging import whole_file
+from wxetl.readers.agencies.aemet import HOURLY
 from wxetl.variables import VARIABLES
 
 Records = list[dict[str, Any]]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from wxetl.config import FillSettings
-from wxetl.fill import components
-from wxetl.fill.autoregression import burg
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.series import Floats, Mask, Neighborhood, runs
+from wxetl.stats import components
+from wxetl.stats.autoregression import burg
 from wxetl.variables import VARIABLES
 
 RAIN_REASON = (

@@ -3,12 +3,12 @@
 import numpy as np
 
 from wxetl.config import FillSettings
-from wxetl.fill import components
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.limits import limits_for
 from wxetl.fill.mlr import design, groups, pruned
-from wxetl.fill.regression import independent, lad, ols
 from wxetl.series import Floats, Ints, Mask, Neighborhood
+from wxetl.stats import components
+from wxetl.stats.regression import independent, lad, ols
 from wxetl.variables import VARIABLES
 
 #: Up to this many informative samples, least absolute deviations are refitted for each one left out.

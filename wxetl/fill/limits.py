@@ -1,43 +1,16 @@
 """Which neighbours a method may use."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wxetl.config import FillSettings
-from wxetl.series import DAY, Neighbor, Neighborhood
+from wxetl.series import Neighbor, Neighborhood
+from wxetl.stats.eligibility import Limits
 
 #: The nearest stations that auto chooses its neighbours from.
 AUTO_CANDIDATES = 40
-
-
-@dataclass(frozen=True)
-class Limits:
-    """None is off. The defaults are those of Gosselin, Martel and Rivard, for daily data."""
-
-    max_distance: float | None = 100
-    max_elevation_diff: float | None = 350
-    min_overlap: float | None = 182
-    min_correlation: float | None = 0.35
-    max_neighbors: int | None = 4
-
-    def admits(self, neighbor: Neighbor) -> bool:
-        """An unknown elevation does not rule a neighbour out."""
-        rise, days = neighbor.elevation_diff_m, neighbor.overlap * neighbor.series.clock.step / DAY
-        r = neighbor.correlation
-        return (
-            (self.max_elevation_diff is None or rise is None or abs(rise) <= self.max_elevation_diff)
-            and (self.min_overlap is None or days >= self.min_overlap)
-            and (self.min_correlation is None or (r is not None and r >= self.min_correlation))
-        )
-
-    def ranked(self, neighbors: list[Neighbor]) -> list[Neighbor]:
-        """Those admitted, best correlated first."""
-        return sorted(
-            filter(self.admits, neighbors),
-            key=lambda n: (2 if n.correlation is None else -n.correlation, n.station_id),
-        )
 
 
 def limits_for(settings: FillSettings, daily: bool) -> Limits:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wxetl.config import FillSettings
-from wxetl.fill import components
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.fill.limits import limits_for, why_alone
-from wxetl.fill.regression import lad, ols, significant
 from wxetl.series import Floats, Ints, Mask, Neighborhood
+from wxetl.stats import components
+from wxetl.stats.regression import lad, ols, significant
 from wxetl.variables import VARIABLES
 
 #: The fewest steps shared by a station and all its chosen neighbours on which a fit is made.

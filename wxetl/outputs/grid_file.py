@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from wxetl import __version__
-from wxetl.outputs.netcdf import add, cf_attributes, netcdf4
-from wxetl.readers.rasters import Raster
+from wxetl.files.raster import Raster
+from wxetl.outputs.exports.netcdf import add, cf_attributes, netcdf4
 from wxetl.series import Floats, Ints
 
 Window = tuple[slice, slice]

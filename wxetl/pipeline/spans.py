@@ -6,7 +6,7 @@ from datetime import date
 from wxetl import __version__
 from wxetl.config import FillSettings
 from wxetl.pipeline.pending import Key, Span, digest
-from wxetl.pipeline.silence import CLOSED_DAYS
+from wxetl.pipeline.run.silence import CLOSED_DAYS
 from wxetl.series import DAY, Site
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from wxetl.fill.auto.predictors import shifted
 from wxetl.physics.daylight import ceiling
 from wxetl.physics.sun import equation_of_time
 from wxetl.qc.findings import Break, Subject
 from wxetl.qc.outliers import TEMPERATURES
 from wxetl.qc.reference import nan_median
 from wxetl.series import DAY, Floats, Ints, runs, stamp
+from wxetl.stats.windows import shifted
 
 #: Smaller shifts are not worth a visit to the station's history. Rain's is in percent.
 _LEAST_SHIFT = dict.fromkeys(TEMPERATURES, 0.6) | {

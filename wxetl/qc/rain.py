@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from wxetl.fill.auto.predictors import shifted
 from wxetl.qc.findings import Subject
 from wxetl.qc.reference import nan_median
 from wxetl.series import runs, stamp
+from wxetl.stats.windows import shifted
 
 #: A storm over one gauge can give less than this while all others stay dry, so it is only ever doubted.
 _LOCAL_STORM_MM = 110.0

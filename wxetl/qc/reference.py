@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from wxetl.fill import cycles
-from wxetl.fill.auto.panels import PanelModel, anomalies, build_panel, fit_panel
-from wxetl.fill.auto.predictors import shifted
-from wxetl.fill.auto.ridge import fit_ridge
-from wxetl.fill.limits import Limits
 from wxetl.series import YEAR_DAYS, Floats, Ints, Mask, Neighborhood, Series
+from wxetl.stats import cycles
+from wxetl.stats.eligibility import Limits
+from wxetl.stats.panels import PanelModel, anomalies, build_panel, fit_panel
+from wxetl.stats.ridge import fit_ridge
+from wxetl.stats.windows import shifted
 from wxetl.variables import VARIABLES
 
 #: The nearest stations that references are chosen from, and how far away they may be.

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wxetl.config import CheckSettings
-from wxetl.fill import cycles
 from wxetl.qc import breaks, consistency, drift, outliers, rain, stretches
 from wxetl.qc.findings import Break, Finding, Subject
 from wxetl.qc.reference import Relation, reference_for
 from wxetl.series import Floats, Mask, Neighborhood
+from wxetl.stats import cycles
 from wxetl.variables import VARIABLES
 
 Check = tuple[str, Callable[[Subject], None]]

@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from wxetl.fill import cycles
 from wxetl.qc.findings import Subject
 from wxetl.qc.outliers import TEMPERATURES
 from wxetl.series import runs, stamp, step_name
+from wxetl.stats import cycles
 from wxetl.units import parse_unit
 from wxetl.variables import VARIABLES
 

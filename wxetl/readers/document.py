@@ -11,9 +11,9 @@ import numpy as np
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers import limits
-from wxetl.readers.headers import plain_words
 from wxetl.readers.shapes import NotDataError
 from wxetl.readers.sources import Source
+from wxetl.readers.table.headers import plain_words
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

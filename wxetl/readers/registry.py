@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from wxetl.config import ReadOptions
 from wxetl.errors import UsageError, suggest
+from wxetl.files import meteoland
 from wxetl.readers.sources import Source
 
 if TYPE_CHECKING:
@@ -38,28 +39,28 @@ class Format:
 
 
 _FORMATS = (
-    Format("aemet-stations", "aemet", describes="aemet"),
-    Format("aemet", "aemet", lists=("inventario*.json",)),
-    Format("toa5", "toa5", lists=("stations.csv",)),
-    Format("eccc", "eccc"),
-    Format("what", "what"),
-    Format("ghcnd-stations", "ghcnd", describes="ghcnd"),
-    Format("ghcnd", "ghcnd", lists=("ghcnd-stations.txt",)),
-    Format("cdo", "cdo", lists=("ghcnd-stations.txt",), family="ghcnd"),
-    Format("ecad-stations", "ecad", describes="ecad"),
-    Format("ecad", "ecad", lists=("stations.txt",)),
-    Format("dwd-stations", "dwd", describes="dwd"),
-    Format("dwd", "dwd", lists=("Metadaten_Geographie_*.txt", "Stationsmetadaten_*.txt")),
-    Format("knmi", "knmi", lists=("stations.csv",)),
-    Format("meteofrance", "meteofrance"),
-    Format("inmet", "inmet"),
-    Format("bom-stations", "bom", describes="bom"),
-    Format("bom", "bom", lists=("*_Note.txt",)),
-    Format("meteoland-stations", "meteoland", describes="meteoland"),
-    Format("meteoland", "meteoland", lists=("MP.txt",)),
-    Format("column", "bare_column"),
-    Format("stations", "station_list", describes=""),
-    Format("table", "table", lists=("stations.csv",)),
+    Format("aemet-stations", "agencies.aemet", describes="aemet"),
+    Format("aemet", "agencies.aemet", lists=("inventario*.json",)),
+    Format("toa5", "agencies.toa5", lists=("stations.csv",)),
+    Format("eccc", "agencies.eccc"),
+    Format("what", "agencies.what"),
+    Format("ghcnd-stations", "agencies.ghcnd", describes="ghcnd"),
+    Format("ghcnd", "agencies.ghcnd", lists=("ghcnd-stations.txt",)),
+    Format("cdo", "agencies.cdo", lists=("ghcnd-stations.txt",), family="ghcnd"),
+    Format("ecad-stations", "agencies.ecad", describes="ecad"),
+    Format("ecad", "agencies.ecad", lists=("stations.txt",)),
+    Format("dwd-stations", "agencies.dwd", describes="dwd"),
+    Format("dwd", "agencies.dwd", lists=("Metadaten_Geographie_*.txt", "Stationsmetadaten_*.txt")),
+    Format("knmi", "agencies.knmi", lists=("stations.csv",)),
+    Format("meteofrance", "agencies.meteofrance"),
+    Format("inmet", "agencies.inmet"),
+    Format("bom-stations", "agencies.bom", describes="bom"),
+    Format("bom", "agencies.bom", lists=("*_Note.txt",)),
+    Format("meteoland-stations", "agencies.meteoland", describes="meteoland"),
+    Format("meteoland", "agencies.meteoland", lists=(meteoland.INDEX,)),
+    Format("column", "table.bare_column"),
+    Format("stations", "table.station_list", describes=""),
+    Format("table", "table.general", lists=("stations.csv",)),
 )
 FORMATS = {entry.name: entry for entry in _FORMATS}
 
@@ -73,7 +74,7 @@ def named_format(name: str) -> Format:
 def format_of(source: Source, data: bytes, options: ReadOptions) -> Format:
     """By content. --format applies to data files only, so that the lists beside them are still found."""
     from wxetl.readers.document import Document
-    from wxetl.readers.grids import is_parquet, is_workbook
+    from wxetl.readers.table.finding import is_parquet, is_workbook
 
     document = Document(source, data, options)
     binary = is_parquet(document) or is_workbook(document)

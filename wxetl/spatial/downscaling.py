@@ -16,10 +16,10 @@ SHOWN = ("tmax", "tmin", "tmean", "precip", "rhmean", "rs", "wind_speed")
 
 
 @dataclass(frozen=True)
-class Unit:
+class DownscalingTask:
     targets: Places
     #: On the reference days: the places' own weather, or how to interpolate it.
-    observed: Fields | interpolation.Unit
+    observed: Fields | interpolation.InterpolationTask
     reference: Fields
     reference_days: Ints
     projection: Fields
@@ -45,11 +45,11 @@ def _months(days: Ints) -> Ints:
     return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
 
 
-def downscale(unit: Unit) -> Corrected:
+def downscale(unit: DownscalingTask) -> Corrected:
     places, then, now = unit.targets, _months(unit.reference_days), _months(unit.days)
     observed = (
         interpolation.interpolate(unit.observed)
-        if isinstance(unit.observed, interpolation.Unit)
+        if isinstance(unit.observed, interpolation.InterpolationTask)
         else unit.observed
     )
     fields = bias.correct(

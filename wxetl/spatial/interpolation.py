@@ -19,7 +19,7 @@ BYTES_A_PLACE_DAY = 350
 
 
 @dataclass(frozen=True)
-class Unit:
+class InterpolationTask:
     network: Network
     targets: Places
     settings: InterpolateSettings
@@ -39,7 +39,7 @@ def output_names(settings: InterpolateSettings) -> list[str]:
     return [*OUTPUTS, *(f"{name}_se" for name in WITH_ERROR if settings.method == "kriging")]
 
 
-def interpolate(unit: Unit) -> Fields:
+def interpolate(unit: InterpolationTask) -> Fields:
     network, targets, settings = unit.network, unit.targets, unit.settings
     thornton = Thornton(network, targets, settings, unit.own)
     fields = (

@@ -3,10 +3,10 @@
 import numpy as np
 
 from wxetl.fill.auto.intervals import calibrate
-from wxetl.fill.auto.panels import Panel
 from wxetl.fill.auto.with_neighbors import error_of
-from wxetl.fill.autoregression import bridge, burg
 from wxetl.series import Clock, Floats, Mask, run_lengths
+from wxetl.stats.autoregression import bridge, burg
+from wxetl.stats.panels import Panel
 
 #: The error of a guess made from a handful of readings, as a 90 % half-width; radiation is of its index.
 _IGNORANCE = {

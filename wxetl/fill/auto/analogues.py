@@ -6,8 +6,8 @@ so until the sun is up. A regression on every complete stretch of the same lengt
 
 import numpy as np
 
-from wxetl.fill import cycles
 from wxetl.series import Clock, Floats, Ints, Mask, runs
+from wxetl.stats import cycles
 
 VARIABLES = ("tmean", "tmax", "tmin", "tdew", "rhmean", "rhmax", "rhmin", "ea")
 #: Gaps take the model of the nearest of these lengths, in hours.

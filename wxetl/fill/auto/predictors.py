@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from wxetl.fill import cycles
-from wxetl.fill.auto.panels import Panel
 from wxetl.series import YEAR_DAYS, Clock, Floats
+from wxetl.stats import cycles
+from wxetl.stats.panels import Panel
+from wxetl.stats.windows import shifted, window_mean
 
 #: How many of the best neighbours get lags, seasonal terms, and a say through their other variables.
 _LAGGED, _SEASONAL, _OTHERS = 8, 6, 5
@@ -12,20 +13,6 @@ _LAGGED, _SEASONAL, _OTHERS = 8, 6, 5
 _EXTRA = 3.0
 
 Group = tuple[Floats, float]
-
-
-def shifted(rows: Floats, steps: int) -> Floats:
-    """Each row's value `steps` later; at the ends, the nearest there is."""
-    return rows.take(np.arange(rows.shape[-1]) + steps, axis=-1, mode="clip")
-
-
-def window_mean(rows: Floats, first: int, last: int) -> Floats:
-    """The mean from `first` to `last` steps later."""
-    reach = max(abs(first), abs(last)) + 1
-    sums = np.cumsum(np.pad(rows, ((0, 0), (reach, reach)), mode="edge"), axis=1, dtype=float)
-    size = rows.shape[1]
-    total = sums[:, reach + last :][:, :size] - sums[:, reach + first - 1 :][:, :size]
-    return (total / (last - first + 1)).astype(np.float32)
 
 
 def _best(panel: Panel, count: int) -> Floats:

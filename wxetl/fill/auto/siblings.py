@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wxetl.fill.smoother import Smoother
 from wxetl.series import Floats, Mask
+from wxetl.stats.smoother import Smoother
 
 _FEWEST = 60
 

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wxetl.config import FillSettings
-from wxetl.fill import components, cycles
 from wxetl.fill.auto import alone, analogues, consistency, siblings, with_neighbors
-from wxetl.fill.auto.panels import Panel, PanelModel, anomalies, build_panel, fit_panel
 from wxetl.fill.auto.predictors import design
 from wxetl.fill.auto.rain import from_climatology
 from wxetl.fill.auto.totals import share_totals
@@ -16,6 +14,8 @@ from wxetl.fill.estimates import Estimates, Fit
 from wxetl.fill.limits import limits_for
 from wxetl.physics.daylight import ceiling
 from wxetl.series import Floats, Mask, Neighborhood, run_lengths
+from wxetl.stats import components, cycles
+from wxetl.stats.panels import Panel, PanelModel, anomalies, build_panel, fit_panel
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxetl.fill import components
 from wxetl.fill.auto.intervals import Intervals, calibrate
-from wxetl.fill.auto.panels import Panel
 from wxetl.fill.auto.rain import RainShape, fit_shape
-from wxetl.fill.auto.ridge import Ridge, fit_ridge
-from wxetl.fill.smoother import Smoother
 from wxetl.series import Clock, Floats, Mask
+from wxetl.stats import components
+from wxetl.stats.panels import Panel
+from wxetl.stats.ridge import Ridge, fit_ridge
+from wxetl.stats.smoother import Smoother
 
 #: The fewest steps shared with neighbours on which a regression is fitted.
 _FEWEST = 24

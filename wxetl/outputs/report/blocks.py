@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from wxetl.outputs.files import for_spreadsheets, safe_name
 from wxetl.outputs.templating import number, render
+from wxetl.outputs.text import for_spreadsheets, safe_name
 
 Json = dict[str, Any]
 

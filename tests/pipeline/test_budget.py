@@ -1,0 +1,83 @@
+"""--workers and --memory-limit. benchmarks/scale.py measures what a large network takes."""
+
+import sys
+import threading
+import time
+from dataclasses import dataclass
+
+import pytest
+from polars.testing import assert_frame_equal
+from support import cli, everything, load
+
+from wxetl.budget import Budget
+from wxetl.pipeline.execution import neighborhoods
+from wxetl.pipeline.execution.threads import in_threads
+from wxetl.pipeline.fill import step as fill
+
+
+@dataclass
+class Unit:
+    number: int
+    working_bytes: int
+
+
+def most_at_once(budget, size):
+    lock, running, counts = threading.Lock(), set(), []
+
+    def work(unit):
+        with lock:
+            running.add(unit.number)
+            counts.append(len(running))
+        time.sleep(0.01)
+        with lock:
+            running.remove(unit.number)
+        return unit.number
+
+    assert list(in_threads(work, (Unit(n, size) for n in range(20)), budget)) == list(range(20))
+    return max(counts)
+
+
+def test_no_more_units_run_than_there_are_workers():
+    assert most_at_once(Budget(2_000_000_000, 3), 1) <= 3
+
+
+def test_no_more_units_run_than_fit_and_one_that_is_too_large_runs_alone():
+    budget = Budget(2_000_000_000, 8)
+    assert most_at_once(budget, budget.work_bytes // 2) <= 2
+    assert most_at_once(budget, 10 * budget.limit_bytes) == 1
+
+
+def test_the_size_of_the_batches_changes_no_value(network, monkeypatch):
+    roomy = load(network.daily, network.stations, "roomy")
+    roomy.fill()
+    for name, size in (("values", 2000), ("rows", 500), ("cache_bytes", 100_000), ("work_bytes", 1)):
+        monkeypatch.setattr(Budget, name, size)
+    tight = load(network.daily, network.stations, "tight")
+    tight.fill()
+    for view in ("daily_values", "qc_flags"):
+        assert_frame_equal(
+            *(one.sql(f"FROM {view} ORDER BY ALL") for one in (roomy, tight)), check_exact=True
+        )
+    files = [one.export(format="csv", output=f"{n}.csv").files[0] for n, one in enumerate((roomy, tight))]
+    assert files[0].read_text() == files[1].read_text()
+    assert everything(tight)["value"].null_count() == 0
+
+
+def test_a_finished_station_leaves_no_array_behind(loaded, monkeypatch):
+    targets = []
+
+    def watched(given, *rest):
+        targets.extend(given)
+        return neighborhoods.neighborhoods(given, *rest)
+
+    monkeypatch.setattr(fill, "neighborhoods", watched)
+    loaded.fill(qc=False)
+    assert [sorted(vars(target.clock)) for target in targets] == [["size", "start", "step"]] * 6
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
+def test_what_cannot_be_cut_to_the_limit_gets_a_warning(loaded):
+    query = "SELECT repeat('x', 1000) || range AS text FROM range({})"
+    options = ("--memory-limit", "500MB", "--output", "text.parquet")
+    assert "--memory-limit" not in cli("sql", query.format(10), *options).stderr
+    assert "more than --memory-limit" in cli("sql", query.format(600_000), *options).stderr

@@ -1,0 +1,1 @@
+"""What the code that reads files and the code that writes them both need."""

@@ -1,0 +1,144 @@
+"""NetCDF: CF time series of stations, with a flag for the origin of each value."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from wxetl import __version__
+from wxetl.errors import MissingExtraError, UsageError
+from wxetl.outputs.exports.dataset import Dataset
+from wxetl.variables import VARIABLES
+
+ORIGINS = ("missing", "observed", "corrected", "estimated", "derived")
+_UNITS = {"°C": "degC", "W/m²": "W m-2", "m/s": "m s-1", "degrees": "degree"}
+_METHODS = {"max": "maximum", "min": "minimum", "sum": "sum"}
+
+
+def netcdf4() -> Any:
+    try:
+        import netCDF4
+    except ImportError:
+        raise MissingExtraError("grid", "NetCDF") from None
+    return netCDF4
+
+
+def cf_attributes(name: str) -> dict[str, str]:
+    if name == "pet":
+        return {
+            "long_name": "Potential evapotranspiration (Penman)",
+            "units": "mm",
+            "cell_methods": "time: sum",
+        }
+    known = VARIABLES[name]
+    return {
+        "standard_name": known.cf_name,
+        "long_name": known.label,
+        "units": _UNITS.get(known.unit, known.unit),
+        "cell_methods": f"time: {_METHODS.get(known.aggregate, 'mean')}",
+    }
+
+
+def add(file: Any, name: str, dimensions: tuple[str, ...], values: Any, **attributes: Any) -> None:
+    values = np.asarray(values)
+    variable = file.createVariable(name, str if values.dtype == object else values.dtype, dimensions)
+    variable.setncatts(attributes)
+    variable[:] = values
+
+
+def write(data: Dataset, path: Path) -> None:
+    library, sites = netcdf4(), data.stations
+    seconds, steps = np.zeros(0, np.int64), set()
+    for _, rows in data.each_station():
+        clock = rows[data.clock].unique().dt.epoch("s").sort().to_numpy()
+        seconds = np.union1d(seconds, clock)
+        steps |= {int(np.diff(clock).min())} if clock.size > 1 else set()
+    if len(steps) > 1:
+        raise UsageError(
+            "These stations have different steps, and a NetCDF file has one time axis. Export them apart."
+        )
+    step = steps.pop() if steps else 86_400 if data.daily else 3600
+    with library.Dataset(path, "w") as file:
+        file.setncatts(
+            {"Conventions": "CF-1.8", "featureType": "timeSeries", "source": f"wxetl {__version__}"}
+        )
+        for name, size in (("station", sites.height), ("time", seconds.size), ("bounds", 2)):
+            file.createDimension(name, size)
+        meaning = "the station's own date" if data.daily else "end of the interval, UTC"
+        add(
+            file,
+            "time",
+            ("time",),
+            seconds,
+            standard_name="time",
+            long_name=meaning,
+            units="seconds since 1970-01-01 00:00:00",
+            calendar="proleptic_gregorian",
+            bounds="time_bounds",
+        )
+        add(
+            file,
+            "time_bounds",
+            ("time", "bounds"),
+            seconds[:, None] + ([0, step] if data.daily else [-step, 0]),
+        )
+        add(file, "station_id", ("station",), sites["station_id"].to_numpy(), cf_role="timeseries_id")
+        add(file, "station_name", ("station",), sites["name"].to_numpy(), long_name="station name")
+        add(
+            file,
+            "lat",
+            ("station",),
+            sites["lat"].to_numpy(),
+            standard_name="latitude",
+            units="degrees_north",
+        )
+        add(
+            file,
+            "lon",
+            ("station",),
+            sites["lon"].to_numpy(),
+            standard_name="longitude",
+            units="degrees_east",
+        )
+        add(
+            file,
+            "elevation",
+            ("station",),
+            sites["elevation"].to_numpy(),
+            standard_name="surface_altitude",
+            units="m",
+        )
+        shared = {"coordinates": "lat lon elevation station_id station_name"}
+        layout = {
+            "dimensions": ("station", "time"),
+            "zlib": True,
+            "complevel": 1,
+            "chunksizes": (1, seconds.size),
+        }
+        for name in data.variables:
+            values = file.createVariable(name, "f8", fill_value=np.nan, **layout)
+            values.setncatts(cf_attributes(name) | shared | {"ancillary_variables": f"{name}_origin"})
+            origin = file.createVariable(f"{name}_origin", "i1", **layout)
+            origin.setncatts(
+                shared
+                | {
+                    "long_name": f"origin of {name}",
+                    "flag_values": np.arange(len(ORIGINS), dtype="i1"),
+                    "flag_meanings": " ".join(ORIGINS),
+                }
+            )
+            origin[:] = np.zeros((1, 1), "i1")
+        places = {station_id: n for n, station_id in enumerate(sites["station_id"])}
+        for site, rows in data.each_station():
+            for (name,), own in rows.group_by("variable"):
+                at = np.searchsorted(seconds, own[data.clock].dt.epoch("s").to_numpy())
+                values, origin = np.full(seconds.size, np.nan), np.zeros(seconds.size, "i1")
+                values[at], origin[at] = (
+                    own["value"].to_numpy(),
+                    own["origin"].cast(pl.Enum(ORIGINS)).to_physical().to_numpy(),
+                )
+                file[name][places[site["station_id"]]], file[f"{name}_origin"][places[site["station_id"]]] = (
+                    values,
+                    origin,
+                )

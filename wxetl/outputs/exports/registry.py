@@ -1,0 +1,49 @@
+"""The export formats."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from wxetl.errors import UsageError, suggest
+from wxetl.outputs.exports.dataset import Dataset
+
+
+@dataclass(frozen=True)
+class ExportFormat:
+    #: module:function within this package, imported on use because some need heavy libraries.
+    writer: str
+    #: Writes one file, rather than a folder.
+    single_file: bool = False
+    subdaily: bool = False
+    #: Those of FORMAT_OPTIONS that it follows.
+    options: tuple[str, ...] = ()
+
+    def write(self, data: Dataset, path: Path) -> None:
+        module, name = self.writer.split(":")
+        writer: Callable[[Dataset, Path], None] = getattr(
+            import_module(f"wxetl.outputs.exports.{module}"), name
+        )
+        writer(data, path)
+
+
+FORMAT_OPTIONS = ("layout", "delimiter", "etp")
+FORMATS = {
+    "csv": ExportFormat("tables:write_csv", single_file=True, subdaily=True, options=("layout",)),
+    "parquet": ExportFormat("tables:write_parquet", single_file=True, subdaily=True, options=("layout",)),
+    "xlsx": ExportFormat("workbook:write", single_file=True, subdaily=True, options=("layout",)),
+    "netcdf": ExportFormat("netcdf:write", single_file=True, subdaily=True),
+    "what": ExportFormat("what:write", options=("delimiter", "etp")),
+    "swatplus": ExportFormat("swatplus:write"),
+    "swat2012": ExportFormat("swat2012:write"),
+    "help": ExportFormat("help_model:write"),
+    "climpact": ExportFormat("climpact:write", options=("delimiter",)),
+    "climatol": ExportFormat("climatol:write"),
+    "meteoland": ExportFormat("meteoland:write"),
+}
+
+
+def named_format(name: str) -> ExportFormat:
+    if name not in FORMATS:
+        raise UsageError(f"There is no export format '{name}'. {suggest(name, FORMATS)}")
+    return FORMATS[name]

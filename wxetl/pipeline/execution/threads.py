@@ -1,0 +1,40 @@
+"""Running units of work on threads, within the memory budget."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol, TypeVar
+
+from wxetl.budget import Budget
+
+
+class Work(Protocol):
+    @property
+    def working_bytes(self) -> int:
+        """Roughly the most memory that working on it takes."""
+
+
+T = TypeVar("T", bound=Work)
+R = TypeVar("R")
+
+
+def in_threads(work: Callable[[T], R], units: Iterable[T], budget: Budget) -> Iterator[R]:
+    """Results in the order of the units. No more are in hand at once than fit the budget."""
+    from threadpoolctl import threadpool_limits
+
+    # One BLAS thread a worker: faster for many small problems, and the sums do not depend on the cores.
+    with threadpool_limits(1), ThreadPoolExecutor(budget.threads) as pool:
+        pending: deque[tuple[Future[R], int]] = deque()
+        try:
+            for unit in units:
+                size = unit.working_bytes
+                while pending and (
+                    len(pending) > 3 * budget.threads
+                    or size + sum(held for _, held in pending) > budget.work_bytes
+                ):
+                    yield pending.popleft()[0].result()
+                pending.append((pool.submit(work, unit), size))
+            while pending:
+                yield pending.popleft()[0].result()
+        finally:
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,1 @@
+"""Estimates, and the values that are computed from the final ones."""

@@ -1,0 +1,80 @@
+"""Radiation for stations that measure none (Thornton and Running), and Penman's evapotranspiration."""
+
+import numpy as np
+import polars as pl
+
+from wxetl.physics import air
+from wxetl.pipeline.execution.job import Job, Run
+from wxetl.pipeline.publish.export import final_values, in_parts
+from wxetl.pipeline.spatial.targets import places_of
+from wxetl.series import DAY, Site
+from wxetl.spatial import energy
+from wxetl.spatial.shapes import Network
+from wxetl.spatial.stations import first_known, prepared
+from wxetl.warehouse.catalog import Catalog
+from wxetl.warehouse.loading import SeriesIds, timestamps
+
+
+def derive_energy(job: Job, run: Run, station_ids: list[str]) -> list[str]:
+    """Returns warnings."""
+    store, catalog, chosen = run.store, Catalog(run.store), set(station_ids)
+    store.run("derive/clear", station_ids=station_ids)
+    entries = [e for e in catalog.entries.values() if e.daily and e.station_id in chosen]
+    series_ids, skipped = SeriesIds(store), set(chosen)
+    for part in in_parts(entries, store.budget.rows):
+        for rows in final_values(store, part).partition_by("station_id"):
+            site = catalog.sites[rows["station_id"][0]]
+            known = set(rows.drop_nulls("value")["variable"].unique())
+            if {"tmax", "tmin"} <= known and None not in (site.lat, site.lon, site.elevation):
+                skipped.discard(site.station_id)
+                days = _energy(job, site, rows, "rs" in known)
+                store.append(
+                    "wx.station_pet",
+                    days.select("time", value="pet", station_id=pl.lit(site.station_id)).drop_nulls(),
+                )
+                if "rs" not in known:
+                    (series_id,), _ = series_ids.of([(site.station_id, "rs", DAY)])
+                    # Modelled radiation counts as estimated, so that it never passes for a measurement in a fit.
+                    marks: dict[str, int | float | pl.Expr] = {
+                        "series_id": series_id,
+                        "method": pl.lit("thornton_running"),
+                        "share_estimated": 1.0,
+                    }
+                    store.append("wx.derived", days.select("time", value="rs", **marks).drop_nulls())
+    store.run("derive/extents")
+    needs = "tmax, tmin, a position and an elevation"
+    return (
+        [f"Radiation and Penman need {needs}, which these lack: {', '.join(sorted(skipped)[:10])}."]
+        if skipped
+        else []
+    )
+
+
+def _energy(job: Job, site: Site, rows: pl.DataFrame, measured: bool) -> pl.DataFrame:
+    settings = job.config.interpolate.updated(wind_height=site.wind_height or 2)
+    wide = rows.pivot("variable", index="time", values="value").sort("time").upsample("time", every="1d")
+    places, days = (
+        places_of(pl.DataFrame([vars(site)])),
+        wide["time"].dt.epoch("d").to_numpy().astype(np.int64),
+    )
+    network = prepared(
+        Network(places, days, {name: wide[name].to_numpy()[:, None] for name in wide.columns[1:]}),
+        settings.thornton,
+    )
+    fields = {
+        name: network.get(name) for name in ("tmax", "tmin", "precip", "usual_range", "wind_speed", "rs")
+    }
+    fields["tmax"], dew = (
+        np.maximum(fields["tmax"], fields["tmin"]),
+        first_known(network.get("tdew"), fields["tmin"]),
+    )
+    fields["ea"] = air.saturation_vapour_pressure(dew)
+    for name, t in (("rhmin", "tmax"), ("rhmax", "tmin")):
+        fields[name] = first_known(network.get(name), air.relative_humidity(fields[t], dew))
+    light = energy.sunlight(places, days, tabulate=days.size > 400)
+    if not measured:
+        fields["rs"] = energy.radiation(fields, places, light)
+    pet = energy.evapotranspiration(fields, places, light, settings)
+    return pl.DataFrame(
+        {"time": timestamps(days * DAY), "rs": fields["rs"][:, 0].round(2), "pet": pet[:, 0].round(3)}
+    ).fill_nan(None)

@@ -1,0 +1,229 @@
+"""wxetl report"""
+
+import json
+import shutil
+from collections.abc import Iterator
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import polars as pl
+
+from wxetl import __version__, resources
+from wxetl.config import Config
+from wxetl.errors import UsageError
+from wxetl.files.staging import whole_folder
+from wxetl.outputs.report import network_page, spatial_sections, station_page
+from wxetl.outputs.report.blocks import Text
+from wxetl.outputs.templating import render
+from wxetl.outputs.text import distinct_names, safe_name
+from wxetl.pipeline.execution.job import Progress
+from wxetl.pipeline.execution.neighborhoods import Target, batches, record_clock
+from wxetl.pipeline.pending import digest
+from wxetl.pipeline.publish.export import final_values
+from wxetl.pipeline.results import ReportResult
+from wxetl.pipeline.run.silence import silent_stations
+from wxetl.readers.sources import OUTPUT_MARK
+from wxetl.variables import VARIABLES
+from wxetl.warehouse import neighbors
+from wxetl.warehouse.catalog import Catalog, Entry
+from wxetl.warehouse.store import Store
+
+_MANIFEST = ".wxetl-report.json"
+_NEIGHBORS, _REACH_KM = 12, 300
+
+
+def report(
+    store: Store, stations: list[str] | None, folder: Path, config: Config, progress: Progress
+) -> ReportResult:
+    catalog = Catalog(store)
+    ids = sorted({station_id for station_id, _ in catalog.records(catalog.station_ids(stations))})
+    if not ids:
+        raise UsageError("There are no readings to report on. Load some with 'wxetl ingest'.")
+    if (folder / "index.html").exists() and not (folder / _MANIFEST).exists():
+        raise UsageError(f"{folder} has an index.html that wxetl did not write. Give another --output.")
+    names = distinct_names({i: i for i in ids}, plain=True)
+    links = {i: quote(f"{name}.html") for i, name in names.items()}
+    contents = dict(store.rows("report/fingerprints"))
+    wanted = {names[i]: digest(__version__, catalog.sites[i], contents.get(i), digest(ids)) for i in ids}
+    before = _manifest(folder)
+    due = [
+        i
+        for i in ids
+        if before.get(names[i]) != wanted[names[i]] or not (folder / "stations" / f"{names[i]}.html").exists()
+    ]
+    views = {
+        name: store.frame(f"report/all_{name}", station_ids=ids)
+        for name in ("coverage", "normals", "yearly", "validation", "breaks")
+    }
+    fresh = not folder.exists()
+    with whole_folder(folder) as stage:
+        for done, data in enumerate(_stations(store, catalog, due, views)):
+            progress("Drawing", done, len(due))
+            station_page.write(data, stage / "stations" / f"{names[data.site['station_id']]}.html", links)
+        progress("Drawing", len(due), len(due))
+        network_page.write(
+            _network(store, catalog, ids, views, config),
+            stage / "index.html",
+            {i: f"stations/{link}" for i, link in links.items()},
+        )
+        (stage / "assets").mkdir()
+        for asset in ("report.css", "report.js"):
+            shutil.copyfile(resources.folder("templates") / "report" / asset, stage / "assets" / asset)
+        (stage / "assets" / "plotly.min.js").write_bytes(
+            (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+        )
+        (stage / _MANIFEST).write_text(json.dumps(wanted))
+        if fresh:
+            (stage / OUTPUT_MARK).touch()
+        # A redrawn page may have fewer tables than before, and a station may have gone.
+        for name in {names[i] for i in due} | (before.keys() - wanted.keys()):
+            shutil.rmtree(folder / "stations" / f"{name}.tables", ignore_errors=True)
+            (folder / "stations" / f"{name}.html").unlink(missing_ok=True)
+    return ReportResult(folder / "index.html", len(due), len(ids) - len(due))
+
+
+def _manifest(folder: Path) -> dict[str, str]:
+    try:
+        return {
+            name: text
+            for name, text in json.loads((folder / _MANIFEST).read_text()).items()
+            if name == safe_name(name, plain=True)
+        }
+    except (OSError, ValueError, AttributeError):
+        return {}
+
+
+def _stations(
+    store: Store, catalog: Catalog, ids: list[str], views: dict[str, pl.DataFrame]
+) -> Iterator[station_page.StationData]:
+    by_station: dict[str, list[Entry]] = {}
+    for (station_id, _), entries in catalog.records(ids).items():
+        by_station.setdefault(station_id, []).extend(entries)
+    targets = [Target(entries, record_clock(entries)) for entries in by_station.values()]
+    for batch in batches(targets, catalog.sites, 2 * store.budget.rows):
+        entries, station_ids = (
+            [entry for target in batch for entry in target.entries],
+            [target.station_id for target in batch],
+        )
+        near = _neighbors(store, catalog, entries)
+        flags = store.frame("report/flags", ids=[entry.series_id for entry in entries])
+        values = {
+            step: final_values(store, [e for e in entries if e.step == step])
+            for step in sorted({e.step for e in entries}, reverse=True)
+        }
+        for site in store.frame("export/stations", station_ids=station_ids).iter_rows(named=True):
+            own, here = by_station[site["station_id"]], pl.col("station_id") == site["station_id"]
+            yield station_page.StationData(
+                site,
+                {step: rows.filter(here) for step, rows in values.items()},
+                flags=flags.filter(here),
+                neighbors=near.filter(here),
+                trials=store.frame("report/trials", ids=[entry.series_id for entry in own]),
+                checked=all(entry.qc_run for entry in own),
+                filled=any(entry.fill_run for entry in own),
+                **{name: rows.filter(here) for name, rows in views.items()},
+            )
+
+
+def _neighbors(store: Store, catalog: Catalog, entries: list[Entry]) -> pl.DataFrame:
+    steps = sorted({entry.step for entry in entries}, reverse=True)
+    pairs = pl.concat(
+        neighbors.measure(
+            store, neighbors.candidates(store, [e for e in entries if e.step == step], _REACH_KM, _NEIGHBORS)
+        )
+        for step in steps
+    )
+    owners = {series_id: entry.station_id for series_id, entry in catalog.entries.items()}
+    pairs = pairs.with_columns(
+        pl.col(column).replace_strict(owners, return_dtype=pl.String).alias(name)
+        for column, name in (("series_id", "station_id"), ("neighbor_series_id", "neighbor_id"))
+    )
+    return pairs.with_columns(
+        name=pl.col("neighbor_id").replace_strict(
+            {i: s.name for i, s in catalog.sites.items()}, return_dtype=pl.String
+        )
+    )
+
+
+def _network(
+    store: Store, catalog: Catalog, ids: list[str], views: dict[str, pl.DataFrame], config: Config
+) -> network_page.NetworkData:
+    chosen = set(ids)
+    entries = [entry for entry in catalog.entries.values() if entry.readings and entry.station_id in chosen]
+    found = [
+        (i, "silence", text) for i, text in silent_stations(catalog, config.status).items() if i in chosen
+    ]
+    kinds = {
+        "drift": "sensor drift",
+        "clock": "a wrong clock",
+        "gaps": "gaps left",
+        "shift": "a break",
+        "day_offset": "a day's offset",
+    }
+    # Days that could not be derived are no gaps of the record.
+    holed = views["coverage"].filter(pl.col("missing") > 0, pl.col("observed") + pl.col("rejected") > 0)
+    left = holed.group_by("station_id", maintain_order=True).agg(
+        detail=pl.format("{} values of {}", "missing", "variable").str.join(", ")
+    )
+    breaks = views["breaks"].select("station_id", "kind", detail=pl.format("from {}: {}", "date", "detail"))
+    for kind, words in kinds.items():
+        found += [
+            (i, words, text)
+            for i, text in (left if kind == "gaps" else breaks.filter(kind=kind).drop("kind")).iter_rows()
+        ]
+    undone = [Text("Not all readings have been checked.", "wxetl qc")] * any(
+        not entry.qc_run for entry in entries
+    )
+    undone += [Text("Not all series have been filled.", "wxetl fill --all")] * any(
+        not entry.fill_run for entry in entries
+    )
+    return network_page.NetworkData(
+        store.frame("export/stations", station_ids=ids),
+        pl.DataFrame(found, dict.fromkeys(["station_id", "finding", "detail"], pl.String), orient="row"),
+        store.frame("report/presence", station_ids=ids),
+        views["coverage"],
+        views["normals"],
+        views["validation"],
+        _methods(store, entries, views),
+        undone,
+        [
+            spatial_sections.interpolation(store.frame("report/maps"), store.frame("report/point_means")),
+            spatial_sections.correction(store.frame("report/projection_months")),
+        ],
+    )
+
+
+def _methods(store: Store, entries: list[Entry], views: dict[str, pl.DataFrame]) -> str:
+    """From the runs that made what the warehouse now holds."""
+    ids = [entry.series_id for entry in entries]
+    fills: dict[str, dict[str, Any]] = {}
+    for text, count in store.rows("report/fills", ids=ids):
+        settings = {
+            k: v
+            for k, v in json.loads(text).items()
+            if k not in ("stations", "variables", "start", "end", "qc")
+        }
+        fills.setdefault(json.dumps(settings, sort_keys=True), settings | {"count": 0})["count"] += count
+    checks = store.value("report/checks", ids=ids)
+    pooled = (pl.col("rmse").pow(2) * pl.col("n") * pl.col("share_filled")).sum() / (
+        pl.col("n") * pl.col("share_filled")
+    ).sum()
+    scores = views["validation"].filter(pl.col("gap_steps").is_null(), pl.col("rmse").is_not_null())
+    text = render(
+        "report/methods.txt",
+        version=__version__,
+        stations=len({entry.station_id for entry in entries}),
+        subdaily=any(not entry.daily for entry in entries),
+        qc=checks and json.loads(checks),
+        rules=[rule for (rule,) in store.rows("report/rules", ids=ids)],
+        counts={
+            "readings": sum(entry.readings for entry in entries),
+            "rejected": views["coverage"]["rejected"].sum(),
+        },
+        fills=list(fills.values()),
+        scores=scores.group_by("scheme", "method", "variable", maintain_order=True).agg(rmse=pooled.sqrt()),
+        variables=VARIABLES,
+    )
+    return " ".join(text.split())

@@ -1,0 +1,1 @@
+"""Quality control of the warehouse's readings."""

@@ -1,0 +1,1 @@
+"""Weather for places without a station."""

@@ -1,0 +1,177 @@
+"""The stations' daily weather, as interpolation takes it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from wxetl.config import InterpolateSettings, Kernel
+from wxetl.errors import UsageError
+from wxetl.files.raster import Raster
+from wxetl.pipeline.spatial.targets import places_of, with_winds
+from wxetl.series import DAY
+from wxetl.spatial import kriged
+from wxetl.spatial.interpolation import NEAREST
+from wxetl.spatial.kriging import Variogram
+from wxetl.spatial.shapes import Network, Places
+from wxetl.spatial.stations import prepared
+from wxetl.warehouse.catalog import Catalog, Entry
+from wxetl.warehouse.store import Store
+
+_EPOCH = np.datetime64("1970-01-01")
+
+
+@dataclass
+class Donors:
+    """The placed stations that can matter to some places."""
+
+    store: Store
+    settings: InterpolateSettings
+    station_ids: list[str]
+    stations: Places
+    entries: list[Entry]
+    #: What each station's wind is multiplied by to bring it to the common height.
+    wind_factors: np.ndarray
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def around(
+        cls,
+        store: Store,
+        settings: InterpolateSettings,
+        places: Places | None,
+        wind_fields: Raster | None = None,
+    ) -> "Donors":
+        catalog = Catalog(store)
+        daily = [entry for entry in catalog.entries.values() if entry.daily and entry.variable != "pressure"]
+        sites = [catalog.sites[i] for i in sorted({entry.station_id for entry in daily})]
+        unplaced = [site.station_id for site in sites if None in (site.lat, site.lon, site.elevation)]
+        sites = [site for site in sites if site.station_id not in unplaced]
+        if not sites:
+            raise UsageError("No station has daily values, a position and an elevation. See 'wxetl status'.")
+        stations = places_of(
+            pl.DataFrame(
+                [(s.lat, s.lon, s.elevation) for s in sites], ["lat", "lon", "elevation"], orient="row"
+            )
+        )
+        if places is not None and len(sites) > 2 * NEAREST:
+            centre = places.position.mean(axis=0)
+            apart = np.linalg.norm(stations.position - centre, axis=1)
+            reach = np.linalg.norm(places.position - centre, axis=1).max() + max(
+                1000 * settings.thornton.initial_radius_km, np.sort(apart)[2 * NEAREST]
+            )
+            stations, sites = (
+                stations.take(apart <= reach),
+                [site for site, near in zip(sites, apart <= reach) if near],
+            )
+        heights = np.array([site.wind_height or settings.wind_height for site in sites])
+        factors = np.log(settings.wind_height / settings.roughness) / np.log(heights / settings.roughness)
+        ids = {site.station_id for site in sites}
+        source = cls(
+            store,
+            settings,
+            [s.station_id for s in sites],
+            with_winds(stations, wind_fields),
+            [e for e in daily if e.station_id in ids],
+            factors,
+        )
+        if unplaced:
+            source.warnings.append(
+                f"Left out, for lack of a position or elevation: {', '.join(unplaced[:10])}."
+            )
+        return source
+
+    @property
+    def record(self) -> tuple[int, int]:
+        """The first and last day, counted from 1970."""
+        ends = [max(e.last, e.filled_to or e.last) if self.settings.filled else e.last for e in self.entries]
+        return min(entry.first for entry in self.entries) // DAY, max(ends) // DAY
+
+    def period(self) -> np.ndarray:
+        first, last = self.record
+        start, end = (
+            (np.datetime64(day) - _EPOCH).astype(int) if day else own
+            for day, own in ((self.settings.start, first), (self.settings.end, last))
+        )
+        if max(start, first) > min(end, last):
+            raise UsageError(
+                f"The stations' record runs from {_EPOCH + first} to {_EPOCH + last}. Give --start and --end within it."
+            )
+        return np.arange(max(start, first), min(end, last) + 1)
+
+    def read(self, first: int, last: int) -> Network:
+        """The values as they are."""
+        ids, column = (
+            np.array([e.series_id for e in self.entries]),
+            {i: n for n, i in enumerate(self.station_ids)},
+        )
+        values = {}
+        for name in sorted({entry.variable for entry in self.entries}):
+            own = {e.series_id: column[e.station_id] for e in self.entries if e.variable == name}
+            rows = self.store.frame(
+                "series/final" if self.settings.filled else "series/checked",
+                ids=list(own),
+                first=first * DAY,
+                last=last * DAY,
+            )
+            lookup = np.zeros(ids.max() + 1, int)
+            lookup[list(own)] = list(own.values())
+            values[name] = np.full((last - first + 1, len(self.station_ids)), np.nan)
+            values[name][rows["second"].to_numpy() // DAY - first, lookup[rows["series_id"].to_numpy()]] = (
+                rows["value"].to_numpy()
+            )
+        return Network(self.stations, np.arange(first, last + 1), values)
+
+    def load(self, days: np.ndarray) -> Network:
+        """Ready to interpolate. The smoothing sees the days around."""
+        margin = max(self.settings.thornton.rain_window_days, self.settings.thornton.range_window_days)
+        network = self.read(int(days[0]) - margin, int(days[-1]) + margin)
+        if "wind_speed" in network.values:
+            network.values["wind_speed"] *= self.wind_factors
+        return prepared(network, self.settings.thornton).during(days - network.days[0])
+
+    def variograms(self, days: np.ndarray, places: Places) -> dict[str, Variogram]:
+        """Fitted on the year around the middle of the period."""
+        if self.settings.method != "kriging":
+            return {}
+        (first, last), middle = self.record, int(days[days.size // 2])
+        start = max(first, min(middle - 182, last - 364))
+        return kriged.fit(self.load(np.arange(start, min(last, start + 364) + 1)), places)
+
+
+def calibrated(store: Store, settings: InterpolateSettings) -> InterpolateSettings:
+    if not settings.calibrated:
+        return settings
+    kernels = {name: Kernel(n=n, alpha=alpha) for name, n, alpha in store.rows("spatial/kernels")}
+    if not kernels:
+        raise UsageError(
+            "Nothing has been calibrated yet. Run: wxetl validate --all --method thornton --calibrate"
+        )
+    return settings.model_copy(update={"thornton": settings.thornton.model_copy(update=kernels)})
+
+
+def reach_warnings(places: Places, stations: Places) -> list[str]:
+    """Far from the stations, in place or height, a value is an extrapolation."""
+    from scipy.spatial import KDTree
+
+    tree, warnings = KDTree(stations.position), []
+    spacing = np.median(tree.query(stations.position, k=2)[0][:, 1]) if len(stations) > 1 else 0
+    apart = tree.query(places.position)[0]
+    if (far := apart > max(4 * spacing, 25_000)).any():
+        warnings.append(
+            f"{far.sum():,} of {len(places):,} places are far from any station, up to {apart.max() / 1000:.0f} km."
+        )
+    low, high = stations.elevation.min(), stations.elevation.max()
+    if (out := (places.elevation > high + 300) | (places.elevation < low - 300)).any():
+        warnings.append(
+            f"{out.sum():,} of {len(places):,} places are over 300 m above or below the stations "
+            f"({low:.0f} to {high:.0f} m)."
+        )
+    if places.winds is not None:
+        if np.isnan(stations.winds).any(axis=1).all():
+            warnings.append("No station lies within the wind fields, so they were not used.")
+        elif (outside := np.isnan(places.winds).any(axis=1)).any():
+            warnings.append(
+                f"{outside.sum():,} places lie outside the wind fields, and get the plain interpolated wind."
+            )
+    return warnings

@@ -1,0 +1,1 @@
+"""Hiding readings, to score the methods."""

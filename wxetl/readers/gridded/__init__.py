@@ -1,0 +1,1 @@
+"""Terrain, wind fields and climate models."""

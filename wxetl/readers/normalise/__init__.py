@@ -1,0 +1,1 @@
+"""What all formats share on the way in: clocks, units and missing codes."""

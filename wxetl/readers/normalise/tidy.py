@@ -1,0 +1,192 @@
+"""From what a reader found to clean series: the steps that all formats share."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
+from itertools import accumulate, pairwise
+
+import numpy as np
+import polars as pl
+
+from wxetl.config import ReadOptions
+from wxetl.errors import InputError
+from wxetl.readers.normalise.clock import Placed, check_days, place
+from wxetl.readers.normalise.plausible import check_unit, converted
+from wxetl.readers.shapes import Column, Content, Grid, Readings, Sheet, StationRecord
+from wxetl.series import DAY, Flag, Ints, Mask, stamp
+
+Rows = Ints | slice
+#: The longest run of blanks that a total of unstated length is taken to cover.
+_LONGEST_TOTAL = 31
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """One station's rows of one column."""
+
+    step: int
+    #: seconds, values, flags, spans, lines and drift
+    arrays: tuple[np.ndarray, ...]
+
+
+def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Grid]) -> list[Readings]:
+    """The file's series. `content` gains a record for each station, and notes."""
+    if options.station_id:
+        _rename(content, options.station_id)
+    pieces: dict[tuple[str, str, int], list[_Piece]] = defaultdict(list)
+    for sheet in content.sheets:
+        whole = [np.full(sheet.lines.size, np.nan) for _ in sheet.columns]
+        step = DAY
+        for rows, placed, sizes in _placed(sheet, options, grids, content.notes):
+            step, lines, cuts = placed.step, sheet.lines[rows], [0, *accumulate(sizes.values())]
+            for column, values in zip(sheet.columns, whole):
+                values[rows] = own = converted(
+                    column, column.values[rows], step if placed.widths is None else step * placed.widths
+                )
+                arrays, keep = _arrays(column, own, rows, lines, placed)
+                kept_before = np.concatenate([[0], np.cumsum(keep)])[cuts].tolist()
+                for station, (a, b), (begin, end) in zip(sizes, pairwise(cuts), pairwise(kept_before)):
+                    if not isinstance(rows, slice) and b - a >= 100:
+                        check_unit(column, own[a:b], lines[a:b], step, share=0.25)
+                    if end > begin:
+                        piece = _Piece(step, tuple(array[begin:end] for array in arrays))
+                        pieces[station, column.variable, step].append(piece)
+        for column, values in zip(sheet.columns, whole):
+            check_unit(column, values, sheet.lines, step, share=0.05)
+            if column.overruled:
+                content.notes.append(
+                    f"'{column.header}' says {column.overruled}, and was read as {column.unit.name}, as --unit says"
+                )
+    series = [_merge(station, variable, found) for (station, variable, _), found in sorted(pieces.items())]
+    _describe(content, series)
+    content.notes = list(dict.fromkeys(content.notes))
+    return series
+
+
+def _rename(content: Content, station_id: str) -> None:
+    found = {
+        i
+        for s in content.sheets
+        for i in ([s.station_ids] if isinstance(s.station_ids, str) else s.station_ids.unique())
+    }
+    if len(found) > 1:
+        raise InputError(
+            f"--station-id names one station, and the file holds {len(found)}", "Leave the option out."
+        )
+    content.sheets = [replace(sheet, station_ids=station_id) for sheet in content.sheets]
+    content.stations = [replace(r, station_id=station_id) for r in content.stations if r.station_id in found]
+
+
+def _placed(
+    sheet: Sheet, options: ReadOptions, grids: Mapping[str, Grid], notes: list[str]
+) -> Iterator[tuple[Rows, Placed, dict[str, int]]]:
+    """Rows that share a grid, station after station; where they fall; and how many each station has."""
+    ids, lines = sheet.station_ids, sheet.lines
+    if not lines.size:
+        return
+    if isinstance(ids, str) or (ids == ids[0]).all():
+        station = ids if isinstance(ids, str) else ids[0]
+        placed = place(sheet.stamps, lines, sheet.step, options, grids.get(station), notes)
+        yield slice(None), placed, {station: lines.size}
+        return
+    groups = pl.DataFrame({"id": ids}).with_row_index().group_by("id", maintain_order=True).agg("index")
+    order, sizes = groups["index"].explode().to_numpy(), dict(zip(groups["id"], groups["index"].list.len()))
+    stamps, lines = sheet.stamps.gather(order), lines[order]
+    stretches = [slice(a, b) for a, b in pairwise([0, *accumulate(sizes.values())])]
+    if stamps.dtype != pl.Date:
+        for (station, size), own in zip(sizes.items(), stretches):
+            placed = place(stamps[own], lines[own], sheet.step, options, grids.get(station), notes)
+            yield order[own], placed, {station: size}
+        return
+    # Dates need no grid found, so a night's file of thousands of stations is placed at one go.
+    placed = place(stamps, lines, sheet.step or DAY, options, None, notes)
+    for own in stretches if sheet.step is None else ():
+        check_days(placed.seconds[own], lines[own])
+    yield order, placed, sizes
+
+
+def _arrays(
+    column: Column, values: np.ndarray, rows: Rows, lines: Ints, placed: Placed
+) -> tuple[tuple[np.ndarray, ...], Mask]:
+    """The arrays of a piece, and which rows they keep."""
+    flags = np.zeros(values.size, np.uint8) if column.flags is None else column.flags[rows].astype(np.uint8)
+    spans = np.zeros(values.size, np.int16) if column.spans is None else column.spans[rows].astype(np.int16)
+    if column.variable == "precip":
+        values = np.where((flags == Flag.TRACE) & np.isnan(values), 0.0, values)
+        if placed.widths is not None:
+            spans = np.maximum(spans, placed.widths.astype(np.int16))
+        flags[(spans > 1) & (flags < Flag.ACCUMULATED)] = Flag.ACCUMULATED
+    else:
+        flags[(flags == Flag.TRACE) | (flags == Flag.ACCUMULATED)] = Flag.NONE
+    arrays = (placed.seconds, values, flags, spans, lines, placed.drift)
+    keep = placed.kept & ~np.isnan(values)
+    return arrays if keep.all() else tuple(array[keep] for array in arrays), keep
+
+
+def _merge(station: str, variable: str, pieces: list[_Piece]) -> Readings:
+    step = pieces[0].step
+    arrays = (
+        pieces[0].arrays if len(pieces) == 1 else tuple(map(np.concatenate, zip(*(p.arrays for p in pieces))))
+    )
+    duplicates: list[tuple[int, float, int, float, int]] = []
+    if arrays[0].size > 1 and not (arrays[0][1:] > arrays[0][:-1]).all():
+        order = np.lexsort((arrays[4], arrays[5], arrays[0]))
+        seconds, values, _, _, lines, drift = arrays = tuple(array[order] for array in arrays)
+        first = np.diff(seconds, prepend=seconds[0] - 1) > 0
+        leader = np.flatnonzero(first)[np.cumsum(first) - 1]
+        # Of two stamps that share a step, the nearer one stands; equally near, they must agree.
+        clash = np.flatnonzero((np.abs(values - values[leader]) > 1e-9) & (drift == drift[leader]))
+        duplicates = [
+            (
+                int(seconds[n]),
+                float(values[leader[n]]),
+                int(lines[leader[n]]),
+                float(values[n]),
+                int(lines[n]),
+            )
+            for n in clash
+        ]
+        first[leader[clash]] = False
+        arrays = tuple(array[first] for array in arrays)
+    seconds, values, flags, spans, lines, _ = arrays
+    totals = np.flatnonzero((flags == Flag.ACCUMULATED.value) | (spans > 1))
+    stated, spans = spans, np.zeros(spans.size, np.int16)
+    for n in totals:
+        # A total covers no step that has a reading of its own.
+        room = (seconds[n] - seconds[n - 1]) // step if n else max(stated[n], 1)
+        spans[n] = min(stated[n], room) if stated[n] > 1 else room if room <= _LONGEST_TOTAL else 1
+    return Readings(station, variable, step, seconds, values, flags, spans, lines, duplicates)
+
+
+def _describe(content: Content, series: list[Readings]) -> None:
+    """Give each station with readings a dated record, and note what the user should know."""
+    reach: dict[str, list[int]] = defaultdict(list)
+    for one in series:
+        reach[one.station_id] += [*one.seconds[:1], *one.seconds[-1:], *(d[0] for d in one.duplicates)]
+        if one.duplicates:
+            second, value, line, other, other_line = one.duplicates[0]
+            more = (
+                f"; {len(one.duplicates) - 1} more in the conflicts view" if len(one.duplicates) > 1 else ""
+            )
+            content.notes.append(
+                f"lines {line} and {other_line} give {one.variable} of {one.station_id} on {stamp(second, one.step)} "
+                f"as {value:g} and {other:g}, so it counts as a gap{more}"
+            )
+    if not series and content.sheets:
+        content.notes.append("it has a header but no readings")
+    horizon = int(datetime.now(UTC).timestamp()) + 2 * DAY
+    ahead = [s for s in series if s.seconds.size and s.seconds[-1] > horizon]
+    if ahead:
+        content.notes.append(
+            f"line {ahead[0].lines[-1]} has a reading in the future, on {stamp(ahead[0].seconds[-1])}"
+        )
+    described = {record.station_id for record in content.stations}
+    records = content.stations + [StationRecord(station) for station in reach if station not in described]
+    content.stations = []
+    for record in records:
+        if times := reach.get(record.station_id):
+            first, last = (date(1970, 1, 1) + timedelta(int(t) // DAY) for t in (min(times), max(times)))
+            content.stations.append(
+                replace(record, first_date=record.first_date or first, last_date=record.last_date or last)
+            )

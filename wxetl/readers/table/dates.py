@@ -1,0 +1,213 @@
+"""Cells as dates and times. The result is a Date, a local Datetime, or a Datetime in UTC."""
+
+import re
+
+import numpy as np
+import polars as pl
+
+from wxetl.errors import InputError
+from wxetl.readers.table.cells import Cells
+from wxetl.readers.table.headers import plain_words
+from wxetl.readers.table.numbers import numbers
+
+# English, French, Spanish, Portuguese and German. Any start of three letters or more will do.
+_MONTHS = (
+    "january janvier enero janeiro januar janner", "february fevrier febrero fevereiro februar",
+    "march mars marzo marco marz maerz mrz", "april avril abril", "may mai mayo maio",
+    "june juin junio junho juni", "july juillet julio julho juli", "august aout agosto",
+    "september septembre septiembre setembro", "october octobre octubre outubro oktober",
+    "november novembre noviembre novembro", "december decembre diciembre dezembro dezember",
+)  # fmt: skip
+_TIME = (
+    r"(?:[t\s,_]+(?<hour>\d{1,2})(?:[:h.]?(?<minute>\d\d)(?::?(?<second>\d\d)(?:[.,"
+    r"]\d+)?)?)?h?\s*(?<half>[ap])?\.?m?\.?)?"
+    r"\s*(?<zone>z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?)?$"
+)
+_PART = r"(?:\d{1,4}|\p{L}{3,10})"
+_SEPARATOR = r"(?:st|nd|rd|th|er)?(?:\sde\s|[-/.,\s]+)"
+_SPELLED = rf"^(?:\p{{L}}{{2,12}}\.?,?\s+)??(?<a>{_PART}){_SEPARATOR}(?<b>{_PART}){_SEPARATOR}(?<c>\d{{1,4}})\.?{_TIME}"
+_COMPACT = rf"^(?<a>\d{{4}})(?<b>\d\d)(?<c>\d\d)(?:\.0)?{_TIME.replace(',_]+', ',_]*')}"
+_FIX = "Correct it, or give the layout with --date-format, such as %d/%m/%Y."
+_MICRO = 1_000_000
+
+
+def parse_stamps(cells: Cells, index: int, date_format: str | None = None) -> pl.Series:
+    column = cells.columns[index]
+    if isinstance(column.dtype, pl.Datetime):
+        column = column.dt.cast_time_unit("us")
+        stamps = column.dt.convert_time_zone("UTC") if column.dtype.time_zone else column  # type: ignore[attr-defined]
+    elif column.dtype == pl.Date:
+        stamps = column
+    else:
+        text = cells.text(index)
+        stamps = _by_format(text, date_format) if date_format else _by_look(cells, index, text)
+    if stamps.has_nulls():
+        empty = cells.text(index).is_null()
+        if empty.any():
+            raise cells.error(empty, index, "the row has no date", "Add the date, or delete the row.")
+        raise cells.error(stamps.is_null(), index, "{} is not a date", _FIX)
+    return stamps
+
+
+def _by_format(text: pl.Series, layout: str) -> pl.Series:
+    try:
+        if re.search("%:?[HIRTXsz]", layout):
+            return text.str.to_datetime(layout, time_unit="us", strict=False)
+        return text.str.to_date(layout, strict=False)
+    except pl.exceptions.PolarsError:
+        raise InputError(
+            f"--date-format {layout} is no usable layout", "Write it like %d/%m/%Y %H:%M."
+        ) from None
+
+
+def _by_look(cells: Cells, index: int, text: pl.Series) -> pl.Series:
+    sample = next((cell for cell in text.head(50) if cell), "")
+    for look, layout in (
+        (r"\d{4}-\d\d-\d\d", "%Y-%m-%d"),
+        (r"\d{8}", "%Y%m%d"),
+        (r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", "%Y-%m-%d %H:%M:%S"),
+    ):
+        # The length is checked because the parser would take 2020-01-1, a line cut short.
+        if re.fullmatch(look, sample) and (text.str.len_bytes() == len(sample)).all():
+            stamps = _by_format(text, layout)
+            if not stamps.has_nulls():
+                return stamps
+    if re.fullmatch(r"\d{5}([.,]\d+)?", sample):
+        return _from_serials(cells, index)
+    text = text.str.to_lowercase().str.strip_prefix("'")
+    parts = text.str.extract_groups(_COMPACT if re.match(r"\d{8}", sample) else _SPELLED).struct.unnest()
+    return _with_time(cells, index, _dates_from(cells, index, parts), parts)
+
+
+def _from_serials(cells: Cells, index: int) -> pl.Series:
+    days = numbers(cells, index) - 25_569  # Excel counts from 30 December 1899
+    days[np.abs(days) > 1e5] = np.nan
+    micros = pl.Series(np.round(days * 86_400) * _MICRO, nan_to_null=True).cast(pl.Int64)
+    stamps = micros.cast(pl.Datetime("us"))
+    return stamps if np.nansum(days % 1) else stamps.dt.date()
+
+
+def month_numbers(text: pl.Series) -> pl.Series:
+    known: dict[str, str | None] = {}
+    for word in text.filter(text.str.contains(r"^\p{L}")).unique():
+        start = "".join(plain_words(word))
+        fits = [n for n, names in enumerate(_MONTHS, 1) if any(m.startswith(start) for m in names.split())]
+        known[word] = str(fits[0]) if len(fits) == 1 and len(start) >= 3 else None
+    return (text.replace(known) if known else text).cast(pl.Float64, strict=False)
+
+
+def make_dates(year: pl.Series, month: pl.Series, day: pl.Series) -> pl.Series:
+    """Null where there is no such day."""
+    y, m, d = (part.cast(pl.Float64, strict=False).to_numpy() for part in (year, month, day))
+    with np.errstate(invalid="ignore"):
+        valid = (
+            (y >= 1)
+            & (y <= 9999)
+            & (m >= 1)
+            & (m <= 12)
+            & (d >= 1)
+            & (d <= 31)
+            & (y % 1 + m % 1 + d % 1 == 0)
+        )
+        months = np.where(valid, (y - 1970) * 12 + m - 1, 0).astype(np.int64).astype("datetime64[M]")
+    dates = months.astype("datetime64[D]") + np.where(valid, d - 1, 0).astype(np.int64)
+    valid &= dates.astype("datetime64[M]") == months
+    return pl.Series(np.where(valid, dates, np.datetime64("NaT", "D")))
+
+
+def _dates_from(cells: Cells, index: int, parts: pl.DataFrame) -> pl.Series:
+    a, b, c = (month_numbers(parts[name]) for name in "abc")
+    year_first = (parts["a"].str.len_chars() == 4) & parts["a"].str.contains(r"^\d")
+    short = ~year_first & (parts["c"].str.len_chars() < 4)
+    if short.any():
+        raise cells.error(
+            short, index, "{} does not give the year in four digits",
+            "Give the layout with --date-format, such as %d/%m/%y (which reads 00 to 69 as 2000 to 2069).",
+        )  # fmt: skip
+    iso, day_first, month_first = make_dates(a, b, c), make_dates(c, b, a), make_dates(c, a, b)
+    # A month given by name, or a year in front, leaves no choice.
+    day_first = month_first.zip_with(parts["a"].str.contains(r"^\p{L}").fill_null(False), day_first)
+    month_first = day_first.zip_with(parts["b"].str.contains(r"^\p{L}").fill_null(False), month_first)
+    day_first, month_first = (iso.zip_with(year_first.fill_null(False), x) for x in (day_first, month_first))
+    if day_first.null_count() != month_first.null_count():
+        return min(day_first, month_first, key=lambda dates: dates.null_count())
+    if day_first.has_nulls() or day_first.equals(month_first):
+        return day_first
+    # No day is above 12, so only the order of the rows can tell.
+    steps = [int((dates.to_physical().diff().abs() == 1).sum()) for dates in (day_first, month_first)]
+    months = [dates.dt.month().n_unique() for dates in (day_first, month_first)]
+    best = int(steps[1] > steps[0])
+    # The first of each month, read the other way, would look like 12 days in January of each year.
+    monthly = months[best] == 1 and day_first.dt.year().n_unique() > 1
+    if steps[best] >= 2 and steps[best] > 2 * steps[1 - best] and not monthly:
+        return (day_first, month_first)[best]
+    raise cells.error(
+        day_first != month_first, index, "{} could be day-first or month-first, and no other row tells",
+        "Give --date-format %d/%m/%Y or --date-format %m/%d/%Y, with the file's own separator.",
+    )  # fmt: skip
+
+
+def _with_time(cells: Cells, index: int, dates: pl.Series, parts: pl.DataFrame) -> pl.Series:
+    if parts["hour"].is_null().all():
+        return dates
+    hour, minute, second = (pl.col(name).cast(pl.Int64).fill_null(0) for name in ("hour", "minute", "second"))
+    hour = pl.when(pl.col("half").is_null()).then(hour).otherwise(hour % 12 + 12 * (pl.col("half") == "p"))
+    clock = hour * 3600 + minute * 60 + second
+    seconds = parts.select(pl.when(minute < 60, second < 61, clock <= 86_400).then(clock)).to_series()
+    zone = parts["zone"]
+    if zone.is_not_null().any():
+        lacking = zone.is_null() & dates.is_not_null()
+        if lacking.any():
+            raise cells.error(
+                lacking, index, "{} has no zone, while other rows have one", "Give all rows a zone, or none."
+            )
+        seconds -= zone.replace_strict({z: _offset_s(z) for z in zone.drop_nulls().unique()}, default=None)
+    stamps = (dates.to_physical().cast(pl.Int64) * 86_400 + seconds) * _MICRO
+    return stamps.cast(pl.Datetime("us", "UTC" if zone.is_not_null().any() else None))
+
+
+def _offset_s(zone: str) -> int:
+    found = re.search(r"([+-])(\d\d?):?(\d\d)?$", zone)
+    return (int(found[2]) * 3600 + int(found[3] or 0) * 60) * int(found[1] + "1") if found else 0
+
+
+def dates_from_columns(cells: Cells, year: int, month: int | None, day: int) -> pl.Series:
+    """From year, month and day; or, without a month, from year and day of the year."""
+    years, days = pl.Series(numbers(cells, year)), pl.Series(numbers(cells, day))
+    if month is None:
+        ones = pl.Series(np.ones(len(years)))
+        offsets = days.fill_nan(None).clip(-1, 400).cast(pl.Int32) - 1
+        dates = (make_dates(years, ones, ones).to_physical() + offsets).cast(pl.Date)
+        bad = (dates.dt.year() != years).fill_null(True) | (days % 1 != 0)
+    else:
+        dates = make_dates(years, month_numbers(cells.text(month).str.replace(",", ".")), days)
+        bad = dates.is_null()
+    if bad.any():
+        row = int(bad.arg_true()[0])
+        shown = ", ".join(
+            f"{cells.header[n]} {cells.text(n)[row] or '(empty)'}"
+            for n in (year, month, day)
+            if n is not None
+        )
+        raise InputError(
+            f"there is no such date: {shown}", "Correct it, or delete the row.", int(cells.lines[row])
+        )
+    return dates
+
+
+def add_time_of_day(cells: Cells, dates: pl.Series, hour: int, minute: int | None = None) -> pl.Series:
+    """Hours come as 7, 07:30, 0730 or 7:30 PM; 24 is the midnight that ends the day."""
+    if not len(dates):
+        return dates.cast(pl.Datetime("us"))
+    text = cells.text(hour).str.to_lowercase().str.replace(r"^1899-12-3\d\s|\.0$", "")
+    if minute is not None:
+        text = text + ":" + cells.text(minute).str.strip_suffix(".0").str.zfill(2)
+    elif text.str.contains(r"^\d{3,4}\b").any():
+        text = text.zip_with(text.str.contains(r"\D").fill_null(True), text.str.zfill(4))
+    parts = (" " + text).str.extract_groups("^" + _TIME.replace("[:h.]", "[:h]")).struct.unnest()
+    if parts["hour"].has_nulls():
+        raise cells.error(parts["hour"].is_null(), hour, "{} is not a time of day", "Write it like 07:30.")
+    stamps = _with_time(cells, hour, dates.dt.date(), parts)
+    if stamps.has_nulls():
+        raise cells.error(stamps.is_null(), hour, "{} is not a time of day", "Write it like 07:30.")
+    return stamps

@@ -1,0 +1,1 @@
+"""The statistics that checks and fill methods share. Arrays in, arrays out."""

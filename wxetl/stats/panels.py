@@ -1,0 +1,166 @@
+"""A station's neighbours for one variable: chosen, turned into anomalies, and completed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxetl.physics.daylight import ceiling, clear_sky
+from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, Series, Site
+from wxetl.stats import components, cycles
+from wxetl.stats.completion import Patterns, complete, estimate_covariance
+from wxetl.stats.eligibility import Limits
+
+#: From the pairwise covariance, further rounds change the error by less than 0.1 %.
+_EM_ROUNDS = 1
+#: Patterns of absence are numbered by their bits, in a double.
+_MOST_NEIGHBORS = 40
+
+
+@dataclass(frozen=True)
+class PanelModel:
+    """Arrays have one entry for each component of the variable."""
+
+    neighbor_ids: list[str]
+    own_cycle: Floats
+    cycles: Floats
+    covariance: Floats
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A value is (cycle + anomaly) * scale."""
+
+    scale: Floats
+    #: Each has one entry a component.
+    cycle: Floats
+    own: Floats
+    completed: Floats
+    left: list[Floats]
+    #: One row a neighbour.
+    present: Mask
+    pattern_of_step: Ints
+
+    @property
+    def weights(self) -> Floats:
+        """What an error in the anomaly costs in the variable's own unit, relative to the most."""
+        return (self.scale / self.scale.max()) ** 2
+
+
+def scale_of(variable: str, site: Site, clock: Clock) -> Floats | None:
+    """Radiation is divided by its clear-sky value, which leaves the clouds."""
+    top = ceiling(site, clock) if variable == "rs" else None
+    return None if top is None else (0.75 * top + 5 if clock.daily else clear_sky(top) + 12)
+
+
+def _indices(variable: str, series: list[Series], clock: Clock) -> Floats:
+    """Component, station, step."""
+    rows = np.empty((len(series), clock.size), np.float32)
+    for row, one in zip(rows, series):
+        scale = scale_of(variable, one.site, clock)
+        row[:] = one.on(clock) if scale is None else one.on(clock) / scale
+        if scale is not None and not clock.daily:
+            row[scale <= 12] = np.nan  # the night says nothing of the clouds
+    parts = components.split(variable, rows)
+    return rows[None] if len(parts) == 1 else np.array(parts)
+
+
+def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits) -> tuple[PanelModel, Floats]:
+    """The model, and the anomalies of the station and its chosen neighbours."""
+    clock, most = hood.clock, min(limits.max_neighbors or _MOST_NEIGHBORS, _MOST_NEIGHBORS)
+    rise = limits.max_elevation_diff
+    near = [
+        n for n in hood.neighbors.get(variable, []) if rise is None or abs(n.elevation_diff_m or 0) <= rise
+    ]
+    rows = _indices(variable, [hood.series[variable], *(n.series for n in near)], clock)
+    scale = scale_of(variable, hood.site, clock)
+    weights = None if scale is None else ((scale / scale.max()) ** 2).astype(np.float32)
+    if variable == "precip":
+        fitted = np.zeros((1, rows.shape[1], len(shapes)))  # dry stays 0, which says more than an anomaly
+    else:
+        fitted = np.array([cycles.fit(part, shapes, clock, weights) for part in rows])
+        rows -= fitted.astype(np.float32) @ shapes
+    known = ~np.isnan(rows[0])
+    overlap, r = _agreement(np.sqrt(np.abs(rows)) if variable == "precip" else rows, known, weights)
+    # A young station takes what overlap there is. Radiation overlaps in daylight only.
+    least = max(
+        15,
+        min((limits.min_overlap or 0) * clock.per_day * (1 if weights is None else 0.4), known[0].sum() / 2),
+    )
+    ranked = np.argsort(-r.round(5), kind="stable")
+    ranked = ranked[
+        (overlap[ranked] >= least)
+        & (r[ranked] >= (-1 if limits.min_correlation is None else limits.min_correlation))
+    ]
+    if ranked.size > most:
+        present = known[1:, ::5][ranked]
+        place = present.cumsum(axis=0, dtype=np.int16)
+        # Gaps matter most, and so does the present, since new gaps will come there.
+        need = np.where(known[0, ::5], 1, 3).astype(np.float32)
+        need[-365 * clock.per_day // 5 :] += 3
+        # A neighbour earns its place by how often it is among the best of those present.
+        service = (present * (0.75 ** np.arange(ranked.size + 1, dtype=np.float32))[place]) @ need
+        ranked = ranked[np.sort(np.argsort(-service, kind="stable")[:most])]
+    chosen = np.concatenate([[0], ranked + 1])
+    rows, fitted = rows[:, chosen], fitted[:, chosen]
+    covariance = np.zeros((len(rows), 0, 0))
+    if ranked.size:
+        # Low sun makes the index wild, so those steps count for little here too.
+        root = 1 if weights is None else np.sqrt(weights / weights[known[1:].any(axis=0)].mean())
+        covariance = np.array([estimate_covariance(part[1:] * root, _EM_ROUNDS) for part in rows])
+    return PanelModel([near[n].station_id for n in ranked], fitted[:, 0], fitted[:, 1:], covariance), rows
+
+
+def _agreement(rows: Floats, known: Mask, weights: Floats | None) -> tuple[Floats, Floats]:
+    """Each neighbour's overlap and correlation with the first row."""
+    present = known.astype(np.float32)
+    shared = present[0] * (1 if weights is None else weights)
+    total = np.maximum(present[1:] @ shared, 1e-9)
+    r = np.zeros(len(present) - 1)
+    for part in np.where(known, rows, np.float32(0)):
+        y, x = part[0], part[1:]
+        mean_x, mean_y = x @ shared / total, present[1:] @ (y * shared) / total
+        spreads = ((x * x) @ shared / total - mean_x**2) * (
+            present[1:] @ (y * y * shared) / total - mean_y**2
+        )
+        r += np.where(
+            spreads > 1e-12,
+            (x @ (y * shared) / total - mean_x * mean_y) / np.sqrt(np.maximum(spreads, 1e-12)),
+            -2,
+        )
+    return present[1:] @ present[0], r / len(rows)
+
+
+def anomalies(model: PanelModel, hood: Neighborhood, variable: str, shapes: Floats) -> Floats:
+    """As `fit_panel` gives them, for a stored model."""
+    series = {n.station_id: n.series for n in hood.neighbors.get(variable, [])}
+    rows = _indices(variable, [hood.series[variable], *(series[i] for i in model.neighbor_ids)], hood.clock)
+    return rows - np.concatenate([model.own_cycle[:, None], model.cycles], axis=1).astype(np.float32) @ shapes
+
+
+def _temper(rows: Floats, covariance: Floats, scale: Floats | None) -> None:
+    """Pull a neighbour most of the way back where it strays far from what the others imply."""
+    if scale is None:
+        precision = np.linalg.inv(covariance + np.diag(1e-3 * np.diag(covariance) + 1e-12)).astype(np.float32)
+        own = np.diag(precision)[:, None]
+        stray, allowed = (precision / own) @ rows, 2.5 / np.sqrt(own)
+        rows -= 0.7 * (stray - np.clip(stray, -allowed, allowed))
+
+
+def build_panel(model: PanelModel, rows: Floats, hood: Neighborhood, variable: str, shapes: Floats) -> Panel:
+    present = ~np.isnan(rows[0, 1:])
+    completed, left, pattern_of_step = rows[:, 1:].copy(), [], np.zeros(hood.clock.size, int)
+    if model.neighbor_ids:
+        patterns = Patterns.of(~present)
+        pattern_of_step = patterns.of_step
+        for part, covariance in zip(completed, model.covariance):
+            part[:], remaining = complete(part, covariance, patterns)
+            left.append(remaining)
+            if variable != "precip" and len(part) > 3:
+                _temper(part, covariance, scale_of(variable, hood.site, hood.clock))
+        if variable == "precip":
+            np.maximum(completed, 0, out=completed)
+    scale = scale_of(variable, hood.site, hood.clock)
+    scale = np.ones(hood.clock.size) if scale is None else scale
+    return Panel(
+        scale, model.own_cycle @ shapes, rows[:, 0].astype(float), completed, left, present, pattern_of_step
+    )
