@@ -4,35 +4,61 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Container
 from types import FrameType
+from typing import Annotated, Any
 
+import typer
+
+import wxetl
 from wxetl.cli import compute, inspect, load, operate, publish, spatial
-from wxetl.cli.app import app
+from wxetl.cli.options import Command, with_options
 from wxetl.errors import WxetlError
 
-for _command in (
-    load.demo,
-    operate.init,
-    load.ingest,
-    load.download,
-    compute.qc,
-    compute.fill,
-    compute.validate,
-    inspect.explain,
-    inspect.sql,
-    publish.report,
-    publish.export,
-    spatial.interpolate,
-    spatial.downscale,
-    spatial.extract,
-    operate.run,
-    operate.remove,
-    inspect.status,
-):
-    app.command()(_command)
-
-
+_COMMANDS: tuple[Command, ...] = (
+    load.demo, operate.init, load.ingest, load.download, compute.qc, compute.fill, compute.validate, inspect.explain,
+    inspect.sql, publish.report, publish.export, spatial.interpolate, spatial.downscale, spatial.extract, operate.run,
+    operate.remove, inspect.status,
+)  # fmt: skip
 _signals: list[int] = []
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"wxetl {wxetl.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Load, check, gap-fill and export weather station data in one DuckDB warehouse.
+
+    \b
+    Try it:       wxetl demo
+    On your own:  wxetl ingest downloads/ && wxetl fill --all
+    """
+
+
+def _application(complete: Container[str]) -> typer.Typer:
+    """The commands in `complete` get their options. The others are only listed, which needs no settings."""
+    # Plain help: drawing it with rich would take longer than the rest of the start.
+    app = typer.Typer(
+        rich_markup_mode=None, pretty_exceptions_enable=False, add_completion=False, no_args_is_help=True
+    )
+    app.callback()(_root)
+    for command in _COMMANDS:
+        name = command.__name__
+        app.command(name, help=command.__doc__)(with_options(command) if name in complete else lambda: None)
+    return app
+
+
+def __getattr__(name: str) -> Any:
+    if name == "app":
+        return _application([command.__name__ for command in _COMMANDS])
+    raise AttributeError(name)
 
 
 def _terminate(number: int, _frame: FrameType | None) -> None:
@@ -60,7 +86,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
-        app(_spread(sys.argv[1:]), prog_name="wxetl")
+        _application(sys.argv[1:3])(_spread(sys.argv[1:]), prog_name="wxetl")
     except WxetlError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_code)

@@ -2,81 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-from wxetl.cli.app import (
-    All,
-    ConfigFile,
-    Db,
-    End,
-    Memory,
-    Scheduler,
-    Start,
-    Stations,
-    Variables,
-    Wait,
-    Workers,
-    all_or_named,
-    option,
-    options_of,
-    warehouse,
-)
+from wxetl.cli.options import COMPUTES, All, Options, Stations, all_or_named, takes
 from wxetl.cli.printing import count, say, table, warn
-from wxetl.cli.spatial import Calibrated, FMax, Qc
+from wxetl.cli.session import warehouse
 
 if TYPE_CHECKING:
     from wxetl.pipeline.results import FillResult, QcResult, ValidationResult
 
-Regression = Annotated[
-    str | None, option("mlr: least absolute deviations (default) or least squares.", metavar="lad|ols")
-]
-MaxDistance = Annotated[str | None, option("Farthest neighbour. Default: 100; auto, 300.", metavar="KM|off")]
-MaxElevationDiff = Annotated[
-    str | None, option("Largest difference in elevation. Default: 350; auto, off.", metavar="M|off")
-]
-MinOverlap = Annotated[
-    str | None, option("Least shared record. Default: 182; sub-daily, 14.", metavar="DAYS|off")
-]
-MinCorrelation = Annotated[
-    str | None, option("Least correlation. Default: 0.35; auto, 0.1.", metavar="R|off")
-]
-MaxNeighbors = Annotated[
-    str | None,
-    option("Most neighbours in an estimate. Default: 4; sub-daily, 8; auto, 20 and 12.", metavar="N|off"),
-]
-MaxGapAlone = Annotated[
-    str | None, option("auto: longest gap to fill without neighbours. Default: off.", metavar="DAYS|off")
-]
-Seed = Annotated[int | None, option("For random draws. Default: 0.", metavar="N")]
-Significance = Annotated[
-    float | None, option("mlr: drop neighbours with a p-value above this, such as 0.05.", metavar="P")
-]
-Power = Annotated[float | None, option("idw: the power of the distance. Default: 2.", metavar="P")]
-Iterations = Annotated[int | None, option("mice: rounds of chained equations. Default: 5.", metavar="N")]
-Imputations = Annotated[int | None, option("mice: how many are averaged. Default: 5.", metavar="N")]
-Order = Annotated[int | None, option("ar: the order. Default: chosen on hidden values.", metavar="N")]
-Tolerance = Annotated[
-    float | None, option("ar: stop when no value changes by more. Default: 0.001.", metavar="X")
-]
-MaxIterations = Annotated[int | None, option("ar: stop after this many. Default: 500.", metavar="N")]
 
-
-def qc(
-    stations: Stations = None,
-    correct: Annotated[str | None, option("Apply these drift corrections.", metavar="rh,rs")] = None,
-    only: Annotated[list[str] | None, option("Run only these checks.", metavar="CHECK,...")] = None,
-    skip: Annotated[list[str] | None, option("Leave out these checks.", metavar="CHECK,...")] = None,
-    strict: Annotated[
-        bool | None, option("Reject every z-score outlier, whatever the neighbours say.", "--strict")
-    ] = None,
-    zscore: Annotated[float | None, option("The z-score threshold. Default: 3.5.", metavar="Z")] = None,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
-    workers: Workers = None,
-    memory_limit: Memory = None,
-    scheduler: Scheduler = None,
-) -> None:
+@takes(Options("QcSettings"), COMPUTES)
+def qc(stations: Stations = None, **options: Any) -> None:
     """Check the readings, and look for breaks and drift.
 
     The checks: limits, agency, consistency, zscore, neighbors, stuck, copied, unit, rain_spike,
@@ -86,9 +23,8 @@ def qc(
     wxetl qc
     wxetl qc davis --only limits,zscore --strict --correct rh,rs
     """
-    arguments = dict(locals())
-    with warehouse(arguments) as opened:
-        result = opened.qc(stations, **options_of(arguments, "stations"))
+    with warehouse(options) as opened:
+        result = opened.qc(stations, **options)
     if result.table.height:
         table(result.table)
         say()
@@ -107,49 +43,17 @@ def _qc_summary(result: QcResult) -> str:
     )
 
 
-def fill(
-    stations: Stations = None,
-    everything: All = False,
-    method: Annotated[str | None, option("auto (default), mlr, idw, mice or ar.", metavar="NAME")] = None,
-    derive: Annotated[
-        bool | None, option("Also derive radiation where none is measured, and Penman.", "--derive")
-    ] = None,
-    max_gap_alone: MaxGapAlone = None,
-    seed: Seed = None,
-    variables: Variables = None,
-    start: Start = None,
-    end: End = None,
-    qc: Qc = None,
-    regression: Regression = None,
-    significance: Significance = None,
-    power: Power = None,
-    iterations: Iterations = None,
-    imputations: Imputations = None,
-    order: Order = None,
-    tolerance: Tolerance = None,
-    max_iterations: MaxIterations = None,
-    max_distance: MaxDistance = None,
-    max_elevation_diff: MaxElevationDiff = None,
-    min_overlap: MinOverlap = None,
-    min_correlation: MinCorrelation = None,
-    max_neighbors: MaxNeighbors = None,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
-    workers: Workers = None,
-    memory_limit: Memory = None,
-    scheduler: Scheduler = None,
-) -> None:
+@takes(Options("FillSettings"), COMPUTES)
+def fill(stations: Stations = None, everything: All = False, **options: Any) -> None:
     """Estimate the missing values.
 
     \b
     wxetl fill --all
     wxetl fill 7024627 --method mlr --regression ols --start 2000-01-01 --end 2015-12-31
     """
-    arguments = dict(locals())
     chosen = all_or_named(stations, everything, "fill")
-    with warehouse(arguments) as opened:
-        result = opened.fill(chosen, **options_of(arguments, "stations", "everything"))
+    with warehouse(options) as opened:
+        result = opened.fill(chosen, **options)
     show_fill(result)
 
 
@@ -166,62 +70,22 @@ def show_fill(result: FillResult) -> None:
     warn(result.warnings)
 
 
-def validate(
-    stations: Stations = None,
-    everything: All = False,
-    methods: Annotated[
-        list[str] | None,
-        option(
-            "A fill method, kriging or thornton; can be repeated. Default: auto and mlr.",
-            "--method",
-            metavar="NAME",
-        ),
-    ] = None,
-    scheme: Annotated[
-        str | None,
-        option("Hide blocks (default), single readings, or whole stations.", metavar="blocks|loo|stations"),
-    ] = None,
-    calibrate: Annotated[bool | None, option("Search for Thornton's N and alpha.", "--calibrate")] = None,
-    calibrated: Calibrated = None,
-    f_max: FMax = None,
-    gap_lengths: Annotated[
-        list[int] | None, option("A length of block; can be repeated.", "--gap-length", metavar="STEPS")
-    ] = None,
-    variables: Variables = None,
-    start: Start = None,
-    end: End = None,
-    qc: Qc = None,
-    seed: Seed = None,
-    regression: Regression = None,
-    significance: Significance = None,
-    power: Power = None,
-    iterations: Iterations = None,
-    imputations: Imputations = None,
-    order: Order = None,
-    tolerance: Tolerance = None,
-    max_iterations: MaxIterations = None,
-    max_distance: MaxDistance = None,
-    max_elevation_diff: MaxElevationDiff = None,
-    min_overlap: MinOverlap = None,
-    min_correlation: MinCorrelation = None,
-    max_neighbors: MaxNeighbors = None,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
-    workers: Workers = None,
-    memory_limit: Memory = None,
-    scheduler: Scheduler = None,
-) -> None:
+@takes(
+    Options("ValidateSettings"),
+    Options("InterpolateSettings", "calibrated f_max"),
+    Options("FillSettings", without="method derive max_gap_alone"),
+    COMPUTES,
+)
+def validate(stations: Stations = None, everything: All = False, **options: Any) -> None:
     """Hide readings, and measure how well each method brings them back.
 
     \b
     wxetl validate --all
     wxetl validate --all --scheme loo --regression ols --start 1980-01-01 --end 2009-12-31
     """
-    arguments = dict(locals())
     chosen = all_or_named(stations, everything, "validate")
-    with warehouse(arguments) as opened:
-        result = opened.validate(chosen, **options_of(arguments, "stations", "everything"))
+    with warehouse(options) as opened:
+        result = opened.validate(chosen, **options)
     _show_validation(result)
 
 

@@ -2,34 +2,35 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from wxetl.cli.app import ConfigFile, Db, Memory, Wait, Workers, option, warehouse
+from wxetl.cli.options import LOOKS, WORKS, option, takes
 from wxetl.cli.printing import count, say, table, warn
+from wxetl.cli.session import warehouse
 from wxetl.errors import UsageError
 
 
+@takes(LOOKS)
 def explain(
     station: Annotated[str, typer.Argument(help="An identifier or a name.", metavar="STATION")],
     when: Annotated[str, typer.Argument(help="2020-07-31, or 2020-07-31T14:00 (UTC).", metavar="DATE")],
     variable: Annotated[
         str | None, typer.Argument(help="Default: all.", metavar="[VARIABLE]", show_default=False)
     ] = None,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
+    **options: Any,
 ) -> None:
     """Show where one value came from.
 
     \b
     wxetl explain 7024627 2000-02-01 tmax
     """
-    with warehouse(locals()) as opened:
+    with warehouse(options) as opened:
         say("\n\n".join(map(str, opened.explain(station, when, variable))))
 
 
+@takes(WORKS)
 def sql(
     query: Annotated[
         str | None,
@@ -41,11 +42,7 @@ def sql(
         str | None, option("Default: by the output's ending, else table.", metavar="table|csv|json|parquet")
     ] = None,
     output: Annotated[Path | None, option("Write to this file.", metavar="FILE")] = None,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
-    workers: Workers = None,
-    memory_limit: Memory = None,
+    **options: Any,
 ) -> None:
     """Query the warehouse, read-only.
 
@@ -53,7 +50,6 @@ def sql(
     wxetl sql "SELECT * FROM daily WHERE date >= '2020-01-01'" --output recent.csv
     wxetl sql "SHOW TABLES"
     """
-    arguments = dict(locals())
     from wxetl.cli import shell
 
     ending = output.suffix.lstrip(".").lower() if output else ""
@@ -62,7 +58,7 @@ def sql(
         raise UsageError(f"There is no format '{format}'. Choose from: {', '.join(shell.FORMATS)}.")
     if format == "parquet" and output is None:
         raise UsageError("Parquet cannot be printed. Add --output FILE.")
-    with warehouse(arguments) as opened:
+    with warehouse(options) as opened:
         if output and output.resolve() == opened.path:
             raise UsageError("--output is the warehouse itself. Give another path.")
         if query is None and sys.stdin.isatty():
@@ -71,20 +67,19 @@ def sql(
             shell.show(opened.sql(sys.stdin.read() if query is None else query), format, output)
 
 
+@takes(LOOKS)
 def status(
     check: Annotated[
         bool, option("Exit with 1 if the last run failed or a station is silent.", "--check")
     ] = False,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
+    **options: Any,
 ) -> None:
     """Show what the warehouse holds, and what needs attention.
 
     \b
     wxetl status
     """
-    with warehouse(locals()) as opened:
+    with warehouse(options) as opened:
         found = opened.status()
     if check:
         say("\n".join(found.problems) or "OK")

@@ -3,30 +3,20 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wxetl.cli.app import (
-    ConfigFile,
-    Db,
-    End,
-    Memory,
-    Start,
-    Wait,
-    Workers,
-    option,
-    options_of,
-    pairs,
-    warehouse,
-)
+from wxetl.cli.options import WORKS, Options, option, takes
 from wxetl.cli.printing import count, progress_bars, say, table, warn
+from wxetl.cli.session import warehouse
 from wxetl.errors import UsageError
 
 if TYPE_CHECKING:
     from wxetl.pipeline.results import IngestResult, Preview
 
 
+@takes(Options("ReadOptions"), WORKS)
 def ingest(
     paths: Annotated[
         list[str] | None,
@@ -35,58 +25,10 @@ def ingest(
     stations: Annotated[
         Path | None, option("A table of station_id, name, lat, lon, elevation.", metavar="FILE")
     ] = None,
-    format: Annotated[str | None, option("The format, where content does not tell.", metavar="NAME")] = None,
-    column: Annotated[
-        list[str] | None, option("What a column is; can be repeated.", metavar="NAME=VARIABLE")
-    ] = None,
-    unit: Annotated[
-        list[str] | None, option("A variable's unit in the file; can be repeated.", metavar="VARIABLE=UNIT")
-    ] = None,
-    unit_system: Annotated[
-        str | None, option("For files that state no units.", metavar="us|metric|tenths")
-    ] = None,
-    variable: Annotated[
-        str | None, option("The variable, if each column is a station.", metavar="NAME")
-    ] = None,
-    missing: Annotated[
-        list[str] | None, option("Another code for missing; can be repeated.", metavar="CODE")
-    ] = None,
-    valid_codes: Annotated[
-        list[str] | None,
-        option("A good value of the quality column. Default: 1.", "--valid-code", metavar="CODE"),
-    ] = None,
-    date_format: Annotated[str | None, option("Such as %d/%m/%Y.", metavar="LAYOUT")] = None,
-    decimal: Annotated[str | None, option("The decimal mark.", metavar=".|,")] = None,
-    encoding: Annotated[
-        str | None, option("Such as cp1250. Default: UTF-8 or UTF-16, else cp1252.", metavar="NAME")
-    ] = None,
-    sheet: Annotated[str | None, option("Only this sheet of a workbook.", metavar="NAME")] = None,
-    timezone: Annotated[
-        str | None, option("The zone of the stamps: a name, UTC, or -03:00.", metavar="ZONE")
-    ] = None,
-    stamps: Annotated[
-        str | None, option("Which end of its interval a stamp marks. Default: end.", metavar="end|start")
-    ] = None,
-    step: Annotated[
-        str | None, option("Such as 10min, 1h or 1d. Default: found from the stamps.", metavar="LENGTH")
-    ] = None,
-    start: Annotated[
-        str | None, option("The first stamp of a bare column of numbers.", metavar="TIME")
-    ] = None,
-    station_id: Annotated[str | None, option("The station, for a file of one.", metavar="ID")] = None,
-    name: Annotated[str | None, option("Its name.", metavar="TEXT")] = None,
-    lat: Annotated[float | None, option("Its latitude.", metavar="DEGREES")] = None,
-    lon: Annotated[float | None, option("Its longitude, east positive.", metavar="DEGREES")] = None,
-    elevation: Annotated[float | None, option("Its elevation.", metavar="METRES")] = None,
-    wind_height: Annotated[float | None, option("The height of its anemometer.", metavar="METRES")] = None,
     dry_run: Annotated[
         bool, option("Show how each file would be read, and store nothing.", "--dry-run")
     ] = False,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
-    workers: Workers = None,
-    memory_limit: Memory = None,
+    **options: Any,
 ) -> None:
     """Load station files into the warehouse.
 
@@ -94,11 +36,8 @@ def ingest(
     wxetl ingest downloads/
     wxetl ingest daily.csv --stations stations.csv --unit tmax=F --column Pluja=precip
     """
-    arguments = dict(locals())
-    options = options_of(arguments, "paths", "column", "unit")
-    options |= {"columns": pairs(column, "--column Tx=tmax"), "units": pairs(unit, "--unit tmax=F")}
-    with warehouse(arguments) as opened:
-        result = opened.ingest(paths or (), **options)
+    with warehouse(options) as opened:
+        result = opened.ingest(paths or (), stations=stations, dry_run=dry_run, **options)
     for preview in result.previews:
         _show_preview(preview)
     show_ingest(result, dry_run)
@@ -148,25 +87,14 @@ def show_ingest(result: IngestResult, dry_run: bool = False) -> None:
     warn(result.refused, "Refused", most=None)
 
 
+@takes(Options("DownloadSettings"), WORKS)
 def download(
     source: Annotated[str, typer.Argument(help="aemet.", metavar="SOURCE")],
     data: Annotated[str, typer.Argument(help="stations, daily or latest.", metavar="DATA")],
     stations: Annotated[
         list[str] | None, typer.Argument(help="Default: all.", metavar="[STATION]...", show_default=False)
     ] = None,
-    start: Start = None,
-    end: End = None,
-    as_day: Annotated[bool | None, option("latest: also reduce the hours to one day.", "--as-day")] = None,
-    output: Annotated[Path | None, option("The folder for the files. Default: aemet.", metavar="DIR")] = None,
-    requests_per_minute: Annotated[float | None, option("Default: 40.", metavar="N")] = None,
-    url: Annotated[
-        str | None, option("A stand-in for the service on 127.0.0.1, for testing.", metavar="URL")
-    ] = None,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
-    workers: Workers = None,
-    memory_limit: Memory = None,
+    **options: Any,
 ) -> None:
     """Fetch data from AEMET OpenData, and ingest it. The key is read from AEMET_API_KEY.
 
@@ -174,9 +102,8 @@ def download(
     wxetl download aemet daily 0016A 3195 --start 2020-01-01
     wxetl download aemet latest --as-day
     """
-    arguments = dict(locals())
-    with warehouse(arguments) as opened:
-        result = opened.download(**options_of(arguments))
+    with warehouse(options) as opened:
+        result = opened.download(source, data, stations or None, **options)
     show_ingest(result)
     if result.refused:
         raise typer.Exit(3)

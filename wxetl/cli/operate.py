@@ -2,12 +2,13 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from wxetl.cli.app import ConfigFile, Db, Memory, Scheduler, Stations, Wait, Workers, option, warehouse
+from wxetl.cli.options import COMPUTES, WORKS, Db, Stations, option, takes
 from wxetl.cli.printing import count, say, warn
+from wxetl.cli.session import warehouse
 from wxetl.errors import WxetlError
 
 
@@ -17,10 +18,11 @@ def init(db: Db = None) -> None:
     \b
     wxetl init
     """
-    with warehouse(locals()) as opened:
+    with warehouse({"db": db}) as opened:
         say(f"Wrote {opened.init()}. Put station files in input/, then: wxetl run")
 
 
+@takes(COMPUTES)
 def run(
     refit: Annotated[
         bool, option("Check and fit everything anew, as a new warehouse would.", "--refit")
@@ -29,12 +31,7 @@ def run(
     log: Annotated[
         Path | None, option("Append a line of JSON for each run to this file.", metavar="FILE")
     ] = None,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
-    workers: Workers = None,
-    memory_limit: Memory = None,
-    scheduler: Scheduler = None,
+    **options: Any,
 ) -> None:
     """Download, ingest, check, fill, report and export, as wxetl.toml says.
 
@@ -43,9 +40,8 @@ def run(
     \b
     wxetl run --config /srv/weather/wxetl.toml
     """
-    arguments = dict(locals())
     try:
-        with warehouse(arguments) as opened:
+        with warehouse(options) as opened:
             result = opened.run(refit=refit, log=log)
     except WxetlError as error:
         if as_json:
@@ -61,17 +57,14 @@ def run(
         raise typer.Exit(3)
 
 
+@takes(WORKS)
 def remove(
     stations: Stations = None,
     files: Annotated[
         list[str] | None, option("A file, folder or archive; can be repeated.", "--file", metavar="PATH")
     ] = None,
     undo: Annotated[bool, option("Let the next ingest read them again.", "--undo")] = False,
-    db: Db = None,
-    config: ConfigFile = None,
-    wait: Wait = None,
-    workers: Workers = None,
-    memory_limit: Memory = None,
+    **options: Any,
 ) -> None:
     """Take stations or files out of the warehouse, with all that came from them.
 
@@ -81,7 +74,7 @@ def remove(
     wxetl remove T0010
     wxetl remove --file downloads/wrong_units.csv
     """
-    with warehouse(locals()) as opened:
+    with warehouse(options) as opened:
         result = opened.remove(stations, files=files or (), undo=undo)
     if undo:
         say(f"The next ingest will read these again: {', '.join(result.stations + result.files)}.")

@@ -9,7 +9,7 @@ from pydantic import (
     model_validator,
 )
 
-from wxetl.config.section import Period, Section
+from wxetl.config.section import Period, Section, option
 from wxetl.config.values import Positive, VariableName, Variables, Words, split_words
 
 Check = Literal[
@@ -21,11 +21,10 @@ Corrections = Annotated[list[Literal["rh", "rs"]], BeforeValidator(split_words)]
 
 
 class CheckSettings(Section):
-    only: Checks = []
-    skip: Checks = []
-    #: Reject every z-score outlier, whatever the neighbours say.
-    strict: bool = False
-    zscore: Positive = 3.5
+    only: Checks = option([], "Run only these checks.", "CHECK,...")
+    skip: Checks = option([], "Leave out these checks.", "CHECK,...")
+    strict: bool = option(False, "Reject every z-score outlier, whatever the neighbours say.")
+    zscore: Positive = option(3.5, "The z-score threshold.", "Z")
     #: Residuals from the neighbours' estimate, in robust standard deviations.
     suspect_residual: Positive = 5.5
     reject_residual: Positive = 7.0
@@ -75,7 +74,7 @@ class Edit(Period):
 
 
 class QcSettings(CheckSettings):
-    correct: Corrections = []
+    correct: Corrections = option([], "Apply these drift corrections.", "rh,rs")
     rules: list[CheckRule] = []
     corrections: list[CorrectionRule] = []
     edits: list[Edit] = []

@@ -18,7 +18,7 @@ from wxetl.config.checking import QcSettings
 from wxetl.config.filling import FillSettings, ValidateSettings
 from wxetl.config.publishing import ExportSettings, ReportSettings, StatusSettings
 from wxetl.config.reading import DaySettings, DownloadSettings, IngestSettings, StationSettings
-from wxetl.config.section import Section, explain
+from wxetl.config.section import Section, explain, option
 from wxetl.config.spatial import InterpolateSettings
 from wxetl.config.values import parse_size, parses
 from wxetl.errors import UsageError
@@ -28,11 +28,10 @@ FILE_NAME = "wxetl.toml"
 
 class Config(Section):
     db: str = "weather.duckdb"
-    wait: Annotated[float, Field(ge=0)] = 60
-    workers: Annotated[int, Field(ge=1)] | None = None
-    memory_limit: Annotated[str, parses(parse_size)] = "2GB"
-    #: The address of a Dask scheduler.
-    scheduler: str | None = None
+    wait: Annotated[float, Field(ge=0)] = option(60, "How long to wait for another writer.", "SECONDS")
+    workers: Annotated[int, Field(ge=1)] | None = option(None, "Threads. Default: one a core, up to 8.", "N")
+    memory_limit: Annotated[str, parses(parse_size)] = option("2GB", "Memory to stay within.", "SIZE")
+    scheduler: str | None = option(None, "Send the work to this Dask scheduler.", "ADDRESS")
     #: wxetl run appends to this file.
     log: str | None = None
     ingest: IngestSettings = Field(default_factory=IngestSettings)

@@ -6,23 +6,28 @@ from pydantic import (
     Field,
 )
 
-from wxetl.config.section import Period, Section
+from wxetl.config.section import Period, Section, option
 from wxetl.config.values import Positive, Variables, Words
 
 
 class ExportSettings(Period):
-    format: str
-    output: str
+    format: str = option(
+        ...,
+        "csv, parquet, xlsx, netcdf, what, swatplus, swat2012, help, climpact, climatol or meteoland.",
+        "NAME",
+    )
+    output: str = option(..., "A file, or a folder for formats of many files.", "PATH")
     stations: Words = []
-    variables: Variables = []
-    #: Which values: daily ones, unless all that the stations have is sub-daily.
-    step: Literal["daily", "subdaily"] | None = None
-    layout: Literal["wide", "long"] = "wide"
-    #: what and climpact: the separator. what: whether to add Thornthwaite's evapotranspiration.
-    delimiter: Literal["tab", "comma"] = "tab"
-    etp: bool = False
-    #: Write this single imputation of mice in place of their mean.
-    imputation: Annotated[int, Field(ge=1)] | None = None
+    variables: Variables = option([], "Only this variable.", "NAME", flag="--variable")
+    step: Literal["daily", "subdaily"] | None = option(
+        None, "Which values to write. Default: daily, unless the stations have none.", "daily|subdaily"
+    )
+    layout: Literal["wide", "long"] = option("wide", "Tables: long adds methods and intervals.", "wide|long")
+    delimiter: Literal["tab", "comma"] = option("tab", "what, climpact: the separator.", "tab|comma")
+    etp: bool = option(False, "what: add Thornthwaite's evapotranspiration.")
+    imputation: Annotated[int, Field(ge=1)] | None = option(
+        None, "After mice: this single imputation, not the mean.", "N"
+    )
 
 
 class ReportSettings(Section):

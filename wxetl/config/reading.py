@@ -8,7 +8,7 @@ from pydantic import (
     model_validator,
 )
 
-from wxetl.config.section import Period, Section
+from wxetl.config.section import Period, Section, option
 from wxetl.config.values import (
     Elevation,
     Hour,
@@ -36,27 +36,41 @@ ROLES = (
 class ReadOptions(Section):
     """How to read a file, where it does not say."""
 
-    format: str | None = None
-    columns: dict[str, str] = {}
-    units: dict[str, str] = {}
-    unit_system: Literal["us", "metric", "tenths"] | None = None
-    missing: Words = []
-    date_format: str | None = None
-    decimal: Literal[".", ","] | None = None
-    encoding: Annotated[str, parses(lambda name: _codec(name))] | None = None
-    sheet: str | None = None
-    variable: VariableName | None = None
-    valid_codes: Words = ["1"]
-    timezone: Zone | None = None
-    stamps: Literal["end", "start"] = "end"
-    step: Annotated[str, parses(parse_step)] | None = None
-    start: str | None = None
-    station_id: Annotated[str, Field(min_length=1)] | None = None
-    name: str | None = None
-    lat: Latitude | None = None
-    lon: Longitude | None = None
-    elevation: Elevation | None = None
-    wind_height: Annotated[float, Field(gt=0.1)] | None = None
+    format: str | None = option(None, "The format, where content does not tell.", "NAME")
+    columns: dict[str, str] = option(
+        {}, "What a column is, such as Tx=tmax.", "NAME=VARIABLE", flag="--column"
+    )
+    units: dict[str, str] = option(
+        {}, "A variable's unit in the file, such as tmax=F.", "VARIABLE=UNIT", flag="--unit"
+    )
+    unit_system: Literal["us", "metric", "tenths"] | None = option(
+        None, "For files that state no units.", "us|metric|tenths"
+    )
+    missing: Words = option([], "Another code for missing.", "CODE")
+    date_format: str | None = option(None, "Such as %d/%m/%Y.", "LAYOUT")
+    decimal: Literal[".", ","] | None = option(None, "The decimal mark.", ".|,")
+    encoding: Annotated[str, parses(lambda name: _codec(name))] | None = option(
+        None, "Such as cp1250. Default: UTF-8 or UTF-16, else cp1252.", "NAME"
+    )
+    sheet: str | None = option(None, "Only this sheet of a workbook.", "NAME")
+    variable: VariableName | None = option(None, "The variable, if each column is a station.", "NAME")
+    valid_codes: Words = option(["1"], "A good value of the quality column.", "CODE", flag="--valid-code")
+    timezone: Zone | None = option(None, "The zone of the stamps: a name, UTC, or -03:00.", "ZONE")
+    stamps: Literal["end", "start"] = option("end", "Which end of its interval a stamp marks.", "end|start")
+    step: Annotated[str, parses(parse_step)] | None = option(
+        None, "Such as 10min, 1h or 1d. Default: found from the stamps.", "LENGTH"
+    )
+    start: str | None = option(None, "The first stamp of a bare column of numbers.", "TIME")
+    station_id: Annotated[str, Field(min_length=1)] | None = option(
+        None, "The station, for a file of one.", "ID"
+    )
+    name: str | None = option(None, "Its name.", "TEXT")
+    lat: Latitude | None = option(None, "Its latitude.", "DEGREES")
+    lon: Longitude | None = option(None, "Its longitude, east positive.", "DEGREES")
+    elevation: Elevation | None = option(None, "Its elevation.", "METRES")
+    wind_height: Annotated[float, Field(gt=0.1)] | None = option(
+        None, "The height of its anemometer.", "METRES"
+    )
 
     @model_validator(mode="after")
     def _known_names(self) -> Self:
@@ -115,9 +129,7 @@ class DownloadSettings(Period):
     source: Literal["aemet"] = "aemet"
     data: Literal["stations", "daily", "latest"]
     stations: Words = []
-    output: str = "aemet"
-    #: latest: also reduce the hours to one day.
-    as_day: bool = False
-    requests_per_minute: Positive = 40
-    #: For testing against a stand-in on 127.0.0.1.
-    url: str | None = None
+    output: str = option("aemet", "The folder for the files.", "DIR")
+    as_day: bool = option(False, "latest: also reduce the hours to one day.")
+    requests_per_minute: Positive = option(40, "The most requests to send.", "N")
+    url: str | None = option(None, "A stand-in for the service on 127.0.0.1, for testing.", "URL")

@@ -8,11 +8,17 @@ from typing import Any, Self
 from pydantic import (
     BaseModel,
     ConfigDict,
+    Field,
     ValidationError,
     model_validator,
 )
 
 from wxetl.errors import UsageError, suggest
+
+
+def option(default: Any, help: str, metavar: str | None = None, flag: str | None = None) -> Any:
+    """A setting that commands take too. Its flag is its name with dashes, unless `flag` gives another."""
+    return Field(default, description=help, json_schema_extra={"metavar": metavar, "flag": flag})
 
 
 class Section(BaseModel):
@@ -42,8 +48,8 @@ class Section(BaseModel):
 
 
 class Period(Section):
-    start: date | None = None
-    end: date | None = None
+    start: date | None = option(None, "The first day, as YYYY-MM-DD.", "DATE")
+    end: date | None = option(None, "The last day.", "DATE")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -7,7 +7,7 @@ from pydantic import (
     Field,
 )
 
-from wxetl.config.section import Period, Section
+from wxetl.config.section import Period, Section, option
 from wxetl.config.values import Latitude, Longitude, Positive, split_words
 
 
@@ -35,19 +35,24 @@ class ThorntonSettings(Section):
 
 
 class InterpolateSettings(Period):
-    method: Literal["kriging", "thornton"] = "kriging"
-    #: Use the stations' estimates too, not only their checked readings.
-    filled: bool = False
-    qc: bool = True
-    crs: str | None = None
-    f_max: Annotated[float, Field(ge=0, lt=1)] = 0.6
-    #: Use the N and alpha that `validate --calibrate` found.
-    calibrated: bool = False
+    method: Literal["kriging", "thornton"] = option("kriging", "How to interpolate.", "kriging|thornton")
+    filled: bool = option(False, "Use the stations' estimates too, not only their checked readings.")
+    qc: bool = option(True, "Run quality control first, if it is due. Default: yes.", flag="--qc/--no-qc")
+    crs: str | None = option(None, "The grid's coordinate system, if it does not say.", "EPSG:N")
+    f_max: Annotated[float, Field(ge=0, lt=1)] = option(
+        0.6, "thornton: bounds the growth of rain with height.", "F"
+    )
+    calibrated: bool = option(False, "thornton: use what 'validate --calibrate' found.")
     thornton: ThorntonSettings = Field(default_factory=ThorntonSettings)
-    #: thornton: vector averages speed and direction together on days when all stations give both.
-    wind: Literal["vector", "speed"] = "vector"
-    wind_fields: str | None = None
-    wind_field_unit: Literal["mph", "mps", "kph", "kts"] | None = None
+    wind: Literal["vector", "speed"] = option(
+        "vector",
+        "thornton: average vectors, on days when all stations give directions, or speeds.",
+        "vector|speed",
+    )
+    wind_fields: str | None = option(None, "A folder of WindNinja output.", "DIR")
+    wind_field_unit: Literal["mph", "mps", "kph", "kts"] | None = option(
+        None, "Its unit of speed.", "mph|mps|kph|kts"
+    )
     #: For Penman. Stations' winds are brought to this height, where their own is known.
     wind_height: Annotated[float, Field(gt=0.1)] = 10
     roughness: Annotated[float, Field(gt=0, lt=0.1)] = 0.001
@@ -59,6 +64,8 @@ class ModelOptions(Section):
     """How to read a climate model's files."""
 
     bbox: Annotated[tuple[Longitude, Latitude, Longitude, Latitude], BeforeValidator(split_words)] | None = (
-        None
+        option(None, "Use only the model cells in this box.", "W,S,E,N")
     )
-    units: dict[str, str] = {}
+    units: dict[str, str] = option(
+        {}, "A variable's unit in CSV series, such as rs=MJ/m2.", "VARIABLE=UNIT", flag="--unit"
+    )
