@@ -8,9 +8,11 @@ import typer
 from support import ROOT, write
 
 from wxetl.cli import app
-from wxetl.config import Check, load_config
+from wxetl.config import load_config
 from wxetl.outputs.exports.registry import FORMATS as OUTPUTS
 from wxetl.readers.registry import FORMATS as INPUTS
+from wxetl.registry import CHECKS, METHODS
+from wxetl.variables import VARIABLES
 
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
 TEXT = "\n".join(PAGES.values())
@@ -22,7 +24,9 @@ def test_every_command_view_format_and_check_is_named(loaded):
         "SELECT table_name FROM information_schema.tables WHERE table_schema = 'main'"
     ).to_series()
     inputs = [name for name, entry in INPUTS.items() if entry.describes is None]
-    assert [name for name in (*views, *OUTPUTS, *inputs, *Check.__args__) if f"`{name}`" not in TEXT] == []
+    assert [
+        name for name in (*views, *OUTPUTS, *inputs, *CHECKS, *METHODS, *VARIABLES) if f"`{name}`" not in TEXT
+    ] == []
     assert [name for name in COMMANDS if f"wxetl {name}" not in TEXT] == []
 
 

@@ -38,9 +38,16 @@ _SPELLINGS: dict[str, list[tuple[str, float, float, int]]] = {
         ("mm millimeters millimetres l/m2 kg/m2", 1, 0, 0),
         ("cm", 10, 0, 0),
         ('in inch inches "', 25.4, 0, 0),
-        ("m", 1000, 0, 0),
+        ("m meters metres", 1000, 0, 0),
+        ("ft foot feet", 304.8, 0, 0),
         ("mm/h mm/hr", 1 / 3600, 0, 1),
         ("mm/s kg/m2/s", 1, 0, 1),
+    ],
+    "snow": [("cm", 1, 0, 0), ("mm", 0.1, 0, 0), ('in inch inches "', 2.54, 0, 0), ("m", 100, 0, 0)],
+    "duration": [
+        ("h hr hrs hour hours heures horas std stunden", 1, 0, 0),
+        ("min mins minutes mn", 1 / 60, 0, 0),
+        ("s sec seconds", 1 / 3600, 0, 0),
     ],
     "humidity": [("% percent pct", 1, 0, 0), ("fraction 0-1", 100, 0, 0)],
     "speed": [
@@ -90,6 +97,8 @@ def _plain(text: str) -> str:
 @cache
 def parse_unit(text: str, quantity: str, target: str) -> Unit | None:
     """How to bring `text` to the unit `target`, or None if it is no unit of this quantity."""
+    if quantity not in _SPELLINGS:
+        return Unit(target) if _plain(text) == _plain(target) else None
     table = {
         spelling.lower(): Unit(spellings.split()[0], scale, offset, power)
         for spellings, scale, offset, power in _SPELLINGS[quantity]
@@ -109,5 +118,14 @@ def parse_unit(text: str, quantity: str, target: str) -> Unit | None:
     return replace(unit, name=name, scale=unit.scale * part / table[_plain(target)].scale)
 
 
-def unit_names(quantity: str) -> list[str]:
-    return [spellings.split()[0] for spellings, *_ in _SPELLINGS[quantity]]
+def unit_names(quantity: str, target: str) -> list[str]:
+    return [spellings.split()[0] for spellings, *_ in _SPELLINGS.get(quantity, ())] or [target]
+
+
+def quantity_of(unit: str) -> str:
+    """The family whose units can be converted to this one by a factor; "other" if there is none."""
+    for quantity, units in _SPELLINGS.items():
+        for spellings, _, offset, power in units:
+            if _plain(unit) in spellings.lower().split() and not offset and not power:
+                return quantity
+    return "other"

@@ -1,15 +1,16 @@
 -- One row per daily series and local day in `days`, from the final sub-daily values of its sources in `links`.
 CREATE OR REPLACE TEMP TABLE steps AS
 SELECT
-    v.series_id, s.station_id, s.variable, s.step_s, v.time, d.time AS day, v.share_estimated,
+    v.series_id, s.station_id, s.variable, r.kind, s.step_s, v.time, d.time AS day, v.share_estimated,
     (epoch(d.end_time) - epoch(d.begin_time)) / s.step_s AS expected,
     -- Many loggers write nothing for radiation at night.
     CASE
-        WHEN v.value IS NOT NULL OR s.variable <> 'rs' THEN v.value
+        WHEN v.value IS NOT NULL OR r.kind <> 'sun' THEN v.value
         WHEN wx.sun_height(t.lat, t.lon, v.time - to_seconds(s.step_s / 2)) < 0 THEN 0
     END AS value
 FROM wx.values_of($ids) AS v
 JOIN wx.series AS s USING (series_id)
+JOIN wx.variables AS r USING (variable)
 JOIN stations AS t USING (station_id)
 ASOF JOIN days AS d ON d.station_id = s.station_id AND v.time > d.begin_time
 WHERE v.time <= d.end_time AND v.time >= make_timestamp($first::BIGINT * 1000000);
@@ -19,8 +20,9 @@ WITH winds AS (
     SELECT d.series_id, d.day, wx.direction(
         sum(coalesce(s.value, 1) * sin(radians(d.value))), sum(coalesce(s.value, 1) * cos(radians(d.value)))
     ) AS direction
-    FROM (SELECT * FROM steps WHERE variable = 'wind_dir') AS d
-    LEFT JOIN (SELECT * FROM steps WHERE variable = 'wind_speed') AS s USING (station_id, time)
+    FROM (SELECT * FROM steps WHERE kind = 'direction') AS d
+    LEFT JOIN (SELECT * FROM steps WHERE variable = 'wind_speed') AS s
+        ON s.station_id = d.station_id AND s.time = d.time AND d.variable = 'wind_dir'
     GROUP BY d.series_id, d.day
 ),
 totals AS (

@@ -1,7 +1,7 @@
 -- One row per station, calendar month and variable, from the final daily values.
 -- year: The calendar year
 -- month: 1 to 12
--- value: The total of precip, the mean of the others; NULL unless the month is complete
+-- value: The total of an amount such as precip, the mean of the others; NULL unless the month is complete
 -- days: Days in the month
 -- days_used: Days with a value
 -- days_estimated: Those of them that are estimates

@@ -1,6 +1,6 @@
 -- One row per station, calendar year and variable.
 -- year: The calendar year
--- value: The total of precip, the mean of the others; NULL unless the year is complete
+-- value: The total of an amount such as precip, the mean of the others; NULL unless the year is complete
 -- days: Days in the year
 -- days_used: Days with a value
 -- days_estimated: Those of them that are estimates

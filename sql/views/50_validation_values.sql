@@ -13,9 +13,10 @@ SELECT
     s.station_id, t.time, s.variable, s.step_s, t.scheme, t.method, t.gap_steps, t.observed, t.estimate,
     t.lower, t.upper,
     CASE
-        WHEN s.variable = 'wind_dir' THEN (t.estimate - t.observed + 540) % 360 - 180
+        WHEN v.kind = 'direction' THEN (t.estimate - t.observed + 540) % 360 - 180
         ELSE t.estimate - t.observed
     END AS error,
     t.run_id
 FROM wx.trials AS t
-JOIN wx.series AS s USING (series_id);
+JOIN wx.series AS s USING (series_id)
+JOIN wx.variables AS v USING (variable);

@@ -17,29 +17,30 @@
 CREATE OR REPLACE MACRO wx.scores(run) AS TABLE
 WITH tried AS (
     SELECT
-        station_id, variable, step_s, scheme, method, gap_steps, error, estimate, run_id,
+        station_id, variable, step_s, scheme, method, gap_steps, error, estimate, run_id, kind, wet,
         CASE WHEN estimate IS NOT NULL THEN observed END AS observed,
-        CASE WHEN variable = 'precip' THEN estimate END AS rain,
-        CASE WHEN variable = 'precip' AND estimate IS NOT NULL THEN observed END AS true_rain,
+        CASE WHEN kind = 'rain' THEN estimate END AS rain,
+        CASE WHEN kind = 'rain' AND estimate IS NOT NULL THEN observed END AS true_rain,
         -- An interval of directions may pass through north.
         CASE
             WHEN lower > upper THEN observed >= lower OR observed <= upper
             ELSE observed BETWEEN lower AND upper
         END AS inside
     FROM validation_values
+    JOIN wx.variables USING (variable)
     WHERE run IS NULL OR run_id = run
 )
 SELECT
     station_id, variable, step_s, scheme, method, gap_steps, count(*) AS n, count(estimate) / count(*) AS share_filled,
     sqrt(avg(error * error)) AS rmse, avg(abs(error)) AS mae, avg(error) AS me,
-    CASE WHEN variable <> 'wind_dir' THEN nullif(corr(estimate, observed), 'NaN'::DOUBLE) END AS r,
+    CASE WHEN kind <> 'direction' THEN nullif(corr(estimate, observed), 'NaN'::DOUBLE) END AS r,
     avg(observed) AS mean_observed, avg(inside::INTEGER) AS share_in_interval,
-    count(*) FILTER (rain >= 0.2) / nullif(count(*) FILTER (true_rain >= 0.2), 0) AS wet_ratio,
+    count(*) FILTER (rain >= wet) / nullif(count(*) FILTER (true_rain >= wet), 0) AS wet_ratio,
     sum(rain) / nullif(sum(true_rain), 0) AS total_ratio,
     quantile_cont(rain, 0.99) / nullif(quantile_cont(true_rain, 0.99), 0) AS p99_ratio,
     max(run_id) AS run_id
 FROM tried
-GROUP BY variable, step_s, scheme, method, CUBE (station_id, gap_steps)
+GROUP BY variable, kind, step_s, scheme, method, CUBE (station_id, gap_steps)
 HAVING scheme = 'blocks' OR grouping(gap_steps) = 1;
 
 CREATE OR REPLACE VIEW validation AS

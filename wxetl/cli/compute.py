@@ -16,9 +16,6 @@ if TYPE_CHECKING:
 def qc(stations: Stations = None, **options: Any) -> None:
     """Check the readings, and look for breaks and drift.
 
-    The checks: limits, agency, consistency, zscore, neighbors, stuck, copied, unit, rain_spike,
-    false_zeros, spike, step, breaks.
-
     \b
     wxetl qc
     wxetl qc davis --only limits,zscore --strict --correct rh,rs

@@ -1,6 +1,7 @@
 """Settings: wxetl.toml, the options that override it, and the defaults."""
 
-from wxetl.config.checking import Check, CheckSettings, Edit, QcSettings
+from wxetl.config.checking import CheckSettings, Edit, QcSettings
+from wxetl.config.declaring import VariableSettings
 from wxetl.config.file import FILE_NAME, Config, load_config, toml_text
 from wxetl.config.filling import FillSettings, ValidateSettings
 from wxetl.config.publishing import ExportSettings, StatusSettings
@@ -11,7 +12,6 @@ from wxetl.config.values import parse_size, parse_step, parse_zone
 
 __all__ = [
     "FILE_NAME",
-    "Check",
     "CheckSettings",
     "Config",
     "DownloadSettings",
@@ -28,6 +28,7 @@ __all__ = [
     "StatusSettings",
     "ThorntonSettings",
     "ValidateSettings",
+    "VariableSettings",
     "load_config",
     "parse_size",
     "parse_step",

@@ -10,18 +10,15 @@ from pydantic import (
 )
 
 from wxetl.config.section import Period, Section, option
-from wxetl.config.values import Positive, VariableName, Variables, Words, split_words
+from wxetl.config.values import Positive, VariableName, Variables, Words, one_of, split_words
+from wxetl.registry import CHECKS
 
-Check = Literal[
-    "limits", "agency", "consistency", "zscore", "neighbors", "stuck", "copied", "unit", "rain_spike", "false_zeros",
-    "spike", "step", "breaks",
-]  # fmt: skip
-Checks = Annotated[list[Check], BeforeValidator(split_words)]
+Checks = Annotated[list[Annotated[str, one_of("check", CHECKS)]], BeforeValidator(split_words)]
 Corrections = Annotated[list[Literal["rh", "rs"]], BeforeValidator(split_words)]
 
 
 class CheckSettings(Section):
-    only: Checks = option([], "Run only these checks.", "CHECK,...")
+    only: Checks = option([], f"Run only these checks: {', '.join(CHECKS)}.", "CHECK,...")
     skip: Checks = option([], "Leave out these checks.", "CHECK,...")
     strict: bool = option(False, "Reject every z-score outlier, whatever the neighbours say.")
     zscore: Positive = option(3.5, "The z-score threshold.", "Z")

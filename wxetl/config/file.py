@@ -5,16 +5,19 @@ import json
 import os
 import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Self
 
 from pydantic import (
     Field,
     ValidationError,
+    model_validator,
 )
 
 from wxetl.budget import Budget
 from wxetl.config.checking import QcSettings
+from wxetl.config.declaring import NewName, VariableSettings
 from wxetl.config.filling import FillSettings, ValidateSettings
 from wxetl.config.publishing import ExportSettings, ReportSettings, StatusSettings
 from wxetl.config.reading import DaySettings, DownloadSettings, IngestSettings, StationSettings
@@ -22,6 +25,7 @@ from wxetl.config.section import Section, explain, option
 from wxetl.config.spatial import InterpolateSettings
 from wxetl.config.values import parse_size, parses
 from wxetl.errors import UsageError
+from wxetl.variables import Variable, declared
 
 FILE_NAME = "wxetl.toml"
 
@@ -34,6 +38,7 @@ class Config(Section):
     scheduler: str | None = option(None, "Send the work to this Dask scheduler.", "ADDRESS")
     #: wxetl run appends to this file.
     log: str | None = None
+    variables: dict[NewName, VariableSettings] = {}
     ingest: IngestSettings = Field(default_factory=IngestSettings)
     stations: dict[str, StationSettings] = {}
     days: DaySettings = Field(default_factory=DaySettings)
@@ -46,6 +51,19 @@ class Config(Section):
     status: StatusSettings = Field(default_factory=StatusSettings)
     download: list[DownloadSettings] = []
     export: list[ExportSettings] = []
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_its_variables(cls, data: Any, validate: Callable[[Any], Self]) -> Self:
+        """The other sections may name the variables that this file declares."""
+        if not isinstance(data, dict) or "variables" not in data:
+            return validate(data)
+        with declared(validate({"variables": data["variables"]}).declared):
+            return validate(data)
+
+    @property
+    def declared(self) -> list[Variable]:
+        return [settings.variable(name) for name, settings in sorted(self.variables.items())]
 
     @property
     def budget(self) -> Budget:

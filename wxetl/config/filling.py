@@ -8,13 +8,14 @@ from pydantic import (
 )
 
 from wxetl.config.section import Period, Section, option
-from wxetl.config.values import Count, Limit, Method, Variables, as_list, read_off
+from wxetl.config.values import Count, Limit, Variables, as_list, one_of, read_off
+from wxetl.registry import METHODS
 
 
 class FillSettings(Period):
     """Limits left at None take the method's own default: see `wxetl.fill.limits`."""
 
-    method: Method = option("auto", "How to estimate.", "auto|mlr|idw|mice|ar")
+    method: Annotated[str, one_of("method", METHODS)] = option("auto", "How to estimate.", "|".join(METHODS))
     seed: Annotated[int, Field(ge=0, lt=2**32)] = option(0, "For random draws.", "N")
     max_gap_alone: Limit = option("off", "auto: longest gap to fill without neighbours.", "DAYS|off")
     variables: Variables = option([], "Only this variable.", "NAME", flag="--variable")
@@ -53,9 +54,9 @@ class FillSettings(Period):
 class ValidateSettings(Section):
     """The methods themselves follow [fill]."""
 
-    methods: Annotated[list[Literal[Method, "kriging", "thornton"]], BeforeValidator(as_list)] = option(
-        [], "A fill method, kriging or thornton. Default: auto and mlr.", "NAME", flag="--method"
-    )
+    methods: Annotated[
+        list[Annotated[str, one_of("method", METHODS, ("kriging", "thornton"))]], BeforeValidator(as_list)
+    ] = option([], "A fill method, kriging or thornton. Default: auto and mlr.", "NAME", flag="--method")
     scheme: Literal["blocks", "loo", "stations"] | None = option(
         None,
         "Hide blocks (default), single readings, or whole stations (for kriging and thornton).",

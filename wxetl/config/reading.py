@@ -81,7 +81,7 @@ class ReadOptions(Section):
         for name, unit in self.units.items():
             known = VARIABLES[known_variable(name)]
             if parse_unit(unit, known.quantity, known.unit) is None:
-                choices = ", ".join(unit_names(known.quantity))
+                choices = ", ".join(unit_names(known.quantity, known.unit))
                 raise ValueError(f"'{unit}' is no unit of {name}. Choose from: {choices}, or tenths of one")
         return self
 

@@ -1,6 +1,7 @@
 """The kinds of value that settings take, and how their text is read."""
 
 import re
+from collections.abc import Collection
 from datetime import timedelta, timezone, tzinfo
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -52,6 +53,15 @@ def parses(parser: Any) -> AfterValidator:
     return AfterValidator(check)
 
 
+def one_of(what: str, *registries: Collection[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in (known := [key for registry in registries for key in registry]):
+            raise ValueError(f"'{name}' is no {what}. {suggest(name, known)}")
+        return name
+
+    return AfterValidator(check)
+
+
 def known_variable(name: str) -> str:
     if name not in VARIABLES:
         raise ValueError(f"'{name}' is not a variable. {suggest(name, VARIABLES)}")
@@ -86,5 +96,4 @@ Elevation = Annotated[float, Field(ge=-450, le=8900)]
 Limit = Annotated[Annotated[float, Field(ge=0)] | Literal["off"], BeforeValidator(read_off)]
 Count = Annotated[Annotated[int, Field(ge=1)] | Literal["off"], BeforeValidator(read_off)]
 Hour = Annotated[float, Field(gt=-24, lt=24)]
-Method = Literal["auto", "mlr", "idw", "mice", "ar"]
 Positive = Annotated[float, Field(gt=0)]

@@ -64,7 +64,7 @@ def choose_order(values: Floats, settings: FillSettings) -> int:
 
 def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
     out, values = Estimates.blank(wanted, "ar"), hood.values(variable)
-    if variable == "precip":
+    if VARIABLES[variable].kind == "rain":
         out.explain_gaps(RAIN_REASON)
     elif np.count_nonzero(~np.isnan(values)) < max(4, 2 * (settings.order or 1)):
         out.explain_gaps("the order must be under half the number of readings")

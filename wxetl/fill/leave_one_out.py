@@ -51,12 +51,12 @@ def estimate(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSett
     out = Estimates.blank(wanted, "mlr")
     parts = list(zip(components.split(variable, own), components.split(variable, panel)))
     for group in groups(~np.isnan(panel), ~np.isnan(own), out.index, limits.max_neighbors):
-        group = pruned(group, *parts[0], variable != "precip", settings.significance)
+        group = pruned(group, *parts[0], VARIABLES[variable].kind != "rain", settings.significance)
         if group.chosen:
             samples = np.searchsorted(group.training, out.index[group.rows])
             predicted = [
                 held_out(
-                    design(x, group.chosen, group.training, variable != "precip"),
+                    design(x, group.chosen, group.training, VARIABLES[variable].kind != "rain"),
                     y[group.training],
                     samples,
                     settings.regression,

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from wxetl.config import FillSettings
+from wxetl.registry import METHODS
 from wxetl.series import Neighbor, Neighborhood
 from wxetl.stats.eligibility import Limits
+from wxetl.variables import VARIABLES
 
 #: The nearest stations that auto chooses its neighbours from.
 AUTO_CANDIDATES = 40
@@ -15,13 +17,9 @@ AUTO_CANDIDATES = 40
 
 def limits_for(settings: FillSettings, daily: bool) -> Limits:
     limits = Limits() if daily else Limits(min_overlap=14, max_neighbors=8)
+    limits = replace(limits, **METHODS[settings.method].limits)
     if settings.method == "auto":
-        # Its correlations are of anomalies, which are lower, and the ridge makes weak neighbours harmless.
-        limits = Limits(300, None, limits.min_overlap, 0.1, 20 if daily else 12)
-    elif settings.method == "idw":  # it fits nothing, so it needs no shared record
-        limits = Limits(min_overlap=None, min_correlation=None, max_neighbors=8)
-    elif settings.method == "mice":
-        limits = replace(limits, max_neighbors=8)
+        limits = replace(limits, max_neighbors=20 if daily else 12)
     given: dict[str, Any] = settings.model_dump(include=set(Limits.__annotations__), exclude_none=True)
     return replace(limits, **{name: None if value == "off" else value for name, value in given.items()})
 
@@ -61,7 +59,7 @@ def remeasured(hood: Neighborhood) -> Neighborhood:
             other = neighbor.series.on(hood.clock)
             both = ~np.isnan(own + other)
             x, y, r = own[both], other[both], None
-            if variable == "wind_dir" and x.size:
+            if VARIABLES[variable].kind == "direction" and x.size:
                 r = float(np.cos(np.radians(x - y)).mean())
             elif x.size > 1 and np.ptp(x) > 0 and np.ptp(y) > 0:
                 x, y = x - x.mean(), y - y.mean()

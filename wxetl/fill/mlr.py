@@ -79,7 +79,7 @@ def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings
     neighbors = limits.ranked(hood.neighbors.get(variable, []))
     own, panel = hood.values(variable), hood.panel(neighbors)
     out = Estimates.blank(wanted, "mlr", min(limits.max_neighbors or len(neighbors), len(neighbors)))
-    solve, intercept = lad if settings.regression == "lad" else ols, variable != "precip"
+    solve, intercept = lad if settings.regression == "lad" else ols, VARIABLES[variable].kind != "rain"
     parts = list(zip(components.split(variable, own), components.split(variable, panel)))
     for group in groups(~np.isnan(panel), ~np.isnan(own), out.index, limits.max_neighbors):
         group, steps = pruned(group, *parts[0], intercept, settings.significance), out.index[group.rows]

@@ -9,9 +9,10 @@ from wxetl.config import FillSettings
 from wxetl.fill import leave_one_out
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.limits import remeasured, within_reach
-from wxetl.fill.methods import METHODS, by_daylight
+from wxetl.fill.methods import by_daylight, estimate
 from wxetl.physics.daylight import ceiling
 from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, run_lengths
+from wxetl.variables import VARIABLES
 
 #: The share of a station's record that is hidden, over all gap lengths.
 _HIDDEN = 0.08
@@ -46,7 +47,7 @@ def hidden_blocks(clock: Clock, lengths: list[int], station_id: str, seed: int) 
 
 def _scored(hood: Neighborhood, variable: str) -> Mask:
     """Readings worth guessing: radiation at night is no test."""
-    top = ceiling(hood.site, hood.clock) if variable == "rs" else None
+    top = ceiling(hood.site, hood.clock) if VARIABLES[variable].kind == "sun" else None
     return ~np.isnan(hood.values(variable)) & (True if top is None else top > 0)
 
 
@@ -57,9 +58,7 @@ def in_blocks(hood: Neighborhood, names: list[str], hidden: Mask, settings: Fill
     }
     blind = within_reach(replace(hood, series=series), settings)
     wanted = {name: hidden & _scored(hood, name) for name in names}
-    found = METHODS[settings.method](
-        blind if settings.method == "auto" else remeasured(blind), wanted, settings
-    )
+    found = estimate(blind if settings.method == "auto" else remeasured(blind), wanted, settings)
     lengths = run_lengths(hidden)
     return [Trial(name, one, hood.values(name)[one.index], lengths[one.index]) for name, one in found.items()]
 

@@ -4,8 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from wxetl.physics.sun import top_of_atmosphere
+from wxetl.physics.sun import hours_of_sun, top_of_atmosphere
 from wxetl.series import Clock, Floats, Site
+from wxetl.variables import Variable
 
 
 @lru_cache(maxsize=64)
@@ -20,6 +21,21 @@ def ceiling(site: Site, clock: Clock) -> Floats | None:
     if site.lat is None or site.lon is None:
         return None
     return _ceiling(site.lat, site.lon, clock.start, clock.step, clock.size)
+
+
+def most_possible(variable: Variable, site: Site, clock: Clock) -> Floats | None:
+    """For a variable that follows the sun, in its unit: 0 at night. None if the station has no position."""
+    top = ceiling(site, clock)
+    if (
+        top is None
+        or site.lat is None
+        or site.lon is None
+        or (variable.quantity == "radiation" and not variable.declaration)
+    ):
+        return top
+    if variable.quantity == "duration" and not variable.declaration:
+        return hours_of_sun(site.lat, site.lon, clock.days, clock.step)
+    return np.where(top > 0, variable.limits[1], 0.0)
 
 
 def clear_sky(top: Floats) -> Floats:

@@ -69,6 +69,28 @@ def sun_elevation(lat_deg: Any, declination_rad: Any, hour_angle_rad: Any) -> Fl
     return np.arcsin(np.clip(sine, -1, 1))
 
 
+def hours_of_sun(lat_deg: float, lon_deg: float, middle_days: Floats, length_s: float) -> Floats:
+    """How long the sun's upper rim is above a level horizon, in intervals as for `top_of_atmosphere`."""
+    days, which = np.unique(np.floor(middle_days), return_inverse=True)
+    tilt, ahead = (f(days + _JULIAN_DAY_1970)[which] for f in (declination, equation_of_time))
+    lat = np.radians(lat_deg)
+    # Refraction and the sun's radius keep it in sight until its centre is 0.833° below.
+    cosine = (np.sin(np.radians(-0.833)) - np.sin(lat) * np.sin(tilt)) / np.maximum(
+        np.cos(lat) * np.cos(tilt), 1e-9
+    )
+    sunset = np.arccos(np.clip(cosine, -1, 1))
+
+    def since_noon(angle: Floats) -> Floats:
+        turns = np.floor(angle / (2 * np.pi) + 0.5)
+        return 2 * turns * sunset + np.clip(angle - 2 * np.pi * turns, -sunset, sunset)
+
+    middle, half = (
+        2 * np.pi * (middle_days % 1 - 0.5) + np.radians(lon_deg) + ahead,
+        np.pi * length_s / 86_400,
+    )
+    return (since_noon(middle + half) - since_noon(middle - half)) * 12 / np.pi
+
+
 def top_of_atmosphere(lat_deg: float, lon_deg: float, middle_days: Floats, length_s: float) -> Floats:
     """Mean flux on level ground above the atmosphere, W/m², over intervals of `length_s`.
 

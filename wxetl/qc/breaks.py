@@ -5,17 +5,15 @@ import numpy as np
 from wxetl.physics.daylight import ceiling
 from wxetl.physics.sun import equation_of_time
 from wxetl.qc.findings import Break, Subject
-from wxetl.qc.outliers import TEMPERATURES
 from wxetl.qc.reference import nan_median
 from wxetl.series import DAY, Floats, Ints, runs, stamp
 from wxetl.stats.windows import shifted
 
-#: Smaller shifts are not worth a visit to the station's history. Rain's is in percent.
-_LEAST_SHIFT = dict.fromkeys(TEMPERATURES, 0.6) | {
-    "rhmax": 4.0, "rhmin": 4.0, "rhmean": 4.0, "ea": 0.1, "pressure": 1.0, "wind_speed": 0.5, "rs": 10.0,
-    "precip": 20.0,
-}  # fmt: skip
 _MARGIN_MONTHS = 6
+
+
+def find(subject: Subject) -> list[Break]:
+    return [*shifts(subject), *day_offsets(subject), *clock_errors(subject)]
 
 
 def snht(series: Floats) -> tuple[int, float]:
@@ -41,8 +39,8 @@ def _splits(series: Floats, threshold: float, start: int = 0) -> list[tuple[int,
 
 
 def shifts(subject: Subject) -> list[Break]:
-    reference, clock, rain = subject.reference, subject.clock, subject.variable == "precip"
-    if reference is None or subject.variable not in _LEAST_SHIFT:
+    reference, clock, rain = subject.reference, subject.clock, subject.traits.kind == "rain"
+    if reference is None or (least := subject.traits.sizes.shift) is None:
         return []
     # The median, so that one neighbour's own break does not show here.
     others = nan_median(reference.singles, axis=0)
@@ -52,7 +50,7 @@ def shifts(subject: Subject) -> list[Break]:
     month = clock.months[steps] - clock.months[0]
     counts, own, theirs = (np.bincount(month, w) for w in (None, subject.values[steps], others[steps]))
     months = np.flatnonzero(
-        (counts >= 15 * clock.per_day * (0.4 if subject.variable == "rs" else 1))
+        (counts >= 15 * clock.per_day * (0.4 if subject.traits.kind == "sun" else 1))
         & ((theirs > 10) | (not rain))
     )
     series = (
@@ -63,7 +61,7 @@ def shifts(subject: Subject) -> list[Break]:
     for n, (at, statistic) in enumerate(found):
         before, after = series[edges[n] : at].mean(), series[at : edges[n + 2]].mean()
         size, unit = (100 * np.expm1(after - before), "%") if rain else (after - before, subject.unit)
-        if abs(size) >= _LEAST_SHIFT[subject.variable]:
+        if abs(size) >= least:
             near = steps[(month >= months[at - 2]) & (month <= months[at + 1])]
             day = (
                 steps[month == months[at]][0]
@@ -100,11 +98,11 @@ def _sharpen(steps: Ints, differences: Floats, before: float, after: float) -> i
 def day_offsets(subject: Subject) -> list[Break]:
     """Years in which the station follows its neighbours' previous or next day better than the same day."""
     reference, clock = subject.reference, subject.clock
-    if reference is None or not clock.daily or subject.variable not in ("precip", *TEMPERATURES):
+    if reference is None or not clock.daily or subject.traits.kind not in ("rain", "temperature"):
         return []
     own, others = subject.values, nan_median(reference.singles[:7], axis=0)
     own, others = (
-        np.sqrt(np.abs(x)) if subject.variable == "precip" else np.diff(x, prepend=np.nan)
+        np.sqrt(np.abs(x)) if subject.traits.kind == "rain" else np.diff(x, prepend=np.nan)
         for x in (own, others)
     )
     rows = np.array([shifted(others, lag) for lag in (-1, 0, 1)])

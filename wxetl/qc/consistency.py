@@ -2,21 +2,16 @@
 
 import numpy as np
 
-from wxetl.physics.daylight import ceiling
+from wxetl.physics.daylight import most_possible
 from wxetl.qc.findings import Subject
 from wxetl.qc.outliers import standardised
 
-#: The first may not exceed the second by more than this. Means and extremes often cover different hours.
-_ORDER = (
-    ("tmin", "tmax", 0.0), ("tmin", "tmean", 1.0), ("tmean", "tmax", 1.0), ("tdew", "tmax", 0.5),
-    ("rhmin", "rhmax", 0.0), ("rhmin", "rhmean", 2.0), ("rhmean", "rhmax", 2.0),
-)  # fmt: skip
-
 
 def order(subjects: dict[str, Subject]) -> None:
-    for lower, upper, slack in _ORDER:
-        if lower in subjects and upper in subjects:
-            _pair(subjects[lower], subjects[upper], slack)
+    for low in subjects.values():
+        for name, slack in low.traits.at_most.items():
+            if name in subjects and slack is not None:
+                _pair(low, subjects[name], slack)
 
 
 def _pair(low: Subject, high: Subject, slack: float) -> None:
@@ -30,16 +25,27 @@ def _pair(low: Subject, high: Subject, slack: float) -> None:
     for subject, own, other in ((low, too_high, too_low), (high, too_low, too_high)):
         if subject.settings.runs("consistency"):
             spared = (other > 3) & (other > 2 * own)
-            if slack and subject.variable in ("tmin", "tmax", "rhmin", "rhmax"):
-                spared |= ~((own > 3) & (own > other))  # a mean or dew point is the weaker witness
+            if slack and not subject.traits.gives_way:
+                spared |= ~((own > 3) & (own > other))
             grave = excess[crossed] > slack
             subject.flag("consistency", "suspect", crossed[~spared & ~grave], details.__getitem__)
             subject.flag("consistency", "rejected", crossed[~spared & grave], details.__getitem__)
 
 
 def sunlight(subject: Subject) -> None:
-    top = ceiling(subject.site, subject.clock) if subject.variable == "rs" else None
-    if top is not None:
+    traits, clock = subject.traits, subject.clock
+    top = (
+        most_possible(traits, subject.site, clock)
+        if traits.kind == "sun" and not traits.declaration
+        else None
+    )
+    if top is not None and traits.quantity == "duration":
+        # Half an hour allows for a clock that is a little off, and a tenth for rounding.
+        subject.flag(
+            "consistency", "rejected", subject.values > np.minimum(top + 0.5, clock.step / 3600 + 0.1),
+            lambda n: f"{subject.show(n)} is longer than the sun was up: {top[n]:.1f} h",
+        )  # fmt: skip
+    elif top is not None and traits.quantity == "radiation":
         # Twilight gives a little without any sun. For minutes, bright clouds can add to the direct beam.
         most = top + 5 if subject.clock.daily else 1.3 * top + 60
         subject.flag(

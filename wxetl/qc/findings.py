@@ -9,7 +9,7 @@ import numpy as np
 from wxetl.config import CheckSettings
 from wxetl.qc.reference import Reference
 from wxetl.series import Clock, Floats, Ints, Mask, Site
-from wxetl.variables import VARIABLES
+from wxetl.variables import VARIABLES, Variable
 
 Action = Literal["suspect", "rejected", "corrected"]
 
@@ -52,12 +52,20 @@ class Subject:
     findings: list[Finding] = field(default_factory=list)
 
     @property
+    def traits(self) -> Variable:
+        return VARIABLES[self.variable]
+
+    @property
     def unit(self) -> str:
-        return VARIABLES[self.variable].unit
+        return self.traits.unit
 
     def flag(self, rule: str, action: Action, steps: Mask | Ints, detail: str | Callable[[int], str]) -> None:
         index = np.flatnonzero(steps) if steps.dtype == bool else steps.astype(np.intp)
         index = index[~np.isnan(self.values[index]) & (~self.accepted[index] | (action == "corrected"))]
+        if action == "rejected" and rule in self.traits.only_doubted:
+            action = "suspect"
+            earlier = [one.index for one in self.findings if one.rule == rule]
+            index = np.setdiff1d(index, np.concatenate([index[:0], *earlier]))
         if index.size:
             details = [detail] * index.size if isinstance(detail, str) else [detail(int(n)) for n in index]
             self.findings.append(Finding(self.variable, rule, action, index, details))

@@ -7,16 +7,6 @@ import numpy as np
 from wxetl.qc.findings import Subject
 from wxetl.series import Floats, Mask
 
-TEMPERATURES = ("tmax", "tmin", "tmean", "tdew")
-#: A residual smaller than this is never doubted, and one under 1.75 times this never rejected.
-_LEAST_RESIDUAL = dict.fromkeys(TEMPERATURES, 4.5) | {
-    "rhmax": 20.0, "rhmin": 25.0, "rhmean": 20.0, "ea": 0.5, "pressure": 4.0, "wind_speed": 4.0, "rs": 90.0,
-}  # fmt: skip
-#: What weather hardly ever does in an hour. Shorter steps scale by the cube root of their length.
-_HOURLY_JUMP = dict.fromkeys(TEMPERATURES, 9.0) | {
-    "rhmax": 50.0, "rhmin": 50.0, "rhmean": 50.0, "ea": 1.5, "pressure": 6.0, "wind_speed": 22.0,
-}  # fmt: skip
-
 
 def standardised(subject: Subject) -> Floats:
     """The residual from the neighbours' estimate, in its own spread; NaN without neighbours."""
@@ -44,15 +34,15 @@ def contradicted(subject: Subject, candidates: Mask) -> tuple[Mask, Mask]:
 
 
 def neighbors(subject: Subject) -> None:
-    reference, settings = subject.reference, subject.settings
-    if reference is None or subject.variable not in _LEAST_RESIDUAL:
+    reference, settings, least = subject.reference, subject.settings, subject.traits.sizes.residual
+    if reference is None or least is None:
         return
-    if not subject.clock.daily and subject.variable in ("rs", "wind_speed"):
-        return  # one cloud or gust parts a station from all its neighbours
+    if not subject.clock.daily and subject.traits.fitful:
+        return
     # A shower's outflow can cool one station for an hour or two.
     leeway = 1 if subject.clock.daily else 1.5
     z = np.abs(standardised(subject)) / leeway
-    size = z * reference.spread / _LEAST_RESIDUAL[subject.variable]
+    size = z * reference.spread / least
     # Where the spread is wide, a very large residual is doubted somewhat sooner.
     doubted = (size > 1) & (
         (z > settings.suspect_residual) | ((size > 1.8) & (z > 0.6 * settings.suspect_residual))
@@ -90,7 +80,7 @@ def modified_zscores(values: Floats, months: np.ndarray) -> Floats:
 
 
 def zscore(subject: Subject) -> None:
-    if subject.variable not in TEMPERATURES or not (subject.clock.daily or subject.settings.strict):
+    if subject.traits.kind != "temperature" or not (subject.clock.daily or subject.settings.strict):
         return
     scores = modified_zscores(subject.values, subject.clock.months)
     outliers = np.abs(scores) > subject.settings.zscore
@@ -110,14 +100,15 @@ def zscore(subject: Subject) -> None:
     )
     if subject.reference is not None:
         apart = (residual > 4) & (
-            residual * subject.reference.spread > 1.5 * _LEAST_RESIDUAL[subject.variable]
+            residual * subject.reference.spread > 1.5 * (subject.traits.sizes.residual or 0)
         )
         by_most, by_one = contradicted(subject, outliers & apart)
         subject.flag("zscore", "rejected", by_most | by_one, detail(", and the neighbours disagree"))
 
 
 def _jump(subject: Subject) -> float | None:
-    hourly = None if subject.clock.daily else _HOURLY_JUMP.get(subject.variable)
+    """Shorter steps scale by the cube root of their length."""
+    hourly = None if subject.clock.daily else subject.traits.sizes.jump
     return hourly and hourly * subject.settings.jump_factor * max(subject.clock.step / 3600, 1 / 12) ** (
         1 / 3
     )

@@ -1,4 +1,4 @@
-"""Daily rain against the neighbours'."""
+"""Rain, and what is like it, against the neighbours'."""
 
 import numpy as np
 
@@ -6,15 +6,21 @@ from wxetl.qc.findings import Subject
 from wxetl.qc.reference import nan_median
 from wxetl.series import runs, stamp
 from wxetl.stats.windows import shifted
+from wxetl.variables import WET_MM
 
 #: A storm over one gauge can give less than this while all others stay dry, so it is only ever doubted.
 _LOCAL_STORM_MM = 110.0
 
 
+def _mm(subject: Subject) -> float:
+    """What is to this variable as a millimetre is to rain."""
+    return subject.traits.wet / WET_MM
+
+
 def too_much(subject: Subject) -> None:
-    reference, values = subject.reference, subject.values
-    wet = values[values >= 1]
-    if subject.variable != "precip" or not subject.clock.daily or not wet.size:
+    reference, values, mm = subject.reference, subject.values, _mm(subject)
+    wet = values[values >= mm]
+    if subject.traits.kind != "rain" or not subject.clock.daily or not wet.size:
         return
     heavy = float(np.quantile(wet, 0.95))
     nearby = np.full(values.size, np.nan)
@@ -31,13 +37,15 @@ def too_much(subject: Subject) -> None:
         )
         nearby = np.fmax(np.maximum(most, reference.expected), np.where(np.isnan(most), np.nan, around))
     ratio = subject.settings.rain_ratio
-    doubted = (values > max(40, 1.5 * heavy)) & (values > ratio * nearby + 25)
-    rejected = doubted & (values > max(_LOCAL_STORM_MM, 3 * heavy)) & (values > 1.4 * ratio * nearby + 25)
-    lone = np.isnan(nearby) & (values > max(_LOCAL_STORM_MM, 6 * heavy))
+    doubted = (values > max(40 * mm, 1.5 * heavy)) & (values > ratio * nearby + 25 * mm)
+    rejected = (
+        doubted & (values > max(_LOCAL_STORM_MM * mm, 3 * heavy)) & (values > 1.4 * ratio * nearby + 25 * mm)
+    )
+    lone = np.isnan(nearby) & (values > max(_LOCAL_STORM_MM * mm, 6 * heavy))
 
     def detail(n: int) -> str:
         tenth = "; a tenth of it would fit" if values[n] / 25 < nearby[n] else ""
-        return f"{subject.show(n)} where the neighbours had about {nearby[n]:.0f} mm{tenth}"
+        return f"{subject.show(n)} where the neighbours had about {nearby[n]:.0f} {subject.unit}{tenth}"
 
     subject.flag("rain_spike", "suspect", doubted & ~rejected, detail)
     subject.flag(
@@ -45,7 +53,8 @@ def too_much(subject: Subject) -> None:
         "suspect",
         lone,
         lambda n: (
-            f"{subject.show(n)} is far above the station's heavy rain ({heavy:.0f} mm), and no neighbour can confirm it"
+            f"{subject.show(n)} is far above the station's heavy rain ({heavy:.0f} {subject.unit}), "
+            "and no neighbour can confirm it"
         ),
     )
     subject.flag("rain_spike", "rejected", rejected, detail)
@@ -54,7 +63,7 @@ def too_much(subject: Subject) -> None:
 def _tenfold_stretches(subject: Subject) -> None:
     assert subject.reference is not None
     values, expected = subject.values, subject.reference.expected
-    steps = np.flatnonzero((expected >= 1.5) & (values > 0))
+    steps = np.flatnonzero((expected >= 1.5 * _mm(subject)) & (values > 0))
     ratios = values[steps] / expected[steps]
     for begin, end in zip(*runs(ratios > 3)):
         if end - begin >= 5 and 6 < np.median(ratios[begin:end]) < 16:
@@ -69,10 +78,10 @@ def _tenfold_stretches(subject: Subject) -> None:
 
 
 def false_zeros(subject: Subject) -> None:
-    reference, values = subject.reference, subject.values
-    if subject.variable != "precip" or reference is None:
+    reference, values, mm = subject.reference, subject.values, _mm(subject)
+    if subject.traits.kind != "rain" or reference is None:
         return
-    per_day = subject.clock.per_day
+    per_day, what = subject.clock.per_day, "rain" if subject.variable == "precip" else subject.variable
     steps = np.flatnonzero(~np.isnan(values))
     dry, expected = values[steps] == 0, reference.expected[steps]
     # What most neighbours had, so that one wet neighbour proves nothing.
@@ -81,7 +90,7 @@ def false_zeros(subject: Subject) -> None:
     agreed = np.minimum(
         expected, np.nan_to_num(2 * np.fmax.reduce([shifted(middle, lag) for lag in (-1, 0, 1)])[steps])
     )
-    classes = np.digitize(np.nan_to_num(agreed), np.array([0.3, 1, 2, 4, 8, 16]) / per_day**0.5)
+    classes = np.digitize(np.nan_to_num(agreed), np.array([0.3, 1, 2, 4, 8, 16]) * mm / per_day**0.5)
     # How often the station stays dry on such days, with a prior for short records.
     prior = np.array([1, 0.6, 0.35, 0.2, 0.1, 0.05, 0.03])
     chance = (np.bincount(classes, dry, 7) + 20 * prior) / (np.bincount(classes, minlength=7) + 20)
@@ -95,10 +104,11 @@ def false_zeros(subject: Subject) -> None:
     begins, ends = runs(dry)
     odds, amounts = evidence[ends] - evidence[begins], missed[ends] - missed[begins]
     limit = np.log(subject.settings.dry_chance)
-    for n in np.flatnonzero((odds < limit) & (amounts > 30) & (ends - begins >= 5 * per_day)):
+    for n in np.flatnonzero((odds < limit) & (amounts > 30 * mm) & (ends - begins >= 5 * per_day)):
         span = steps[begins[n] : ends[n]]
-        detail = f"no rain for {span.size / per_day:.0f} days, while the neighbours imply {amounts[n]:.0f} mm"
-        if odds[n] < 3 * limit and amounts[n] > 100:
+        detail = f"no {what} for {span.size / per_day:.0f} days, "
+        detail += f"while the neighbours imply {amounts[n]:.0f} {subject.unit}"
+        if odds[n] < 3 * limit and amounts[n] > 100 * mm:
             # On the days that were dry all around, 0 is most likely right even so.
-            subject.flag("false_zeros", "rejected", span[agreed[begins[n] : ends[n]] >= 1 / per_day], detail)
+            subject.flag("false_zeros", "rejected", span[agreed[begins[n] : ends[n]] >= mm / per_day], detail)
         subject.flag("false_zeros", "suspect", span, detail)

@@ -79,7 +79,7 @@ def reference_for(
     hood: Neighborhood, variable: str, values: Floats, shapes: Floats, relation: Relation | None = None
 ) -> Reference | None:
     """Without a stored `relation`, or if one of its neighbours is gone, one is fitted."""
-    clock, rain, near = hood.clock, variable == "precip", hood.neighbors.get(variable, [])
+    clock, rain, near = hood.clock, VARIABLES[variable].kind == "rain", hood.neighbors.get(variable, [])
     if relation and set(relation.panel.neighbor_ids) <= {n.station_id for n in near}:
         near = [n for n in near if n.station_id in relation.panel.neighbor_ids]
     else:

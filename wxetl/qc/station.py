@@ -1,32 +1,16 @@
 """All checks on one station, in their order."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from wxetl.config import CheckSettings
-from wxetl.qc import breaks, consistency, drift, outliers, rain, stretches
+from wxetl.qc import consistency, drift
 from wxetl.qc.findings import Break, Finding, Subject
 from wxetl.qc.reference import Relation, reference_for
+from wxetl.registry import CHECKS, load
 from wxetl.series import Floats, Mask, Neighborhood
 from wxetl.stats import cycles
-from wxetl.variables import VARIABLES
-
-Check = tuple[str, Callable[[Subject], None]]
-#: These need no neighbours, and run first so that what they find cannot shape the neighbours' estimate.
-ALONE: tuple[Check, ...] = (
-    ("stuck", stretches.stuck),
-    ("consistency", consistency.sunlight),
-    ("spike", outliers.spike),
-    ("step", outliers.step),
-)
-COMPARED: tuple[Check, ...] = (
-    ("unit", stretches.wrong_unit), ("copied", stretches.copied), ("zscore", outliers.zscore),
-    ("neighbors", outliers.neighbors), ("rain_spike", rain.too_much), ("false_zeros", rain.false_zeros),
-)  # fmt: skip
-BREAKS = (breaks.shifts, breaks.day_offsets, breaks.clock_errors)
-_NEED_NEIGHBORS = ("limits", "consistency", "breaks", *(name for name, _ in COMPARED))
 
 
 @dataclass(frozen=True)
@@ -66,19 +50,14 @@ def examine(case: Case) -> Verdict:
     for name, subject in subjects.items():
         beyond = case.beyond.get(name, {})
         subject.values[[n for n in beyond if not subject.accepted[n]]] = np.nan
-        _run(ALONE, subject)
-        if (
-            name != "wind_dir"
-            and hood.neighbors.get(name)
-            and any(map(subject.settings.runs, _NEED_NEIGHBORS))
-        ):
+        _run("alone", subject)
+        if subject.traits.kind != "direction" and hood.neighbors.get(name) and _compares(subject.settings):
             subject.reference = reference_for(hood, name, subject.values, shapes, case.relations.get(name))
         _limits(subject, before[name], beyond)
-        _run(COMPARED, subject)
+        _run("compared", subject)
     consistency.order(subjects)
     consistency.midrange(subjects, before)
-    lasting = [s for s in subjects.values() if case.whole and s.settings.runs("breaks")]
-    found = [b for subject in lasting for look in BREAKS for b in look(subject)]
+    found = [one for subject in subjects.values() if case.whole for one in _run("record", subject)]
     factors: list[drift.Worked] = []
     # Radiation comes last, since its clear-sky value depends on the humidity.
     for option, work in (("rh", drift.humidity), ("rs", drift.radiation)) if hood.clock.daily else ():
@@ -90,10 +69,15 @@ def examine(case: Case) -> Verdict:
     return Verdict(findings, values, found, factors, relations)
 
 
-def _run(checks: tuple[Check, ...], subject: Subject) -> None:
-    for name, check in checks:
-        if subject.settings.runs(name):
-            check(subject)
+def _run(stage: str, subject: Subject) -> list[Break]:
+    chosen = [c for c in CHECKS.values() if c.stage == stage and subject.settings.runs(c.name)]
+    return [found for check in chosen for found in load(check.function)(subject) or ()]
+
+
+def _compares(settings: CheckSettings) -> bool:
+    """Whether any check that runs has a use for the neighbours' estimate."""
+    users = ["limits", "consistency", *(c.name for c in CHECKS.values() if c.stage in ("compared", "record"))]
+    return any(map(settings.runs, users))
 
 
 def _limits(subject: Subject, readings: Floats, beyond: dict[int, str]) -> None:
@@ -101,12 +85,16 @@ def _limits(subject: Subject, readings: Floats, beyond: dict[int, str]) -> None:
     steps = np.array(sorted(beyond), int)
     subject.values[steps] = readings[steps]
     confirmed = np.zeros(steps.size, bool)
-    variable = VARIABLES[subject.variable]
-    if subject.reference is not None and (variable.quantity == "temperature" or variable.name == "precip"):
+    variable = subject.traits
+    if (
+        subject.reference is not None
+        and variable.kind in ("temperature", "rain")
+        and not variable.declaration
+    ):
         values, (low, high) = readings[steps], variable.possible
         apart = np.abs(values - subject.reference.expected[steps])
         near = apart < (
-            values / 2 if variable.name == "precip" else np.maximum(6, 3 * subject.reference.spread[steps])
+            values / 2 if variable.kind == "rain" else np.maximum(6, 3 * subject.reference.spread[steps])
         )
         # A limit that the user narrowed is meant as it stands.
         extreme = (values < variable.limits[0]) | (values > variable.limits[1])

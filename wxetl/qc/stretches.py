@@ -5,21 +5,17 @@ from collections import defaultdict
 import numpy as np
 
 from wxetl.qc.findings import Subject
-from wxetl.qc.outliers import TEMPERATURES
 from wxetl.series import runs, stamp, step_name
 from wxetl.stats import cycles
 from wxetl.units import parse_unit
-from wxetl.variables import VARIABLES
-
-#: The unit that each variable is most often left in, and the least error that it must cause.
-_WRONG_UNITS = dict.fromkeys(TEMPERATURES, ("°F", 9.0)) | {"wind_speed": ("km/h", 2.0), "rs": ("MJ/m2", 25.0)}
 
 
 def stuck(subject: Subject) -> None:
-    steps, name, clock = np.flatnonzero(~np.isnan(subject.values)), subject.variable, subject.clock
+    steps, traits, clock = np.flatnonzero(~np.isnan(subject.values)), subject.traits, subject.clock
     values = subject.values[steps]
-    # Dry, dark, saturated and calm are states that last.
-    resting = values >= 97 if name.startswith("rh") else values < {"precip": 1, "rs": 5}.get(name, -np.inf)
+    resting = (values < traits.varies[0]) | (values >= traits.varies[1])
+    if traits.quantity == "duration":  # whole steps of sun
+        resting |= values >= 0.9 * clock.step / 3600
     same = (np.diff(values) == 0) & (np.diff(steps) <= 3) & ~resting[1:]
     if not same.any():
         return
@@ -32,8 +28,8 @@ def stuck(subject: Subject) -> None:
     begins, ends = runs(same)
     for begin, end in zip(begins[ends - begins + 1 >= least], ends[ends - begins + 1 >= least]):
         count, value = end - begin + 1, values[begin]
-        calm = name == "wind_dir" or (name == "wind_speed" and value < 0.5)
-        melting = name in TEMPERATURES and abs(value) < 0.25
+        calm = traits.kind == "direction" or (traits.quantity == "speed" and value < 0.5)
+        melting = traits.kind == "temperature" and abs(value) < 0.25
         if subject.settings.stuck_hours or count >= (
             max(least * 1.5, 2 * clock.per_day) if calm or melting else least
         ):
@@ -83,32 +79,25 @@ def copied(subject: Subject) -> None:
 
 
 def wrong_unit(subject: Subject) -> None:
-    if subject.variable not in _WRONG_UNITS or (subject.variable == "rs" and not subject.clock.daily):
+    variable, clock = subject.traits, subject.clock
+    if variable.wrong_unit is None or (variable.kind == "sun" and not clock.daily):
         return
-    (name, least), variable, clock = (
-        _WRONG_UNITS[subject.variable],
-        VARIABLES[subject.variable],
-        subject.clock,
-    )
+    (name, least), temperature = variable.wrong_unit, variable.kind == "temperature"
     unit = parse_unit(name, variable.quantity, variable.unit)
     assert unit is not None
     expected = np.full(clock.size, np.nan) if subject.reference is None else subject.reference.expected
     alone = np.isnan(expected) & ~np.isnan(subject.values)
-    if alone.any() and subject.variable in TEMPERATURES:
+    if alone.any() and temperature:
         shapes = cycles.basis(clock)
         expected = np.where(alone, cycles.fit(subject.values[None], shapes, clock)[0] @ shapes, expected)
     steps = np.flatnonzero(~np.isnan(subject.values + expected))
     values, expected = subject.values[steps], expected[steps]
     error, mended = np.abs(values - expected), np.abs(unit.convert(values, clock.step) - expected)
     # A warm spell can look like °F for a few days, if only the normals are there to compare with.
-    clear = (error > least * (1 + alone[steps])) & (
-        mended < error / (2.5 if subject.variable in TEMPERATURES else 5)
-    )
+    clear = (error > least * (1 + alone[steps])) & (mended < error / (2.5 if temperature else 5))
     begins, ends = runs(mended < error)
     votes = np.concatenate([[0], np.cumsum(clear)])
-    fewest = (3 if subject.variable in TEMPERATURES else 7) * (
-        1 if clock.daily else max(3, clock.per_day // 4)
-    )
+    fewest = (3 if temperature else 7) * (1 if clock.daily else max(3, clock.per_day // 4))
     sure = votes[ends] - votes[begins] >= np.maximum(fewest, (ends - begins) / 2)
     for begin, end in zip(begins[sure], ends[sure]):
         if alone[steps[begin:end]].all() and end - begin < 10 * clock.per_day:

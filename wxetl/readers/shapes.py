@@ -1,5 +1,7 @@
 """What every reader gives."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
@@ -11,6 +13,7 @@ from numpy.typing import NDArray
 from wxetl.errors import InputError
 from wxetl.series import Floats, Ints
 from wxetl.units import Unit
+from wxetl.variables import VARIABLES
 
 Flags = NDArray[np.uint8]
 #: A step, and the remainder that its stamps leave, in seconds.
@@ -85,3 +88,14 @@ class Readings:
     lines: Ints
     #: Times given twice with different values: (second, value, line, other value, other line).
     duplicates: list[tuple[int, float, int, float, int]]
+
+
+@contextmanager
+def unless_minor(variable: str, notes: list[str], insist: bool = False) -> Iterator[None]:
+    """A minor variable's column that cannot be read becomes a note, so that the temperatures beside it load."""
+    try:
+        yield
+    except InputError as error:
+        if insist or not VARIABLES[variable].minor:
+            raise
+        notes.append(f"{variable} was left out: {error}".removesuffix("."))

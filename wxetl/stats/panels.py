@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxetl.physics.daylight import ceiling, clear_sky
+from wxetl.physics.daylight import ceiling, clear_sky, most_possible
 from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, Series, Site
 from wxetl.stats import components, cycles
 from wxetl.stats.completion import Patterns, complete, estimate_covariance
 from wxetl.stats.eligibility import Limits
+from wxetl.variables import VARIABLES
 
 #: From the pairwise covariance, further rounds change the error by less than 0.1 %.
 _EM_ROUNDS = 1
@@ -47,9 +48,20 @@ class Panel:
 
 
 def scale_of(variable: str, site: Site, clock: Clock) -> Floats | None:
-    """Radiation is divided by its clear-sky value, which leaves the clouds."""
-    top = ceiling(site, clock) if variable == "rs" else None
-    return None if top is None else (0.75 * top + 5 if clock.daily else clear_sky(top) + 12)
+    """What follows the sun is divided by its value under a clear sky, which leaves the clouds."""
+    traits = VARIABLES[variable]
+    if traits.kind != "sun" or (top := ceiling(site, clock)) is None:
+        return None
+    if (
+        traits.quantity == "duration"
+        and not traits.declaration
+        and (hours := most_possible(traits, site, clock)) is not None
+    ):
+        return np.where(top > 0, hours, 0) + 0.02 * clock.step / 3600
+    flux = 0.75 * top + 5 if clock.daily else clear_sky(top) + 12
+    return (
+        flux if traits.quantity == "radiation" and not traits.declaration else flux * traits.limits[1] / 1400
+    )
 
 
 def _indices(variable: str, series: list[Series], clock: Clock) -> Floats:
@@ -59,7 +71,7 @@ def _indices(variable: str, series: list[Series], clock: Clock) -> Floats:
         scale = scale_of(variable, one.site, clock)
         row[:] = one.on(clock) if scale is None else one.on(clock) / scale
         if scale is not None and not clock.daily:
-            row[scale <= 12] = np.nan  # the night says nothing of the clouds
+            row[ceiling(one.site, clock) == 0] = np.nan  # the night says nothing of the clouds
     parts = components.split(variable, rows)
     return rows[None] if len(parts) == 1 else np.array(parts)
 
@@ -74,13 +86,15 @@ def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits)
     rows = _indices(variable, [hood.series[variable], *(n.series for n in near)], clock)
     scale = scale_of(variable, hood.site, clock)
     weights = None if scale is None else ((scale / scale.max()) ** 2).astype(np.float32)
-    if variable == "precip":
+    if VARIABLES[variable].kind == "rain":
         fitted = np.zeros((1, rows.shape[1], len(shapes)))  # dry stays 0, which says more than an anomaly
     else:
         fitted = np.array([cycles.fit(part, shapes, clock, weights) for part in rows])
         rows -= fitted.astype(np.float32) @ shapes
     known = ~np.isnan(rows[0])
-    overlap, r = _agreement(np.sqrt(np.abs(rows)) if variable == "precip" else rows, known, weights)
+    overlap, r = _agreement(
+        np.sqrt(np.abs(rows)) if VARIABLES[variable].kind == "rain" else rows, known, weights
+    )
     # A young station takes what overlap there is. Radiation overlaps in daylight only.
     least = max(
         15,
@@ -155,9 +169,9 @@ def build_panel(model: PanelModel, rows: Floats, hood: Neighborhood, variable: s
         for part, covariance in zip(completed, model.covariance):
             part[:], remaining = complete(part, covariance, patterns)
             left.append(remaining)
-            if variable != "precip" and len(part) > 3:
+            if VARIABLES[variable].kind != "rain" and len(part) > 3:
                 _temper(part, covariance, scale_of(variable, hood.site, hood.clock))
-        if variable == "precip":
+        if VARIABLES[variable].kind == "rain":
             np.maximum(completed, 0, out=completed)
     scale = scale_of(variable, hood.site, hood.clock)
     scale = np.ones(hood.clock.size) if scale is None else scale

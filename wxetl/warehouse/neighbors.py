@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Entry
 from wxetl.warehouse.store import Store
 
@@ -26,7 +27,10 @@ def measure(store: Store, pairs: pl.DataFrame) -> pl.DataFrame:
     for (variable,), part in pairs.group_by("variable"):
         ids, others = (part[name].unique().sort().to_list() for name in _PAIR)
         rows = store.frame(
-            "neighbors/measure", ids=ids, others=sorted({*ids, *others}), circular=variable == "wind_dir"
+            "neighbors/measure",
+            ids=ids,
+            others=sorted({*ids, *others}),
+            circular=VARIABLES[variable].kind == "direction",
         )
         found += [rows, rows.rename(dict(zip(_PAIR, _PAIR[::-1]))).select(rows.columns)]
     return pairs.join(pl.concat(found), on=_PAIR, how="left", maintain_order="left").with_columns(

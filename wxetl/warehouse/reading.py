@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from wxetl.series import Clock, Series
+from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
@@ -62,7 +63,7 @@ class SeriesReader:
         values = np.full(ends[-1], np.nan)
         values[((ends - sizes)[which] + offsets)[inside]] = rows["value"].to_numpy()[inside]
         totals = defaultdict(list)
-        if rain := [entry.series_id for entry in entries if entry.variable == "precip"]:
+        if rain := [entry.series_id for entry in entries if VARIABLES[entry.variable].kind == "rain"]:
             for series_id, *total in self._store.rows("series/totals", ids=rain):
                 totals[series_id].append(tuple(total))
         for entry, clock, end in zip(entries, clocks, ends):

@@ -8,8 +8,9 @@ from pathlib import Path
 import duckdb
 
 from wxetl import resources
+from wxetl.config import VariableSettings
 from wxetl.errors import WarehouseError
-from wxetl.variables import VARIABLES
+from wxetl.variables import BUILT_IN, Variable
 from wxetl.warehouse.store import Store, identifier, literal, translate
 
 _SHARED_COMMENTS = {
@@ -18,7 +19,7 @@ _SHARED_COMMENTS = {
     "date": "The station's own date",
     "step_s": "Seconds between values; 86400 for daily data",
     "run_id": "The run that wrote the row: see runs",
-} | {v.name: f"{v.label}, {v.unit}" for v in VARIABLES.values()}
+}
 
 
 def migrations() -> list[Path]:
@@ -26,15 +27,36 @@ def migrations() -> list[Path]:
 
 
 @cache
-def _views() -> list[str]:
+def _view_files() -> list[str]:
     """In the order of their names, which is the order in which they depend on each other."""
-    files = sorted((resources.folder("sql") / "views").glob("*.sql"))
-    columns = ",\n".join(f"any_value(value) FILTER (variable = '{v}') AS {v}" for v in VARIABLES)
-    return [file.read_text(encoding="utf-8").replace("{variables}", columns) for file in files]
+    return [
+        file.read_text(encoding="utf-8") for file in sorted((resources.folder("sql") / "views").glob("*.sql"))
+    ]
+
+
+def _views(variables: list[Variable]) -> list[str]:
+    columns = ",\n".join(
+        f"any_value(value) FILTER (variable = {literal(v.name)}) AS {identifier(v.name)}" for v in variables
+    )
+    return [text.replace("{variables}", columns) for text in _view_files()]
 
 
 def _views_hash() -> str:
-    return hashlib.sha256("".join([*_views(), *_SHARED_COMMENTS.values()]).encode()).hexdigest()
+    parts = [*_view_files(), *_SHARED_COMMENTS.values(), *(repr(_row(0, v)) for v in BUILT_IN.values())]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()
+
+
+def _row(position: int, v: Variable) -> tuple[object, ...]:
+    return position, v.name, v.label, v.unit, v.cf_name, v.aggregate, v.kind, v.wet, v.declaration
+
+
+def declared_variables(store: Store) -> list[Variable]:
+    rows = store.rows("meta/declarations")
+    return [
+        VariableSettings.model_validate_json(text).variable(name)
+        for name, text in rows
+        if name not in BUILT_IN
+    ]
 
 
 def _state(store: Store) -> tuple[int, str]:
@@ -63,8 +85,12 @@ def is_current(store: Store) -> bool:
 
 
 def upgrade(store: Store) -> None:
-    if is_current(store):
-        return
+    if not is_current(store):
+        rebuild(store)
+
+
+def rebuild(store: Store, declared: list[Variable] | None = None) -> None:
+    """Migrate, and make the views anew: with these variables of the user's, else with those on record."""
     con, reached = store.con, version(store)
     owned = (
         {name for (name,) in con.execute("SELECT unnest(views) FROM wx.meta").fetchall()}
@@ -72,28 +98,44 @@ def upgrade(store: Store) -> None:
         else set()
     )
     taken = {name for (name,) in store.rows("meta/object_names")} - owned
-    try:
-        con.begin()
-        pending = [file.read_text(encoding="utf-8") for file in migrations()[reached:]]
-        # A user's table or view keeps its name, should a later release want the same one.
-        texts = [text for text in _views() if not (reached and taken & set(_created(text)))]
-        for text in pending + texts:
+
+    def create(texts: list[str], comments: dict[str, str]) -> None:
+        for text in texts:
             if taken & set(_created(text)):
                 raise WarehouseError(
                     f"{store.path.name} already has a table or view named {_created(text)[0]}, which wxetl "
                     "needs. Rename it, or give another --db."
                 )
-            _create(store, text)
-        con.execute("DELETE FROM wx.variables; DELETE FROM wx.meta")
-        con.executemany(
-            "INSERT INTO wx.variables VALUES (?, ?, ?, ?, ?, ?)",
-            [(n, v.name, v.label, v.unit, v.cf_name, v.aggregate) for n, v in enumerate(VARIABLES.values())],
-        )
+            _create(store, text, _SHARED_COMMENTS | comments)
+
+    try:
+        con.begin()
+        create([file.read_text(encoding="utf-8") for file in migrations()[reached:]], {})
+        variables = [*BUILT_IN.values(), *(declared_variables(store) if declared is None else declared)]
+        _set_variables(store, variables)
+        # A user's table or view keeps its name, should a later release want the same one.
+        texts = [text for text in _views(variables) if not (reached and taken & set(_created(text)))]
+        create(texts, {v.name: f"{v.label}, {v.unit}" for v in variables})
         names = [name for text in texts for name in _created(text)]
+        con.execute("DELETE FROM wx.meta")
         con.execute("INSERT INTO wx.meta VALUES (?, ?, ?)", [len(migrations()), _views_hash(), names])
         con.commit()
     except duckdb.Error as error:
         raise translate(error, store.path) from error
+
+
+def _set_variables(store: Store, variables: list[Variable]) -> None:
+    """A new or declared variable gets its default limits. The others' stay as the user may have edited them."""
+    con = store.con
+    settled = {name for (name,) in store.rows("meta/release_limits")}
+    for v in (v for v in variables if v.name not in settled):
+        con.execute(
+            "INSERT INTO limits (variable, low, high, source) VALUES (?, ?, ?, 'default')",
+            [v.name, *v.limits],
+        )
+    con.execute("DELETE FROM wx.variables")
+    rows = [_row(position, v) for position, v in enumerate(variables)]
+    con.executemany("INSERT INTO wx.variables VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
 
 
 def _created(text: str) -> list[str]:
@@ -101,10 +143,10 @@ def _created(text: str) -> list[str]:
     return re.findall(r"^CREATE (?:OR REPLACE )?(?:VIEW|TABLE) (\w+)\s", text, re.MULTILINE)
 
 
-def _create(store: Store, text: str) -> None:
+def _create(store: Store, text: str, shared: dict[str, str]) -> None:
     """Run a file, and turn its `-- column: text` lines into comments on the columns."""
     store.con.execute(text)
-    comments = _SHARED_COMMENTS | dict(re.findall(r"^-- (\w+): (.+)$", text, re.MULTILINE))
+    comments = shared | dict(re.findall(r"^-- (\w+): (.+)$", text, re.MULTILINE))
     for name in _created(text):
         for column, *_ in store.con.execute(f"DESCRIBE FROM {name}").fetchall():
             store.con.execute(f"COMMENT ON COLUMN {name}.{identifier(column)} IS {literal(comments[column])}")

@@ -7,24 +7,14 @@ from wxetl.fill.auto.with_neighbors import error_of
 from wxetl.series import Clock, Floats, Mask, run_lengths
 from wxetl.stats.autoregression import bridge, burg
 from wxetl.stats.panels import Panel
-
-#: The error of a guess made from a handful of readings, as a 90 % half-width; radiation is of its index.
-_IGNORANCE = {
-    "rs": 0.5,
-    "wind_dir": 162.0,
-    "wind_speed": 4.0,
-    "ea": 0.8,
-    "pressure": 18.0,
-    "rh": 30.0,
-    "t": 10.0,
-}
+from wxetl.variables import VARIABLES
 
 
 def _order(variable: str, clock: Clock) -> int:
     """Where one day's cycle resembles the last, a sub-daily model looks two days back."""
     if clock.daily:
         return 10
-    return min(2 * clock.per_day + 6, 54 if variable in ("wind_speed", "wind_dir", "rs") else 300)
+    return min(2 * clock.per_day + 6, 54 if VARIABLES[variable].fitful else 300)
 
 
 def _coefficients(variable: str, anomalies: Floats, clock: Clock) -> Floats:
@@ -44,11 +34,11 @@ def estimate(
     # The night has no clear-sky index. The days are joined end to end.
     days = (
         panel.weights > panel.weights.min()
-        if variable == "rs" and not clock.daily
+        if VARIABLES[variable].kind == "sun" and not clock.daily
         else np.ones(clock.size, bool)
     )
     days |= not days.any()
-    ignorance = next(width for start, width in _IGNORANCE.items() if variable.startswith(start))
+    ignorance = VARIABLES[variable].sizes.ignorance
     if known.sum() < 10:
         return np.nan_to_num(best), np.full(clock.size, ignorance)
     models = [_coefficients(variable, part[days], clock) for part in panel.own]

@@ -8,11 +8,17 @@ import numpy as np
 
 from wxetl.series import Clock, Floats, Ints, Mask, runs
 from wxetl.stats import cycles
+from wxetl.variables import Variable
 
-VARIABLES = ("tmean", "tmax", "tmin", "tdew", "rhmean", "rhmax", "rhmin", "ea")
+#: What tells of the sky and the air mass, besides the variable itself.
+CONTEXT = ("tmean", "rhmean", "rs", "wind_speed", "pressure", "slp")
 #: Gaps take the model of the nearest of these lengths, in hours.
 _LENGTHS = np.array([2, 3, 4.5, 6, 9, 13, 18, 24, 32])
 _MOST_SAMPLES, _BENDS, _SHARE = 6000, 120, 0.75
+
+
+def suits(variable: Variable) -> bool:
+    return variable.kind in ("temperature", "bounded") and not variable.fitful
 
 
 def refine(

@@ -1,14 +1,24 @@
 """Physical order among a station's values. Only estimates give way."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from wxetl.fill.estimates import Estimates
-from wxetl.physics.daylight import ceiling
+from wxetl.physics.daylight import most_possible
 from wxetl.series import Floats, Neighborhood
 from wxetl.variables import VARIABLES
 
-#: In each, no value may exceed a later one.
-CHAINS = (("tmin", "tmean", "tmax"), ("rhmin", "rhmean", "rhmax"), ("tdew", "tmean", "tmax"))
+
+def _chains() -> list[tuple[str, ...]]:
+    """In each, no value may exceed a later one."""
+    return [(v.name, *reversed(v.at_most)) for v in VARIABLES.values() if v.at_most]
+
+
+def linked(names: Collection[str]) -> set[str]:
+    """The variables that those named must agree with."""
+    wholes = {whole for name in names if (whole := VARIABLES[name].part_of)}
+    return wholes | {name for chain in _chains() if set(chain) & set(names) for name in chain}
 
 
 def _confine(found: Estimates, low: Floats | float, high: Floats | float) -> None:
@@ -18,19 +28,30 @@ def _confine(found: Estimates, low: Floats | float, high: Floats | float) -> Non
 
 def enforce(hood: Neighborhood, found: dict[str, Estimates]) -> None:
     for name, one in found.items():
-        if name != "wind_dir":
+        if VARIABLES[name].kind != "direction":
             _confine(one, *VARIABLES[name].bounds)
-    if "rs" in found and (top := ceiling(hood.site, hood.clock)) is not None:
-        _confine(found["rs"], 0, np.floor(top[found["rs"].index] * 1000) / 1000)
+        variable = VARIABLES[name]
+        if variable.kind == "sun" and (top := most_possible(variable, hood.site, hood.clock)) is not None:
+            _confine(one, 0, np.floor(top[one.index] * 1000) / 1000)
+        if (whole := variable.part_of) in found:
+            _none_without(one, hood.values(whole), found[whole])
     settled: set[str] = set()
-    for chain in CHAINS:
+    for chain in _chains():
         names = [name for name in chain if name in hood.series]
         if len(names) > 1:
             _order(hood, names, {name: found[name] for name in names if name in found}, settled)
             settled |= set(names)
     for name, one in found.items():
-        if name != "wind_dir":
+        if VARIABLES[name].kind != "direction":
             one.lower, one.upper = np.minimum(one.lower, one.value), np.maximum(one.upper, one.value)
+
+
+def _none_without(part: Estimates, readings: Floats, whole: Estimates) -> None:
+    measured = readings[part.index] == 0
+    readings[whole.index] = whole.value
+    none = (readings[part.index] == 0) & ~np.isnan(part.value) & (part.method != "shared_total")
+    part.value[none] = 0
+    part.upper[none & measured] = 0
 
 
 def _order(hood: Neighborhood, names: list[str], found: dict[str, Estimates], settled: set[str]) -> None:

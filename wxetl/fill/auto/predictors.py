@@ -6,6 +6,7 @@ from wxetl.series import YEAR_DAYS, Clock, Floats
 from wxetl.stats import cycles
 from wxetl.stats.panels import Panel
 from wxetl.stats.windows import shifted, window_mean
+from wxetl.variables import VARIABLES
 
 #: How many of the best neighbours get lags, seasonal terms, and a say through their other variables.
 _LAGGED, _SEASONAL, _OTHERS = 8, 6, 5
@@ -33,12 +34,12 @@ def design(variable: str, panels: dict[str, Panel], shapes: Floats, clock: Clock
     if "wind_dir" in panels and panels["wind_dir"].completed.size:
         groups += _by_direction(variable, panel, region, panels["wind_dir"], year)
     for name, other in panels.items():
-        if name not in (variable, "wind_dir") and other.completed.size:
+        if name != variable and VARIABLES[name].kind != "direction" and other.completed.size:
             rows = _best(other, _OTHERS if len(panels) <= 4 else 3)
-            rows = np.sqrt(rows) if name == "precip" else rows
+            rows = np.sqrt(rows) if VARIABLES[name].kind == "rain" else rows
             mean = rows.mean(axis=0, keepdims=True)
             groups.append((mean * region, _EXTRA))
-            if variable != "precip":
+            if VARIABLES[variable].kind != "rain":
                 groups += [
                     (more, _EXTRA) for more in (rows, shifted(mean, 1), shifted(mean, -1), mean * year)
                 ]
@@ -48,12 +49,12 @@ def design(variable: str, panels: dict[str, Panel], shapes: Floats, clock: Clock
 
 def _nonlinear(variable: str, panel: Panel, region: Floats, shapes: Floats) -> list[Group]:
     """The neighbours' median and extremes, which let the fit discount one that stands apart."""
-    if variable == "wind_dir":
+    if VARIABLES[variable].kind == "direction":
         return [(shapes[1:], 1.0)]
     near = panel.completed[0]
     ordered = np.sort(near[:7].T, axis=1).T
     ranks = sorted({0, 1 % len(ordered), len(ordered) // 2, max(len(ordered) - 2, 0), len(ordered) - 1})
-    if variable == "precip":
+    if VARIABLES[variable].kind == "rain":
         return [(ordered[ranks], 1.0), (np.sqrt(near[:_LAGGED]), _EXTRA)]
     return [(ordered[ranks], 1.0), (shapes[1:], 1.0), (np.abs(region), 1.0), (np.abs(near[:3] - region), 1.0)]
 
@@ -74,9 +75,10 @@ def _by_direction(variable: str, panel: Panel, region: Floats, direction: Panel,
     sine, cosine = direction.completed[:, :4].mean(axis=1) + direction.cycle
     turns = np.arctan2(sine, cosine) / (2 * np.pi)
     harmonics = cycles.waves(turns, 4) * np.minimum(np.hypot(sine, cosine), 1)
-    if panel is direction:
+    traits = VARIABLES[variable]
+    if traits.kind == "direction":
         return [(harmonics, 1.0)]
     groups = [((_best(panel, 5) - region) * wave, _EXTRA) for wave in harmonics[:2]]
-    if variable in ("wind_speed", "precip"):
-        return [*groups, (harmonics[: 8 if variable == "wind_speed" else 2] * (region + panel.cycle), 1.0)]
+    if traits.quantity == "speed" or traits.kind == "rain":
+        return [*groups, (harmonics[: 2 if traits.kind == "rain" else 8] * (region + panel.cycle), 1.0)]
     return [*groups, (harmonics[:4], 1.0), *((harmonics[:4] * wave, _EXTRA) for wave in (*year, region[0]))]

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from wxetl.series import Clock, Floats, Ints
-from wxetl.variables import WET_MM
 
 #: Daily amounts are mapped just far enough that the 99th percentile reaches this share of the station's.
 _STORMS = 0.95
@@ -16,6 +15,8 @@ _STORMS = 0.95
 class RainShape:
     """Piecewise-linear functions of the expected amount."""
 
+    #: The least amount of a wet step, and the expected amount from which a step is wet.
+    least: float
     threshold: float
     knots: Floats
     amounts: Floats
@@ -25,7 +26,7 @@ class RainShape:
 
     def amount(self, expected: Floats) -> Floats:
         return np.where(
-            expected > self.threshold, np.maximum(_along(expected, self.knots, self.amounts), WET_MM), 0
+            expected > self.threshold, np.maximum(_along(expected, self.knots, self.amounts), self.least), 0
         )
 
     def interval(self, expected: Floats) -> tuple[Floats, Floats]:
@@ -40,15 +41,15 @@ def _along(x: Floats, knots: Floats, values: Floats) -> Floats:
     return np.interp(x, knots, values) + slope * np.maximum(x - knots[-1], 0)
 
 
-def fit_shape(expected: Floats, observed: Floats, daily: bool) -> RainShape:
+def fit_shape(expected: Floats, observed: Floats, daily: bool, least: float) -> RainShape:
     """`expected` comes from fits that did not see `observed`."""
     order = np.argsort(expected, kind="stable")
     expected, paired, ranked = expected[order], observed[order], np.sort(observed)
-    wet = int((observed >= WET_MM - 1e-6).sum())
+    wet = int((observed >= least * (1 - 5e-6)).sum())
     bounds = _intervals(expected, paired)
     if not wet:
-        return RainShape(WET_MM, np.array([WET_MM, 1.0]), np.array([WET_MM, 1.0]), *bounds)
-    threshold = max(float(expected[-wet - 1]) if wet < expected.size else 0.0, 1e-3)
+        return RainShape(least, least, least * np.array([1, 5.0]), least * np.array([1, 5.0]), *bounds)
+    threshold = max(float(expected[-wet - 1]) if wet < expected.size else 0.0, least / 200)
     rainy, truly = expected[-wet:], ranked[-wet:]
     # The last knot keeps several values beyond it, so that one storm does not set the slope.
     places = np.unique((wet - 1) - np.geomspace(min(5, wet), wet, 24).astype(int) + 1).clip(0, wet - 1)
@@ -61,11 +62,11 @@ def fit_shape(expected: Floats, observed: Floats, daily: bool) -> RainShape:
         # Of all ways to restore the total, adding a constant costs the least squared error.
         for _ in range(3):
             amounts = (
-                amounts + (observed.sum() - np.maximum(_along(rainy, knots, amounts), WET_MM).sum()) / wet
+                amounts + (observed.sum() - np.maximum(_along(rainy, knots, amounts), least).sum()) / wet
             )
         if _along(storm[0], knots, amounts) >= _STORMS * storm[1]:
             break
-    return RainShape(threshold, knots, amounts, *bounds)
+    return RainShape(least, threshold, knots, amounts, *bounds)
 
 
 def _intervals(expected: Floats, observed: Floats) -> tuple[Floats, Floats, Floats]:

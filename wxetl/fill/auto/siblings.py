@@ -4,6 +4,7 @@ import numpy as np
 
 from wxetl.series import Floats, Mask
 from wxetl.stats.smoother import Smoother
+from wxetl.variables import VARIABLES
 
 _FEWEST = 60
 
@@ -34,7 +35,9 @@ def shift(own: Floats, others: Floats, wanted: Mask, scales: Floats) -> tuple[Fl
 
 def informative(variable: str, values: dict[str, Floats]) -> list[str]:
     """The other variables that may speak for this one."""
-    names = [name for name in values if name not in (variable, "precip", "wind_dir")]
+    names = [
+        name for name in values if name != variable and VARIABLES[name].kind not in ("rain", "direction")
+    ]
     if variable in ("tmax", "tmin") and {"tmax", "tmin", "tmean"} <= values.keys():
         gap = np.abs(values["tmean"] - (values["tmax"] + values["tmin"]) / 2)
         # A mean made from the extremes would only give back the reading that was rejected.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wxetl.config import FillSettings
-from wxetl.fill.auto import alone, analogues, consistency, siblings, with_neighbors
+from wxetl.fill.auto import alone, analogues, consistency, siblings, with_neighbors, zeros
 from wxetl.fill.auto.predictors import design
 from wxetl.fill.auto.rain import from_climatology
 from wxetl.fill.auto.totals import share_totals
@@ -16,6 +16,7 @@ from wxetl.physics.daylight import ceiling
 from wxetl.series import Floats, Mask, Neighborhood, run_lengths
 from wxetl.stats import components, cycles
 from wxetl.stats.panels import Panel, PanelModel, anomalies, build_panel, fit_panel
+from wxetl.variables import VARIABLES
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def fill_with(
     """Estimates from a stored model, or from one fitted here, which is returned."""
     station = _Station(hood, settings, model)
     # Variables that must stay in order are estimated together, whichever was asked for.
-    linked = {name for chain in consistency.CHAINS if wanted.keys() & set(chain) for name in chain}
+    linked = consistency.linked(wanted)
     found = {name: station.estimate(name) for name in hood.series if name in wanted or name in linked}
     consistency.enforce(hood, found)
     return {name: found[name].only(mask) for name, mask in wanted.items()}, station.model
@@ -76,13 +77,16 @@ class _Station:
         out = Estimates.blank(missing, "auto", inputs=4)
         if not missing.any():
             return out
-        if missing.all() and (name == "precip" or name not in self.model.regressions):
+        if missing.all() and (VARIABLES[name].kind == "rain" or name not in self.model.regressions):
             out.explain_gaps("the station has no usable reading of this variable")
-            if name == "precip":
+            if VARIABLES[name].kind == "rain":
                 share_totals(out, self.hood.series[name].totals, out.value.copy(), self.clock)
             return out
+        if reason := zeros.censored(VARIABLES[name], self.values[name]):
+            out.explain_gaps(reason)
+            return out
         helped = missing & self.panels[name].present.any(axis=0) & (name in self.model.regressions)
-        top = ceiling(self.hood.site, self.clock) if name == "rs" else None
+        top = ceiling(self.hood.site, self.clock) if VARIABLES[name].kind == "sun" else None
         dark = missing & (top is not None and top == 0)
         lonely = missing & ~helped & ~dark
         if self.settings.max_gap_alone != "off":
@@ -94,9 +98,10 @@ class _Station:
             )
             lonely &= ~too_long
         self._describe(name, out, helped)
-        if name == "precip":
-            return self._rain(out, helped, lonely)
+        if VARIABLES[name].kind == "rain":
+            return self._rain(name, out, helped, lonely)
         self._continuous(name, out, helped, lonely)
+        zeros.keep_bare(out, self.hood, name, self.model.panels[name].neighbor_ids)
         rows = dark[missing]
         out.value[rows] = out.lower[rows] = out.upper[rows] = 0
         out.method[rows], out.fit[rows], out.inputs[rows] = "night", -1, np.nan
@@ -113,27 +118,27 @@ class _Station:
                     Fit("ridge", ids, weights, None, round(regression.rmse, 4), regression.samples),
                 )
 
-    def _rain(self, out: Estimates, helped: Mask, lonely: Mask) -> Estimates:
+    def _rain(self, name: str, out: Estimates, helped: Mask, lonely: Mask) -> Estimates:
         expected = np.full(out.index.size, np.nan)
         if helped.any():
-            regression, rows = self.model.regressions["precip"], helped[out.index]
+            regression, rows = self.model.regressions[name], helped[out.index]
             assert regression.rain is not None
-            expected[rows] = out.inputs[rows, 0] = mean = np.maximum(self.predicted["precip"][0, helped], 0)
+            expected[rows] = out.inputs[rows, 0] = mean = np.maximum(self.predicted[name][0, helped], 0)
             out.value[rows] = regression.rain.amount(mean)
             lower, upper = regression.rain.interval(mean)
-            wider = with_neighbors.widening(regression, self.panels["precip"])[helped]
+            wider = with_neighbors.widening(regression, self.panels[name])[helped]
             out.lower[rows], out.upper[rows] = lower / wider, upper * wider
         if lonely.any():
             rows = lonely[out.index]
             out.value[rows], out.lower[rows], out.upper[rows] = from_climatology(
-                self.values["precip"],
+                self.values[name],
                 out.index[rows],
                 self.clock,
                 self.hood.site.station_id,
                 self.settings.seed,
             )
             out.method[rows] = "climatology_draw"
-        share_totals(out.rounded(), self.hood.series["precip"].totals, expected, self.clock)
+        share_totals(out.rounded(), self.hood.series[name].totals, expected, self.clock)
         return out
 
     def _residuals(self, name: str, with_help: bool) -> Floats:
@@ -150,7 +155,7 @@ class _Station:
         names = [
             n for n in siblings.informative(name, self.values) if not np.isnan(self.values[n][steps]).all()
         ]
-        if not names or name == "wind_dir":
+        if not names or VARIABLES[name].kind == "direction":
             return np.zeros(self.clock.size), np.ones(self.clock.size)
         own, *others = (self._residuals(n, with_help)[0] for n in (name, *names))
         return siblings.shift(own, np.array(others), steps, with_neighbors.decay_times(self.clock))
@@ -158,11 +163,11 @@ class _Station:
     def _context(self, name: str) -> list[Floats]:
         """The other variables' anomalies in their own units, with straight lines across their gaps."""
         steps, rows = np.arange(self.clock.size), []
-        for other in ("tmean", "rhmean", "rs", "wind_speed", "pressure"):
+        for other in analogues.CONTEXT:
             if other != name and other in self.panels:
                 panel = self.panels[other]
                 anomaly = panel.own[0] * panel.scale
-                if other == "rs":
+                if VARIABLES[other].kind == "sun":
                     anomaly[panel.scale == panel.scale.min()] = 0
                 if (known := ~np.isnan(anomaly)).any():
                     rows.append(np.interp(steps, steps[known], anomaly[known]))
@@ -183,7 +188,7 @@ class _Station:
             bridged, half = alone.estimate(
                 name, panel, np.where(helped, parts.sum(axis=0), panel.own), self.shapes, self.clock
             )
-            if name in analogues.VARIABLES and not self.clock.daily:
+            if analogues.suits(VARIABLES[name]) and not self.clock.daily:
                 known = helped | ~np.isnan(panel.own[0])
                 bridged[0] = analogues.refine(
                     bridged[0], known, panel.cycle[0], self._context(name), lonely, self.clock
@@ -197,7 +202,7 @@ class _Station:
         rows, scale = np.searchsorted(out.index, steps), panel.scale[steps]
         terms = np.concatenate([panel.cycle[None, :, steps], parts[:, :, steps]]) * scale
         value, half = components.join(name, list(terms.sum(axis=0))), width[steps] * scale
-        if name == "wind_dir":
+        if VARIABLES[name].kind == "direction":
             half = np.minimum(half, 179.9)
             out.lower[rows], out.upper[rows] = (value - half) % 360, (value + half) % 360
         else:

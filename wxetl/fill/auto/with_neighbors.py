@@ -11,6 +11,7 @@ from wxetl.stats import components
 from wxetl.stats.panels import Panel
 from wxetl.stats.ridge import Ridge, fit_ridge
 from wxetl.stats.smoother import Smoother
+from wxetl.variables import VARIABLES
 
 #: The fewest steps shared with neighbours on which a regression is fitted.
 _FEWEST = 24
@@ -50,7 +51,7 @@ def usable(panel: Panel) -> Mask:
 
 def error_of(variable: str, panel: Panel, residuals: Floats) -> Floats:
     """Residuals of the components as one error: of the anomaly, or for a direction in degrees."""
-    if variable != "wind_dir":
+    if VARIABLES[variable].kind != "direction":
         return residuals[0]
     actual = panel.own + panel.cycle
     return components.difference(
@@ -72,11 +73,11 @@ def _clues(
     """What the size of an error depends on."""
     near, level = panel.completed[0, :6], predicted + panel.cycle
     rows = [shapes[:3], np.sqrt(doubt), near.std(axis=0), np.abs(predicted[0])]
-    if variable == "wind_dir":
+    if VARIABLES[variable].kind == "direction":
         rows.append(np.abs(1 - np.hypot(*level)))
     else:
         rows.append(predicted[0])
-    if variable == "rs":
+    if VARIABLES[variable].kind == "sun":
         rows += [np.clip(level[0], 0, 1) * np.clip(1 - level[0], 0, 1), panel.weights]
     return np.vstack(rows if clock.daily else [*rows, shapes[5:9]])
 
@@ -93,7 +94,7 @@ def fit(
     if known.sum() < _FEWEST:
         return None
     weights, targets = known * panel.weights, panel.own
-    if variable == "precip":
+    if VARIABLES[variable].kind == "rain":
         # Errors grow with the amount, so a few storms would otherwise decide the fit.
         region = panel.completed[0, :6].mean(axis=0)
         weights = weights / np.sqrt(1 + region / max(float(region[known].mean()), 1e-3))
@@ -112,8 +113,10 @@ def fit(
         "rmse": float(np.sqrt(np.mean((errors * panel.scale)[known] ** 2))),
         "samples": int(known.sum()),
     }
-    if variable == "precip":
-        shape = fit_shape(np.maximum(predicted[0, known], 0), panel.own[0, known], clock.daily)
+    if VARIABLES[variable].kind == "rain":
+        shape = fit_shape(
+            np.maximum(predicted[0, known], 0), panel.own[0, known], clock.daily, VARIABLES[variable].wet
+        )
         return Regression(list(ridges), [], None, shape, np.ones(block.max() + 1), **summary)  # type: ignore[arg-type]
 
     trust = _trust(panel)

@@ -33,7 +33,7 @@ def cf_attributes(name: str) -> dict[str, str]:
         }
     known = VARIABLES[name]
     return {
-        "standard_name": known.cf_name,
+        **({"standard_name": known.cf_name} if known.cf_name else {}),
         "long_name": known.label,
         "units": _UNITS.get(known.unit, known.unit),
         "cell_methods": f"time: {_METHODS.get(known.aggregate, 'mean')}",

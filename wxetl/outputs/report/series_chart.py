@@ -61,7 +61,7 @@ def _points(name: str, rows: pl.DataFrame, column: str, marker: Json, hover: str
 def _estimates(rows: pl.DataFrame, variable: str, most: int) -> list[Json]:
     rows = rows[extremes(rows["value"].to_numpy(), most)]
     traces = []
-    if rows["lower"].count() and variable != "wind_dir":
+    if rows["lower"].count() and VARIABLES[variable].kind != "direction":
         times = rows["time"].dt.epoch("ms").to_numpy()
         bars = np.c_[rows["lower"].to_numpy(), rows["upper"].to_numpy(), np.full(rows.height, np.nan)]
         line = {"color": "rgba(230,159,0,0.35)", "width": 2}

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from wxetl import __version__
 from wxetl.errors import MissingExtraError, WxetlError
+from wxetl.variables import declared, users_own
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -22,9 +23,10 @@ CONNECT_S, NO_WORKER_S = 10.0, 60.0
 def _remotely(version: str, parcel: bytes) -> bytes:
     if version != __version__:
         raise WxetlError(f"A worker has wxetl {__version__}, not {version}. Install the same version on all.")
-    work, unit = pickle.loads(parcel)
+    work, unit, variables = pickle.loads(parcel)
     threadpool_limits(1)  # as on local threads, so that the sums are the same
-    return pickle.dumps(work(unit))
+    with declared(variables):
+        return pickle.dumps(work(unit))
 
 
 def on_cluster(work: Callable[[T], R], units: Iterable[T], address: str, bytes_ahead: int) -> Iterator[R]:
@@ -49,7 +51,7 @@ def on_cluster(work: Callable[[T], R], units: Iterable[T], address: str, bytes_a
         room = 2 * max(1, sum(client.nthreads().values()))  # type: ignore[no-untyped-call]
         for unit in units:
             # As bytes, since Dask would otherwise search every field of the unit for its own collections.
-            parcel = pickle.dumps((work, unit))
+            parcel = pickle.dumps((work, unit, users_own()))
             pending.append((client.submit(_remotely, __version__, parcel, pure=False), len(parcel)))
             while len(pending) > room or sum(size for _, size in pending) > bytes_ahead:
                 yield _result(client, pending.popleft()[0], address)

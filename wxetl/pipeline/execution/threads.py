@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from typing import Protocol, TypeVar
 
 from wxetl.budget import Budget
@@ -33,7 +34,7 @@ def in_threads(work: Callable[[T], R], units: Iterable[T], budget: Budget) -> It
                     or size + sum(held for _, held in pending) > budget.work_bytes
                 ):
                     yield pending.popleft()[0].result()
-                pending.append((pool.submit(work, unit), size))
+                pending.append((pool.submit(copy_context().run, work, unit), size))
             while pending:
                 yield pending.popleft()[0].result()
         finally:

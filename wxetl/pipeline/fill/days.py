@@ -8,11 +8,10 @@ from wxetl.config import Config, parse_zone
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.pending import days_fingerprint
 from wxetl.series import DAY, Site
+from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.loading import SeriesIds, with_times
 
-#: The daily variables that each sub-daily one gives, besides itself.
-_EXTREMES = {"tmean": ("tmax", "tmin"), "rhmean": ("rhmax", "rhmin")}
 _STATIONS_PER_QUERY = 20
 
 
@@ -51,7 +50,7 @@ def derive_days(job: Job, run: Run) -> None:
         part = [row for row in due[start : start + _STATIONS_PER_QUERY] if row[0] in catalog.sites]
         stations = {station_id for station_id, _, _ in part}
         sources = [e for e in catalog.entries.values() if e.station_id in stations and not e.daily]
-        links = [(e, name) for e in sources for name in (e.variable, *_EXTREMES.get(e.variable, ()))]
+        links = [(e, name) for e in sources for name in (e.variable, *VARIABLES[e.variable].extremes)]
         targets, _ = series_ids.of((entry.station_id, name, DAY) for entry, name in links)
         days = [
             row

@@ -18,6 +18,7 @@ from wxetl.pipeline.pending import Key, Span
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import FillResult
 from wxetl.pipeline.spans import chosen_entries, fill_spans
+from wxetl.registry import METHODS
 from wxetl.series import DAY
 from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
@@ -33,12 +34,14 @@ def find_candidates(store: Store, entries: list[Entry], settings: FillSettings) 
     pairs = neighbors.candidates(
         store, entries, reach, AUTO_CANDIDATES if settings.method == "auto" else None
     )
-    return pairs.clear() if settings.method == "ar" else pairs
+    return pairs if METHODS[settings.method].uses_neighbors else pairs.clear()
 
 
 def _find_neighbors(store: Store, entries: list[Entry], settings: FillSettings) -> pl.DataFrame:
     pairs, limits = find_candidates(store, entries, settings), limits_for(settings, entries[0].daily)
-    if settings.method not in ("auto", "ar"):  # auto correlates anomalies, which it has to work out itself
+    if (
+        settings.method != "auto" and METHODS[settings.method].uses_neighbors
+    ):  # auto correlates anomalies, which it has to work out itself
         pairs = neighbors.measure(store, pairs)
         store.run("neighbors/set_limits", daily=entries[0].daily, **asdict(limits))
         store.run("neighbors/keep", ids=[entry.series_id for entry in entries], measured=pairs)

@@ -9,7 +9,7 @@ import polars as pl
 from wxetl.config import FillSettings
 from wxetl.fill import auto
 from wxetl.fill.estimates import Estimates
-from wxetl.fill.methods import METHODS
+from wxetl.fill.methods import estimate
 from wxetl.pipeline.pending import Span
 from wxetl.pipeline.spans import model_fingerprint
 from wxetl.series import Clock, Neighborhood
@@ -62,7 +62,7 @@ def fill_one(task: FillTask) -> Filled:
     else:
         for name, mask in wanted.items():  # only auto shares a total out; here it stays as it was read
             mask &= ~np.isin(hood.clock.seconds, [total[0] for total in hood.series[name].totals])
-        found = METHODS[settings.method](hood, wanted, settings)
+        found = estimate(hood, wanted, settings)
     ids = {name: hood.series[name].series_id for name in task.names}
     left = {name: np.isnan(one.value) for name, one in found.items()}
     near = {name: [(n.station_id, n.distance_km) for n in found] for name, found in hood.neighbors.items()}

@@ -16,6 +16,7 @@ from wxetl.pipeline.execution.threads import in_threads
 from wxetl.pipeline.results import IngestResult
 from wxetl.readers.registry import FORMATS, Format, format_of, named_format
 from wxetl.readers.sources import Source, find_sources, still_growing
+from wxetl.variables import VARIABLES, users_own
 from wxetl.warehouse.store import Store
 
 Paths = Iterable[str | os.PathLike[str]]
@@ -154,7 +155,10 @@ def survey(plan: Plan, store: Store | None, budget: Budget, trust_stamps: bool =
 def signature_of(item: Item) -> str:
     log = item.source.with_suffix(".log") if item.source.name.lower().endswith(".out") else None
     beside = hashlib.sha256(log.read()).hexdigest()[:16] if log else ""
-    return item.options.fingerprint() + beside + "s" * item.is_stations_file
+    # A column that was of no use may be one of a new variable.
+    variables = " ".join([*VARIABLES, *(str(v.declaration) for v in users_own())])
+    known = hashlib.sha256(variables.encode()).hexdigest()[:8]
+    return item.options.fingerprint() + known + beside + "s" * item.is_stations_file
 
 
 def _looked_at(item: Item, known: Mapping[str, Known], trust_stamps: bool) -> Item:

@@ -25,6 +25,7 @@ from wxetl.pipeline.publish.export import final_values
 from wxetl.pipeline.results import ReportResult
 from wxetl.pipeline.run.silence import silent_stations
 from wxetl.readers.sources import OUTPUT_MARK
+from wxetl.registry import CHECKS
 from wxetl.variables import VARIABLES
 from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
@@ -211,11 +212,16 @@ def _methods(store: Store, entries: list[Entry], views: dict[str, pl.DataFrame])
         pl.col("n") * pl.col("share_filled")
     ).sum()
     scores = views["validation"].filter(pl.col("gap_steps").is_null(), pl.col("rmse").is_not_null())
+    subdaily = any(not entry.daily for entry in entries)
     text = render(
         "report/methods.txt",
         version=__version__,
         stations=len({entry.station_id for entry in entries}),
-        subdaily=any(not entry.daily for entry in entries),
+        words={
+            c.name: c.words
+            for c in CHECKS.values()
+            if c.stage != "record" and (subdaily or not c.subdaily_only)
+        },
         qc=checks and json.loads(checks),
         rules=[rule for (rule,) in store.rows("report/rules", ids=ids)],
         counts={

@@ -8,12 +8,12 @@ import polars as pl
 from wxetl.pipeline.pending import Span
 from wxetl.qc.reference import Relation
 from wxetl.qc.station import Case, examine
+from wxetl.registry import CHECKS
 from wxetl.series import Neighborhood, runs
 from wxetl.stats import storage
 from wxetl.warehouse.reading import ALL_TIME
 
-#: A fault that lasts can come to light with a new day, and is then flagged back to its start.
-_LASTING = ("stuck", "copied", "unit", "false_zeros")
+LASTING = [check.name for check in CHECKS.values() if check.lasting]
 _FOUND = {
     "series_id": pl.Int32,
     "time": pl.Int64,
@@ -107,7 +107,7 @@ def _stretches(hood: Neighborhood, spans: list[Span], findings: list[Any]) -> li
         for one in findings:
             if (
                 one.variable == name
-                and one.rule in _LASTING
+                and one.rule in LASTING
                 and changed[max(one.index[0] - 15, 0) : one.index[-1] + 15].any()
             ):
                 mask[one.index] = True

@@ -13,11 +13,12 @@ from wxetl.series import DAY
 from wxetl.spatial import kriged
 from wxetl.spatial.interpolation import NEAREST
 from wxetl.spatial.kriging import Variogram
-from wxetl.spatial.shapes import Network, Places
+from wxetl.spatial.shapes import OUTPUTS, Network, Places
 from wxetl.spatial.stations import prepared
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
+_INPUTS = {*OUTPUTS, "tdew", "ea"}
 _EPOCH = np.datetime64("1970-01-01")
 
 
@@ -43,7 +44,7 @@ class Donors:
         wind_fields: Raster | None = None,
     ) -> "Donors":
         catalog = Catalog(store)
-        daily = [entry for entry in catalog.entries.values() if entry.daily and entry.variable != "pressure"]
+        daily = [entry for entry in catalog.entries.values() if entry.daily and entry.variable in _INPUTS]
         sites = [catalog.sites[i] for i in sorted({entry.station_id for entry in daily})]
         unplaced = [site.station_id for site in sites if None in (site.lat, site.lon, site.elevation)]
         sites = [site for site in sites if site.station_id not in unplaced]

@@ -22,12 +22,15 @@ from wxetl.series import DAY, Flag
 _DAILY = {
     "tmax": ("tmax", "C"), "tmin": ("tmin", "C"), "tmed": ("tmean", "C"), "prec": ("precip", "mm"),
     "hrMax": ("rhmax", "%"), "hrMin": ("rhmin", "%"), "hrMedia": ("rhmean", "%"), "velmedia": ("wind_speed", "m/s"),
+    "racha": ("wind_gust", "m/s"), "sol": ("sunshine", "h"),
 }  # fmt: skip
 HOURLY = {
     "tamax": ("tmax", "C"), "tamin": ("tmin", "C"), "ta": ("tmean", "C"), "tpr": ("tdew", "C"),
     "prec": ("precip", "mm"),
     "hr": ("rhmean", "%"), "vv": ("wind_speed", "m/s"), "dv": ("wind_dir", "degrees"), "pres": ("pressure", "hPa"),
 }  # fmt: skip
+# `inso` is left out: the list of fields says hours, and no saved reply shows whether that is so.
+_HOURLY_MINOR = {"vmax": ("wind_gust", "m/s"), "pres_nmar": ("slp", "hPa"), "nieve": ("snow_depth", "cm")}
 _STRUCTURE = {
     "fecha",
     "indicativo",
@@ -95,7 +98,7 @@ def read(document: Document) -> Content:
         station_ids(cells, cells.need("indicativo", "idema")),
         parse_stamps(cells, cells.need("fecha", "fint")),
     )
-    layout = _DAILY if daily else HOURLY
+    layout = _DAILY if daily else HOURLY | _HOURLY_MINOR
     found = columns_by_name(cells, layout) if any(cells.find(name) is not None for name in layout) else {}
     if daily and (rain := cells.find("prec")) is not None:
         # "Acum" has no amount of its own: the next day's is the total.

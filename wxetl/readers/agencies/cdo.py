@@ -10,16 +10,19 @@ from wxetl.errors import InputError
 from wxetl.readers.agencies.common import flags_or_none
 from wxetl.readers.agencies.ghcnd import ELEMENTS, flags_of
 from wxetl.readers.document import Document
-from wxetl.readers.shapes import Column, Content, Sheet
+from wxetl.readers.shapes import Column, Content, Sheet, unless_minor
 from wxetl.readers.table.cells import Cells, delimiter_of, read_cells, split_line
 from wxetl.readers.table.columns import SYSTEMS, read_column, records_in_rows, station_ids
 from wxetl.readers.table.dates import parse_stamps
+from wxetl.readers.table.headers import unit_of
 from wxetl.readers.table.numbers import numbers
 from wxetl.series import DAY, Flag
 from wxetl.variables import VARIABLES
 
 _STRUCTURE = ("STATION", "NAME", "STATION_NAME", "DATE", "LATITUDE", "LONGITUDE", "ELEVATION", "DAPR")
 _OLD_FLAGS = ("MEASUREMENT FLAG", "QUALITY FLAG", "SOURCE FLAG", "TIME OF OBSERVATION")
+#: Orders give these three in units that their system does not settle.
+_READ = [element for element in ELEMENTS if element not in ("ADPT", "ASTP", "ASLP")]
 
 
 def _header_at(document: Document) -> int | None:
@@ -47,11 +50,16 @@ def read(document: Document) -> Content:
         "lon": cells.find("LONGITUDE"),
         "elevation": cells.find("ELEVATION"),
     }
-    columns = {
-        e: _column(cells, e, document.options)
-        for e in ELEMENTS
-        if cells.find(e) is not None and e not in ("ADPT", "ASTP")
-    }
+    columns = {}
+    for element in (e for e in _READ if cells.find(e) is not None):
+        with unless_minor(ELEMENTS[element][0], []):  # it is then listed as unused
+            columns[element] = _column(cells, element, document.options)
+    known = {*_STRUCTURE, *_OLD_FLAGS, *columns}
+    if "WSFG" in columns and "WSF5" in columns:
+        peak, five = columns["WSFG"], columns.pop("WSF5")
+        lacks = np.isnan(peak.values)
+        flags = np.where(lacks, flags_or_none(five), flags_or_none(peak))
+        columns["WSFG"] = replace(peak, values=np.where(lacks, five.values, peak.values), flags=flags)
     columns = {element: column for element, column in columns.items() if not np.isnan(column.values).all()}
     if unknown := [
         c.variable
@@ -76,7 +84,6 @@ def read(document: Document) -> Content:
             if days is None
             else (np.nan_to_num(numbers(cells, days)).clip(0, 1000) * covers).astype(np.int16),
         )
-    known = {*_STRUCTURE, *_OLD_FLAGS, *ELEMENTS} - {"ADPT", "ASTP"}
     unused = [
         name
         for name in cells.header
@@ -104,4 +111,16 @@ def _column(cells: Cells, element: str, options: ReadOptions) -> Column:
     ]
     if alike and variable not in options.units:
         options = options.updated(units={variable: alike[0]})
-    return read_column(cells, index, variable, None, options, flags)
+    column = read_column(cells, index, variable, _implied_unit(variable, options), options, flags)
+    if column.unit_from == "assumed" and VARIABLES[variable].minor:
+        raise InputError(f"the unit of {element} is not known", "Give --unit-system.")
+    return column
+
+
+def _implied_unit(variable: str, options: ReadOptions) -> str | None:
+    """Sunshine is always in minutes. Snow is in inches where rain is, and else in whole millimetres."""
+    if variable == "sunshine":
+        return "min"
+    rain = options.units.get("precip") or SYSTEMS.get(options.unit_system or "", {}).get("depth")
+    unit = unit_of(rain, "precip") if rain and VARIABLES[variable].quantity == "snow" else None
+    return None if unit is None else "in" if unit.name == "in" else "mm"

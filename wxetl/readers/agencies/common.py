@@ -7,7 +7,7 @@ import numpy as np
 
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
-from wxetl.readers.shapes import Column, Content, Flags, StationRecord
+from wxetl.readers.shapes import Column, Content, Flags, StationRecord, unless_minor
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.columns import column_of, read_column
 from wxetl.series import Floats
@@ -30,9 +30,9 @@ def columns_by_name(
     for name, (variable, unit) in layout.items():
         index = cells.find(name)
         if index is not None and all(column.variable != variable for column in found.values()):
-            found[index] = replace(
-                read_column(cells, index, variable, unit, ReadOptions(), flags(index)), unit_from="format"
-            )
+            with unless_minor(variable, [], insist=not found):  # it is then listed as unused
+                column = read_column(cells, index, variable, unit, ReadOptions(), flags(index))
+                found[index] = replace(column, unit_from="format")
     if not found:
         raise InputError(
             f"none of its columns is a variable that wxetl uses ({', '.join(layout)})",

@@ -25,6 +25,10 @@ _NAMES = {
     ("wind_speed", "m/s"): "FM WINDGESCHWINDIGKEIT",
     ("pressure", "hPa"): "PM LUFTDRUCK_STATIONSHOEHE",
     ("rs", "J/cm2"): "FG_STRAHL",
+    ("sunshine", "h"): "SDK SONNENSCHEINDAUER SD_STRAHL",
+    ("wind_gust", "m/s"): "FX WINDSPITZE_MAXIMUM",
+    ("snow_depth", "cm"): "SHK_TAG SH_TAG SCHNEEHOEHE",
+    ("snowfall", "cm"): "NSH_TAG",
 }
 _LAYOUT = {name: target for target, names in _NAMES.items() for name in names.split()}
 _FORMS = ("RSKF", "RSF", "NIEDERSCHLAGSHOEHE_IND")

@@ -20,7 +20,7 @@ _STARTS = ("souid date", "staid souid date")
 _LAYOUT = {
     "TX": ("tmax", "0.1C"), "TN": ("tmin", "0.1C"), "TG": ("tmean", "0.1C"), "RR": ("precip", "0.1mm"),
     "HU": ("rhmean", "%"), "FG": ("wind_speed", "0.1m/s"), "DD": ("wind_dir", "degrees"), "QQ": ("rs", "W/m2"),
-    "PP": ("pressure", "0.1hPa"),
+    "PP": ("slp", "0.1hPa"), "SS": ("sunshine", "0.1h"), "FX": ("wind_gust", "0.1m/s"), "SD": ("snow_depth", "cm"),
 }  # fmt: skip
 
 
@@ -61,7 +61,6 @@ def read(document: Document) -> Content:
         column, values=np.where((quality == "9").fill_null(False).to_numpy(), np.nan, column.values)
     )
     content = Content([Sheet(ids, parse_stamps(cells, cells.need("DATE")), cells.lines, [column], DAY)])
-    content.notes += ["PP is pressure at sea level"] if column.variable == "pressure" else []
     return with_masts(content, [ids] if isinstance(ids, str) else ids.unique())
 
 

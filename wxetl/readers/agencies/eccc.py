@@ -16,11 +16,15 @@ from wxetl.readers.table.columns import flags_from, record_in_preamble, records_
 from wxetl.readers.table.dates import dates_from_columns
 from wxetl.readers.table.headers import plain_words
 from wxetl.series import DAY, Flag, runs
+from wxetl.variables import VARIABLES
 
 _LAYOUT = {
     "max temp c": ("tmax", "C"), "min temp c": ("tmin", "C"), "mean temp c": ("tmean", "C"),
     "temp max c": ("tmax", "C"), "temp min c": ("tmin", "C"), "temp moy c": ("tmean", "C"),
     "total precip mm": ("precip", "mm"), "precip tot mm": ("precip", "mm"),
+    "total snow cm": ("snowfall", "cm"), "neige tot cm": ("snowfall", "cm"),
+    "snow on grnd cm": ("snow_depth", "cm"), "neige au sol cm": ("snow_depth", "cm"),
+    "spd of max gust km h": ("wind_gust", "km/h"), "vit raf max km h": ("wind_gust", "km/h"),
 }  # fmt: skip
 _FLAGS = {
     "T": Flag.TRACE, "E": Flag.ESTIMATED, "A": Flag.ACCUMULATED, "F": Flag.ACCUMULATED, "C": Flag.SUSPECT,
@@ -48,7 +52,9 @@ def read(document: Document) -> Content:
     at = need_header_with(document, "year", "max temp flag") if at is None else at
     delimiter = delimiter_of(document.head[at])
     written = read_cells(document, delimiter, at).rectangular()
-    cells = replace(written, header=[_plain(name) for name in written.header])
+    cells = replace(
+        written, header=[_plain(name) for name in written.header], missing=[*written.missing, "<31"]
+    )
     # A spreadsheet rewrites the date column in its own way, and leaves these three alone.
     day = cells.need("day", "jour")
     stamps = dates_from_columns(cells, cells.need("year", "annee"), cells.need("month", "mois"), day)
@@ -75,7 +81,7 @@ def read(document: Document) -> Content:
         ]
 
     def flags(index: int) -> Flags | None:
-        stem = cells.header[index].removesuffix(" c").removesuffix(" mm")
+        stem = re.sub(r" (c|mm|cm|km h)$", "", cells.header[index])
         marks = cells.find(*(f"{stem} {ending}" for ending in _FLAG_ENDINGS))
         return None if marks is None else flags_from(cells.text(marks), _FLAGS)
 
@@ -91,7 +97,7 @@ def read(document: Document) -> Content:
 
 def _clear_before_totals(column: Column) -> Column:
     """The days that a total covers are written as 0, flagged C or L. Those zeros are no readings."""
-    if column.variable == "precip" and column.flags is not None:
+    if VARIABLES[column.variable].kind == "rain" and column.flags is not None:
         for begin, end in zip(*runs((column.flags == Flag.SUSPECT) & ~(column.values > 0))):
             if end < column.flags.size and column.flags[end] == Flag.ACCUMULATED:
                 column.values[begin:end] = np.nan

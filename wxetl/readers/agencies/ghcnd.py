@@ -20,8 +20,12 @@ ELEMENTS = {
     "TMAX": ("tmax", "0.1C"), "TMIN": ("tmin", "0.1C"), "TAVG": ("tmean", "0.1C"), "ADPT": ("tdew", "0.1C"),
     "PRCP": ("precip", "0.1mm"), "MDPR": ("precip", "0.1mm"), "AWND": ("wind_speed", "0.1m/s"),
     "AWDR": ("wind_dir", "degrees"), "RHAV": ("rhmean", "%"), "RHMX": ("rhmax", "%"), "RHMN": ("rhmin", "%"),
-    "ASTP": ("pressure", "0.1hPa"),
+    "ASTP": ("pressure", "0.1hPa"), "ASLP": ("slp", "0.1hPa"), "TSUN": ("sunshine", "min"),
+    "SNOW": ("snowfall", "mm"), "SNWD": ("snow_depth", "mm"),
+    "WSFG": ("wind_gust", "0.1m/s"), "WSF5": ("wind_gust", "0.1m/s"),
 }  # fmt: skip
+#: Where a day has both, the second counts.
+_OUTRANKED = {"PRCP": "MDPR", "WSF5": "WSFG"}
 _ID = r"[A-Z]{2}[A-Z0-9][A-Za-z0-9_-]{8}"
 _CSV_HEADER = ["ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME"]
 _DLY_WIDTH = 269
@@ -55,11 +59,12 @@ def read(document: Document) -> Content:
     rows, content = _dly(document) if _is_dly(document) else _csv(document), Content()
     content.unused = sorted(set(rows["element"].unique()) - {*ELEMENTS, "DAPR"})
     keys = ["id", "date"]
-    totals = rows.filter(element="MDPR")
     for element, (variable, unit) in ELEMENTS.items():
         own = rows.filter(element=element)
-        if element == "PRCP":
-            own = own.join(totals, on=keys, how="anti", maintain_order="left")
+        if element in _OUTRANKED:
+            own = own.join(
+                rows.filter(element=_OUTRANKED[element]), on=keys, how="anti", maintain_order="left"
+            )
         column = fixed_column(
             element, variable, own["value"].to_numpy(), unit, flags_of(own["measurement"], own["quality"])
         )

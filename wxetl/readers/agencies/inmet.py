@@ -26,6 +26,7 @@ _PATTERNS = {
     r"umidade relativa do ar": ("rhmean", "%"),
     r"vento dire": ("wind_dir", "degrees"),
     r"vento velocidade": ("wind_speed", "m/s"),
+    r"vento rajada": ("wind_gust", "m/s"),
 }
 _STARTS = ("data hora utc", "data yyyy mm dd hora utc")
 

@@ -15,15 +15,20 @@ from wxetl.readers.table.dates import add_time_of_day, parse_stamps
 from wxetl.series import DAY, Flag
 
 # RH is rain here, not humidity.
-_BOTH = {"RH": ("precip", "0.1mm"), "RD": ("precip", "0.1mm"), "Q": ("rs", "J/cm2")}
+_BOTH = {
+    "RH": ("precip", "0.1mm"),
+    "RD": ("precip", "0.1mm"),
+    "Q": ("rs", "J/cm2"),
+    "SQ": ("sunshine", "0.1h"),
+}
 _DAILY = _BOTH | {
     "TX": ("tmax", "0.1C"), "TN": ("tmin", "0.1C"), "TG": ("tmean", "0.1C"), "UX": ("rhmax", "%"), "UN": ("rhmin", "%"),
     "UG": ("rhmean", "%"), "FG": ("wind_speed", "0.1m/s"), "DDVEC": ("wind_dir", "degrees"),
-    "PG": ("pressure", "0.1hPa"),
+    "PG": ("slp", "0.1hPa"), "FXX": ("wind_gust", "0.1m/s"), "SX": ("snow_depth", "cm"),
 }  # fmt: skip
 _HOURLY = _BOTH | {
     "T": ("tmean", "0.1C"), "TD": ("tdew", "0.1C"), "U": ("rhmean", "%"), "FH": ("wind_speed", "0.1m/s"),
-    "DD": ("wind_dir", "degrees"), "P": ("pressure", "0.1hPa"),
+    "DD": ("wind_dir", "degrees"), "P": ("slp", "0.1hPa"), "FX": ("wind_gust", "0.1m/s"),
 }  # fmt: skip
 _STATION = re.compile(r"#\s*(\d+):?\s+(-?\d+\.\d+)\s+(-?\d+\.\d+)\s+(-?\d+(?:\.\d+)?)\s*(.*?)[\s,;]*$")
 
@@ -63,17 +68,17 @@ def read(document: Document) -> Content:
                     StationRecord(site[1], site[5] or None, float(site[3]), float(site[2]), float(site[4])), n
                 )
             )
-    if any(c.variable == "pressure" and not np.isnan(c.values).all() for c in found.values()):
-        content.notes.append("KNMI's pressure is at sea level")
     return with_masts(content, ids.unique())
 
 
 def _decoded(column: Column) -> Column:
     values = column.values
-    if column.variable == "precip":  # -1 is under 0.05 mm
+    if column.variable in ("precip", "sunshine"):  # -1 is under 0.05 mm or hours
         return replace(
             column, values=np.where(values == -1, 0, values), flags=(values == -1) * np.uint8(Flag.TRACE)
         )
     if column.variable == "wind_dir":  # 0 is calm and 990 variable; north is 360
         return replace(column, values=np.where((values == 0) | (values == 990), np.nan, values))
+    if column.variable == "snow_depth":  # 997 is a broken cover under 1 cm; 998 and 999 give no depth
+        return replace(column, values=np.where(values == 997, 0, np.where(values > 997, np.nan, values)))
     return column

@@ -14,6 +14,8 @@ _LAYOUT = {
     "TX": ("tmax", "C"), "TN": ("tmin", "C"), "TM": ("tmean", "C"), "RR": ("precip", "mm"),
     "FFM": ("wind_speed", "m/s"),
     "UX": ("rhmax", "%"), "UN": ("rhmin", "%"), "UM": ("rhmean", "%"), "TSVM": ("ea", "hPa"), "GLOT": ("rs", "J/cm2"),
+    "FXI": ("wind_gust", "m/s"), "PMERM": ("slp", "hPa"), "INST": ("sunshine", "min"),
+    "NEIGETOT06": ("snow_depth", "cm"), "HNEIGEF": ("snowfall", "cm"),
 }  # fmt: skip
 _PLACE = {"name": "NOM_USUEL", "lat": "LAT", "lon": "LON", "elevation": "ALTI"}
 

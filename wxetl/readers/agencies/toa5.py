@@ -42,7 +42,7 @@ def read(document: Document) -> Content:
     unused = []
     for n, name in enumerate(cells.header):
         found = heading(name, options)
-        if found.rank == -2 and found.target in VARIABLES:
+        if found.rank == -2 and found.target and found.target in VARIABLES:
             if found.target in columns:
                 raise InputError(
                     f"'{columns[found.target].header}' and '{name}' are both mapped to {found.target}",

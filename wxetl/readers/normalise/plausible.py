@@ -17,6 +17,8 @@ _OTHER_UNITS = {
     "speed": "km/h",
     "pressure": "kPa",
     "radiation": "kJ/m2",
+    "duration": "min",
+    "snow": "mm",
 }
 
 
@@ -25,10 +27,10 @@ def converted(column: Column, values: Floats, step: int | Ints) -> Floats:
     variable, unit = VARIABLES[column.variable], column.unit
     longest = int(np.max(step))
     low, high = min(variable.limits[0], max(variable.possible[0], -20)), variable.possible[1]
-    if column.variable == "precip" or (column.variable == "rs" and longest == DAY):
+    if variable.kind == "rain" or variable.quantity == "snow" or (variable.kind == "sun" and longest == DAY):
         high = variable.limits[1]
     as_weather = unit.convert(_CODES, longest)
-    always = ((_CODES < 0) & (_CODES % 1 != 0)) | ((_CODES == 99.99) & (column.variable == "precip"))
+    always = ((_CODES < 0) & (_CODES % 1 != 0)) | ((_CODES == 99.99) & (variable.kind == "rain"))
     codes = _CODES[(as_weather < low) | (as_weather > high) | always]
     values = np.where(np.isin(values, codes), np.nan, values)
     return np.round(unit.convert(values, step), 6) if unit.converts else values
@@ -41,8 +43,10 @@ def check_unit(column: Column, values: Floats, lines: Ints, step: int, share: fl
     variable = VARIABLES[column.variable]
     count = np.count_nonzero(~np.isnan(values))
     low, high = variable.possible
-    if column.variable == "rs" and step == DAY:
+    if variable.kind == "sun" and step == DAY:
         high = variable.limits[1]
+    if variable.quantity == "duration" and not variable.declaration:
+        high = 1.1 * step / 3600 + 0.05
     # A barometer that fails to 0 says nothing about the unit.
     bad = ((values < low) | (values > high)) & (values != 0)
     stated = column.unit_from == "file"

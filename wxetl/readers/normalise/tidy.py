@@ -13,8 +13,9 @@ from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers.normalise.clock import Placed, check_days, place
 from wxetl.readers.normalise.plausible import check_unit, converted
-from wxetl.readers.shapes import Column, Content, Grid, Readings, Sheet, StationRecord
+from wxetl.readers.shapes import Column, Content, Grid, Readings, Sheet, StationRecord, unless_minor
 from wxetl.series import DAY, Flag, Ints, Mask, stamp
+from wxetl.variables import VARIABLES
 
 Rows = Ints | slice
 #: The longest run of blanks that a total of unstated length is taken to cover.
@@ -35,6 +36,16 @@ def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Grid]) -> l
     if options.station_id:
         _rename(content, options.station_id)
     pieces: dict[tuple[str, str, int], list[_Piece]] = defaultdict(list)
+    doubted: dict[str, InputError] = {}
+
+    def judge(column: Column, values: np.ndarray, lines: Ints, step: int, share: float) -> None:
+        try:
+            check_unit(column, values, lines, step, share)
+        except InputError as error:
+            if not VARIABLES[column.variable].minor:
+                raise
+            doubted.setdefault(column.variable, error)
+
     for sheet in content.sheets:
         whole = [np.full(sheet.lines.size, np.nan) for _ in sheet.columns]
         step = DAY
@@ -48,16 +59,20 @@ def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Grid]) -> l
                 kept_before = np.concatenate([[0], np.cumsum(keep)])[cuts].tolist()
                 for station, (a, b), (begin, end) in zip(sizes, pairwise(cuts), pairwise(kept_before)):
                     if not isinstance(rows, slice) and b - a >= 100:
-                        check_unit(column, own[a:b], lines[a:b], step, share=0.25)
+                        judge(column, own[a:b], lines[a:b], step, share=0.25)
                     if end > begin:
                         piece = _Piece(step, tuple(array[begin:end] for array in arrays))
                         pieces[station, column.variable, step].append(piece)
         for column, values in zip(sheet.columns, whole):
-            check_unit(column, values, sheet.lines, step, share=0.05)
+            judge(column, values, sheet.lines, step, share=0.05)
             if column.overruled:
                 content.notes.append(
                     f"'{column.header}' says {column.overruled}, and was read as {column.unit.name}, as --unit says"
                 )
+    pieces = {key: found for key, found in pieces.items() if key[1] not in doubted}
+    for name, error in doubted.items():
+        with unless_minor(name, content.notes, insist=not pieces):
+            raise error
     series = [_merge(station, variable, found) for (station, variable, _), found in sorted(pieces.items())]
     _describe(content, series)
     content.notes = list(dict.fromkeys(content.notes))
@@ -112,13 +127,16 @@ def _arrays(
     """The arrays of a piece, and which rows they keep."""
     flags = np.zeros(values.size, np.uint8) if column.flags is None else column.flags[rows].astype(np.uint8)
     spans = np.zeros(values.size, np.int16) if column.spans is None else column.spans[rows].astype(np.int16)
-    if column.variable == "precip":
+    variable = VARIABLES[column.variable]
+    if variable.aggregate == "sum":
         values = np.where((flags == Flag.TRACE) & np.isnan(values), 0.0, values)
         if placed.widths is not None:
             spans = np.maximum(spans, placed.widths.astype(np.int16))
         flags[(spans > 1) & (flags < Flag.ACCUMULATED)] = Flag.ACCUMULATED
     else:
-        flags[(flags == Flag.TRACE) | (flags == Flag.ACCUMULATED)] = Flag.NONE
+        flags[((flags == Flag.TRACE) & (variable.quantity != "snow")) | (flags == Flag.ACCUMULATED)] = (
+            Flag.NONE
+        )
     arrays = (placed.seconds, values, flags, spans, lines, placed.drift)
     keep = placed.kept & ~np.isnan(values)
     return arrays if keep.all() else tuple(array[keep] for array in arrays), keep

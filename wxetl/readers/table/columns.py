@@ -17,7 +17,7 @@ from wxetl.units import unit_names
 from wxetl.variables import VARIABLES
 
 SYSTEMS = {
-    "us": {"temperature": "F", "depth": "in", "speed": "mph"},
+    "us": {"temperature": "F", "depth": "in", "speed": "mph", "snow": "in"},
     "metric": {"temperature": "C", "depth": "mm", "speed": "m/s"},
     "tenths": {"temperature": "0.1C", "depth": "0.1mm", "speed": "0.1m/s"},
 }
@@ -32,13 +32,16 @@ def column_of(
     line: int | None = None,
 ) -> Column:
     """The unit is the user's, else the file's, else wxetl's own."""
-    system = SYSTEMS[options.unit_system].get(VARIABLES[variable].quantity) if options.unit_system else None
+    traits = VARIABLES[variable]
+    # A system says nothing of how a declared length is measured.
+    by_system = options.unit_system and (not traits.declaration or traits.quantity == "temperature")
+    system = SYSTEMS[str(options.unit_system)].get(traits.quantity) if by_system else None
     text = options.units.get(variable) or unit or system or VARIABLES[variable].unit
     parsed = unit_of(text, variable)
     if parsed is None:
         raise InputError(
             f"'{text}', the unit of column '{header}', is no known unit of {variable}",
-            f"Give it with --unit {variable}=UNIT, one of: {', '.join(unit_names(VARIABLES[variable].quantity))}.",
+            f"Give it with --unit {variable}=UNIT, one of: {', '.join(unit_names(traits.quantity, traits.unit))}.",
             line,
         )
     if variable in options.units or (system and not unit):
@@ -56,7 +59,9 @@ def read_column(
     options: ReadOptions,
     flags: Flags | None = None,
 ) -> Column:
-    values, traces = numbers_and_traces(cells, index, rain=variable == "precip")
+    values, traces = numbers_and_traces(
+        cells, index, rain=VARIABLES[variable].kind == "rain" or VARIABLES[variable].quantity == "snow"
+    )
     if traces is not None:
         flags = np.maximum(traces * np.uint8(Flag.TRACE), 0 if flags is None else flags)
     return replace(

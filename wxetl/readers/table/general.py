@@ -9,7 +9,7 @@ import polars as pl
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers.document import Document
-from wxetl.readers.shapes import Column, Content, Flags, NotDataError, Sheet
+from wxetl.readers.shapes import Column, Content, Flags, NotDataError, Sheet, unless_minor
 from wxetl.readers.table import station_list
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.columns import flags_from, read_column, records_in_rows, station_ids, unused_headers
@@ -83,7 +83,11 @@ def read_table(cells: Cells, name: str, options: ReadOptions, content: Content) 
     if "value" in at:
         _long(layout, ids, stamps, content)
     else:
-        columns = [_column(layout, at[v], v, layout.headings[at[v]]) for v in VARIABLES if v in at]
+        columns, variables = [], [v for v in VARIABLES if v in at]
+        for name in variables:
+            found = layout.headings[at[name]]
+            with unless_minor(name, content.notes, insist=found.rank == -2 or len(variables) == 1):
+                columns.append(_column(layout, at[name], name, found))
         content.sheets.append(Sheet(ids, stamps, cells.lines, columns))
 
 
@@ -91,16 +95,21 @@ def _layout(cells: Cells, options: ReadOptions) -> Layout:
     headings = [heading(name, options) for name in cells.header]
     cells, headings = _take_units_row(cells, headings)
     at: dict[str, int] = {}
+    unclear = set()
     for n, found in sorted(enumerate(headings), key=lambda pair: pair[1].rank):
         if found.target in (None, "ignore") or _is_row_number(cells, n, found):
             continue
         first = at.setdefault(found.target or "", n)
         if first != n and found.target in VARIABLES and headings[first].rank == found.rank:
+            if VARIABLES[found.target].minor and found.rank >= 0:
+                unclear.add(found.target)
+                continue
             raise InputError(
                 f"columns '{cells.header[first]}' and '{cells.header[n]}' both look like {found.target}",
                 f"Choose with --column '{cells.header[first]}={found.target}', or rename one.",
                 cells.header_line,
             )
+    at = {target: n for target, n in at.items() if target not in unclear}  # they are listed as unused
     if "value" in at and "variable" not in at and at.keys() & VARIABLES.keys():
         del at["value"]
     if "date" not in at and "year" not in at and "time" not in at:
@@ -240,17 +249,18 @@ def _long(layout: Layout, ids: pl.Series | str, stamps: pl.Series, content: Cont
     keys = pl.DataFrame({"name": names}).with_columns(unit=cells.text(at["unit"]) if "unit" in at else None)
     for name, unit in sorted(keys.unique().rows(), key=str):
         found = heading(name, options)
-        if found.target not in VARIABLES:
+        if not found.target or found.target not in VARIABLES:
             content.unused += [name] if found.target != "ignore" else []
             continue
         rows = keys.select((pl.col("name") == name) & pl.col("unit").eq_missing(unit)).to_series()
         part = replace(layout, cells=cells.keep(rows.to_numpy()))
         unit = unit or found.unit_text or layout.headings[at["value"]].unit_text
-        column = replace(
-            _column(part, at["value"], found.target, replace(found, unit_text=unit)), header=name
-        )
         stations = ids if isinstance(ids, str) else ids.filter(rows)
-        content.sheets.append(Sheet(stations, stamps.filter(rows), part.cells.lines, [column]))
+        with unless_minor(found.target, content.notes, insist=found.rank == -2 or names.n_unique() == 1):
+            column = replace(
+                _column(part, at["value"], found.target, replace(found, unit_text=unit)), header=name
+            )
+            content.sheets.append(Sheet(stations, stamps.filter(rows), part.cells.lines, [column]))
 
 
 def _wide_by_station(layout: Layout, name: str, stamps: pl.Series, content: Content) -> None:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from wxetl.config import ReadOptions
 from wxetl.units import Unit, parse_unit
-from wxetl.variables import VARIABLES
+from wxetl.variables import VARIABLES, users_own
 
 # Within a role, an earlier name is preferred to a later one.
 _ROLES = {
@@ -77,12 +77,17 @@ def _key(text: str) -> str:
     return "".join(word for word in plain_words(text) if word not in _FILLERS)
 
 
-def _known() -> dict[str, Heading]:
+#: The name, aliases, quantity and unit of each declared variable: what the caches below depend on.
+_Declared = tuple[tuple[str, ...], ...]
+
+
+@lru_cache(maxsize=8)
+def _known(_declared: _Declared) -> dict[str, Heading]:
     known: dict[str, Heading] = {}
     for role, names in _ROLES.items():
         known |= {_key(name): Heading(role, rank=n) for n, name in enumerate(names.split(","))}
     for variable in VARIABLES.values():
-        known |= {_key(alias): Heading(variable.name) for alias in variable.aliases.split(",")}
+        known |= {_key(alias): Heading(variable.name) for alias in variable.aliases.split(",") if _key(alias)}
     for name in VARIABLES:
         known[_key(name)] = Heading(name, rank=-1)
         known |= {_key(name + extra): Heading(f"{name}_{extra}") for extra in ("origin", "flag")}
@@ -91,18 +96,20 @@ def _known() -> dict[str, Heading]:
     return known
 
 
-_KNOWN = _known()
-
-
 def unit_of(text: str, variable: str) -> Unit | None:
     return parse_unit(text, VARIABLES[variable].quantity, VARIABLES[variable].unit)
 
 
-@lru_cache(maxsize=4096)
 def recognise(header: str) -> Heading:
+    return _recognise(header, tuple((v.name, v.aliases, v.quantity, v.unit) for v in users_own()))
+
+
+@lru_cache(maxsize=4096)
+def _recognise(header: str, declared: _Declared) -> Heading:
+    known = _known(declared)
     brackets = [text.strip() for text in re.findall(_BRACKETS, header) if text.strip()]
-    if not brackets and _key(header) in _KNOWN and not re.search("[°%]", header):
-        return _KNOWN[_key(header)]
+    if not brackets and _key(header) in known and not re.search("[°%]", header):
+        return known[_key(header)]
     if brackets:
         # "Temperature (max) (°F)": all but the last bracket may belong to the name.
         for name, unit in (
@@ -110,13 +117,16 @@ def recognise(header: str) -> Heading:
             (header[: header.rindex(brackets[-1])], brackets[-1]),
             (re.sub(_BRACKETS, " ", header), brackets[-1]),
         ):
-            found = _KNOWN.get(_key(name))
+            found = known.get(_key(name))
             if found and not (
-                unit is None and found.target in VARIABLES and unit_of(brackets[-1], found.target)
+                unit is None
+                and found.target
+                and found.target in VARIABLES
+                and unit_of(brackets[-1], found.target)
             ):
                 return Heading(found.target, unit, found.rank, found.needs_unit)
     for cut in reversed([m.start() for m in re.finditer(r"[\s_,./°%-]", header[:80])]):
-        found, unit = _KNOWN.get(_key(header[:cut])), header[cut:].lstrip(" _,./-")
+        found, unit = known.get(_key(header[:cut])), header[cut:].lstrip(" _,./-")
         if found and found.target:
             if found.target in VARIABLES:
                 for spelling in (unit, unit.replace("_", "/"), unit.removeprefix("in ").removeprefix("en ")):

@@ -24,7 +24,11 @@ def _roles(header: list[str], options: ReadOptions) -> dict[str | None, int]:
 def is_list(header: list[str], options: ReadOptions) -> bool:
     roles = _roles(header, options).keys()
     named = bool(roles & {"station_id", "name"})
-    return named and {"lat", "lon"} <= roles and not roles & {*CLOCK_ROLES, *VARIABLES, "value"}
+    return (
+        named
+        and {"lat", "lon"} <= roles
+        and not roles & {*CLOCK_ROLES, *(v.name for v in VARIABLES.values() if not v.minor), "value"}
+    )
 
 
 def recognises(document: Document) -> bool:

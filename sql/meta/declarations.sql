@@ -1,0 +1,1 @@
+SELECT variable, declaration FROM wx.variables WHERE declaration IS NOT NULL ORDER BY variable;

@@ -1,0 +1,51 @@
+"""Where a regression must not speak: bare ground, and low values that the source never reports."""
+
+import numpy as np
+
+from wxetl.fill.estimates import Estimates
+from wxetl.series import YEAR_DAYS, Floats, Neighborhood
+from wxetl.variables import VARIABLES, Variable
+
+#: So many days around a date show what that time of year is like. A reading of none speaks for as many.
+_NEAR_DAYS = 10
+_WITNESSES = 4
+
+
+def censored(variable: Variable, values: Floats) -> str | None:
+    """The reason to leave the gaps of a series that has only its high values: estimates would be high too."""
+    known = values[~np.isnan(values)]
+    if variable.censored_below is None or known.size < 20 or known.min() < variable.censored_below:
+        return None
+    return f"no reading is below {variable.censored_below:g} {variable.unit}, so the source leaves out the low ones"
+
+
+def keep_bare(found: Estimates, hood: Neighborhood, name: str, neighbor_ids: list[str]) -> None:
+    """A level that rests at 0, as snow does, stays there when nothing speaks for more.
+
+    Harmonics ripple around 0 all summer, and where only winters are measured they know nothing of it.
+    """
+    variable, clock, index = VARIABLES[name], hood.clock, found.index
+    if variable.kind != "level" or variable.bounds[0] != 0 or (some := variable.varies[0]) <= 0:
+        return
+    own, by_id = hood.values(name), {one.station_id: one for one in hood.neighbors.get(name, [])}
+    others = hood.panel([by_id[i] for i in neighbor_ids])[:, index]
+    present = ~np.isnan(others)
+    covered = ((others >= some) & (present.cumsum(axis=0) <= _WITNESSES)).any(axis=0)
+
+    known, day = np.flatnonzero(~np.isnan(own)), (clock.days % YEAR_DAYS).astype(int)
+    near = np.abs((np.arange(366)[:, None] - np.arange(366) + 183) % 366 - 183) <= _NEAR_DAYS
+    seen, lying = ((near @ np.bincount(day[known], w, 366))[day[index]] for w in (None, own[known] >= some))
+    after = np.searchsorted(known, index)
+    sides = known[np.clip([after - 1, after], 0, known.size - 1)]
+    close = np.abs(sides - index) <= _NEAR_DAYS * clock.per_day
+    lately = ((own[sides] >= some) & close).any(axis=0)
+
+    between_zeros = (close.all(axis=0) | (close.any(axis=0) & present.any(axis=0))) & ~lately
+    bare = ~covered & ~lately & (lying <= 0.02 * seen) & ((seen > 0) | present.any(axis=0))
+    filled = ~np.isnan(found.value)
+    none = filled & (bare | (between_zeros & ~covered) | (found.value < some))
+    found.value[none] = found.lower[none] = 0
+    found.upper[bare & filled] = 0
+    unknown = filled & (seen == 0) & ~present.any(axis=0)
+    found.value[unknown] = found.lower[unknown] = found.upper[unknown] = np.nan
+    found.reason[unknown] = "the station has no reading at this time of year, and no neighbour has one then"
