@@ -9,12 +9,20 @@ from importlib import import_module
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from wxetl.errors import BusyError, InputError, MissingExtraError, UsageError, WarehouseError, WxetlError
+from wxetl.errors import (
+    BusyError,
+    InputError,
+    MissingExtraError,
+    UsageError,
+    WarehouseError,
+    WxetlError,
+    WxetlWarning,
+)
 
 if TYPE_CHECKING:
     from wxetl.api import Warehouse
 
-__version__ = "0.1.0"
+__version__ = "0.2.0.dev0"
 __all__ = [
     "BusyError",
     "InputError",
@@ -23,6 +31,7 @@ __all__ = [
     "Warehouse",
     "WarehouseError",
     "WxetlError",
+    "WxetlWarning",
     "open",
 ]
 

@@ -6,6 +6,7 @@ Each method imports its step when it is called, so that a command pays only for 
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
@@ -25,9 +26,12 @@ from wxetl.config import (
     load_config,
     toml_text,
 )
-from wxetl.errors import UsageError
+from wxetl.errors import UsageError, WxetlWarning
 from wxetl.pipeline.execution.job import Job, Progress
+from wxetl.pipeline.project import Opening, Project, project_of, read_edits
+from wxetl.variables import declared
 from wxetl.warehouse.file import WarehouseFile
+from wxetl.warehouse.store import Store
 
 if TYPE_CHECKING:
     import polars as pl
@@ -74,6 +78,17 @@ def _chosen(stations: Stations) -> list[str] | None:
     raise UsageError("The list of stations is empty. For all of them, leave it out.")
 
 
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, WxetlWarning, stacklevel=3)
+
+
+def _spatial(project: Project, options: dict[str, Any]) -> InterpolateSettings:
+    settings, folder = project.config.interpolate, options.pop("wind_fields", None)
+    folder = folder or (settings.wind_fields and project.locate(settings.wind_fields))
+    return settings.updated(**options, wind_fields=str(folder) if folder else None)
+
+
 class Warehouse:
     """Made by `wxetl.open`. Keyword options have the names of the settings in wxetl.toml, and override them."""
 
@@ -81,24 +96,23 @@ class Warehouse:
         self, path: PathLike | None = None, *, config: PathLike | None = None, **options: Any
     ) -> None:
         named = config or os.environ.get("WXETL_CONFIG")
-        config_path = Path(named or FILE_NAME).expanduser()
-        self._config_path = config_path.absolute() if named or config_path.is_file() else None
-        self._config = (load_config(config_path) if self._config_path else Config()).updated(**options)
-        self._base = config_path.absolute().parent
+        file = Path(named or FILE_NAME).expanduser()
+        found = bool(named) or file.is_file()
+        settings = (load_config(file) if found else Config()).updated(**options)
+        own = (file.absolute().parent / Path(settings.db).expanduser()).resolve()
         chosen = path or os.environ.get("WXETL_DB")
         #: The warehouse file.
-        self.path = (
-            Path(chosen).expanduser().resolve() if chosen else self._located(self._config.db).resolve()
-        )
+        self.path = Path(chosen).expanduser().resolve() if chosen else own
+        self._opening = Opening(self.path, settings, file.absolute(), found, bool(named) or self.path == own)
         if self.path.is_dir():
             raise UsageError(f"{self.path} is a folder. Give --db a file name, such as weather.duckdb.")
         #: Called with a step's name, the units done and the units in all.
         self.progress: Progress = lambda *_: None
         #: The threads that it uses.
-        self.workers = self._config.budget.threads
+        self.workers = settings.budget.threads
         #: The memory that it stays within.
-        self.memory_limit_bytes = self._config.budget.limit_bytes
-        self._file = WarehouseFile(self.path, self._config.wait, self._config.budget)
+        self.memory_limit_bytes = settings.budget.limit_bytes
+        self._file = WarehouseFile(self.path, settings.wait, settings.budget)
 
     def __repr__(self) -> str:
         return f"wxetl.open({str(self.path)!r})"
@@ -109,24 +123,34 @@ class Warehouse:
     def __exit__(self, *_: object) -> None:
         """Nothing is held between calls, so there is nothing to close."""
 
-    def _located(self, path: str) -> Path:
-        """A path from wxetl.toml, which is relative to that file."""
-        return self._base / Path(path).expanduser()
+    @contextmanager
+    def _settings(self) -> Iterator[Project]:
+        """Those in force, for work that holds no lock and may come before the first ingest."""
+        with self._file.peeking() as store:
+            project = project_of(self._opening, store)
+        with declared(project.variables):
+            yield project
+
+    @contextmanager
+    def _reading(self) -> Iterator[tuple[Store, Project]]:
+        with self._file.reading() as store:
+            project = project_of(self._opening, store)
+            with declared(project.variables):
+                yield store, project
 
     @contextmanager
     def _job(self, *, create: bool = False) -> Iterator[Job]:
-        from wxetl.pipeline.ingest.stations import apply_station_settings
+        from wxetl.pipeline.settings import adopt
 
         if not create:
             self._file.require()
         with self._file.writing() as change:
-            job = Job(change, self._config, self.path.parent, self.progress)
-            job.settle_stations = (
-                (lambda: apply_station_settings(job)) if self._config_path else job.settle_stations
-            )
-            if change.exists:
-                job.settle_stations()
-            yield job
+            project = project_of(self._opening, change.read() if change.exists else None)
+            with declared(project.variables):
+                job = Job(change, project, self.path.parent, self.progress)
+                if change.exists:
+                    adopt(job)
+                yield job
 
     def ingest(
         self,
@@ -141,20 +165,25 @@ class Warehouse:
         from wxetl.pipeline.ingest.step import ingest
         from wxetl.pipeline.ingest.survey import Plan
 
-        settings = self._config.ingest
-        chosen = _paths(paths)
-        if not chosen and stations is None:
-            chosen = [self._located(path) for path in settings.paths]
-            if not chosen:
+        def plan(project: Project) -> Plan:
+            settings, chosen = project.config.ingest, _paths(paths)
+            if (
+                not chosen
+                and stations is None
+                and not (chosen := [project.locate(path) for path in settings.paths])
+            ):
                 raise UsageError(
                     "Name the files or folders to read, or list them as [ingest] paths in wxetl.toml."
                 )
-        stations = stations or (self._located(settings.stations) if settings.stations else None)
-        plan = Plan(chosen, stations, settings, options, self.path.parent)
-        if dry_run:
-            return preview(plan, self._config.budget, self.progress)
+            listed = stations or (project.locate(settings.stations) if settings.stations else None)
+            return Plan(chosen, listed, settings, options, self.path.parent)
+
+        with self._settings() as project:
+            planned = plan(project)
+            if dry_run:
+                return preview(planned, project.config.budget, self.progress)
         with self._job(create=True) as job:
-            return ingest(job, plan)
+            return ingest(job, planned)
 
     def download(self, source: str, data: str, stations: Stations = None, **options: Any) -> IngestResult:
         """Fetch "stations", "daily" or "latest" from "aemet" into the folder `output`, and ingest the files."""
@@ -164,23 +193,31 @@ class Warehouse:
         chosen = stations if isinstance(stations, str) else _chosen(stations)
         output = options.pop("output", None)
         settings = DownloadSettings.of(source=source, data=data, stations=chosen, **options)
-        files = download(settings, Path(output) if output else self._located(settings.output), self.progress)
+        with self._settings() as project:
+            files = download(
+                settings, Path(output) if output else project.locate(settings.output), self.progress
+            )
         return self.ingest(files) if files else IngestResult(warnings=["AEMET has no data for that request."])
 
     def qc(self, stations: Stations = None, **options: Any) -> QcResult:
-        """Check these stations, or all, and apply the corrections and edits that are asked for."""
+        """Check these stations, or all, and apply the corrections and edits that are asked for.
+
+        `edits` names a file of [[qc.edits]], which the warehouse keeps in place of the last such file's.
+        """
         from wxetl.pipeline.qc.step import qc
+        from wxetl.pipeline.settings import adopt_edits
 
         with self._job() as job:
+            if isinstance(options.get("edits"), str | os.PathLike):
+                adopt_edits(job, read_edits(Path(options.pop("edits")).expanduser()))
             return qc(job, _chosen(stations), options)
 
     def fill(self, stations: Stations = None, **options: Any) -> FillResult:
         """Fill the gaps of these stations, or of all."""
         from wxetl.pipeline.fill.step import fill
 
-        settings = self._config.fill.updated(**options)
         with self._job() as job:
-            return fill(job, _chosen(stations), settings)
+            return fill(job, _chosen(stations), job.config.fill.updated(**options))
 
     def validate(self, stations: Stations = None, **options: Any) -> ValidationResult:
         """Hide readings, and measure how well methods bring them back. Takes the options of `fill` too."""
@@ -189,11 +226,12 @@ class Warehouse:
         if "method" in options:
             options["methods"] = options.pop("method")
         own = {key: options.pop(key) for key in ValidateSettings.model_fields if key in options}
-        spatial = self._spatial(
-            {key: options.pop(key) for key in ("f_max", "calibrated", "wind", "thornton") if key in options}
-        )
-        settings, fill = self._config.validation.updated(**own), self._config.fill.updated(**options)
+        of_space: dict[str, Any] = {
+            key: options.pop(key) for key in ("f_max", "calibrated", "wind", "thornton") if key in options
+        }
         with self._job() as job:
+            spatial = _spatial(job.project, of_space)
+            settings, fill = job.config.validation.updated(**own), job.config.fill.updated(**options)
             if (
                 settings.scheme == "stations"
                 or settings.calibrate
@@ -203,12 +241,6 @@ class Warehouse:
 
                 return validate_spatial(job, _chosen(stations), settings, fill, spatial)
             return validate(job, _chosen(stations), settings, fill)
-
-    def _spatial(self, options: dict[str, Any]) -> InterpolateSettings:
-        folder = options.pop("wind_fields", None)
-        if not folder and self._config.interpolate.wind_fields:
-            folder = self._located(self._config.interpolate.wind_fields)
-        return self._config.interpolate.updated(**options, wind_fields=folder and str(folder))
 
     def interpolate(
         self,
@@ -223,8 +255,8 @@ class Warehouse:
 
         if (points is None) == (grid is None):
             raise UsageError("Give either --points FILE or --grid FILE.")
-        settings = self._spatial(options)
         with self._job() as job:
+            settings = _spatial(job.project, options)
             return interpolate(job, _path(points), _path(grid), _path(output), settings)
 
     def downscale(
@@ -254,8 +286,8 @@ class Warehouse:
             model.bbox,
             ReadOptions.of(units=model.units),
         )
-        settings = self._spatial(options)
         with self._job() as job:
+            settings = _spatial(job.project, options)
             return downscale(job, files, _path(points), _path(grid), _path(output), settings)
 
     def extract(
@@ -273,32 +305,38 @@ class Warehouse:
 
     def explain(self, station: str, when: str | date, variable: str | None = None) -> list[Explanation]:
         """The history of a station's values on one date, or at one time (UTC)."""
+        from wxetl.pipeline.freshness.notices import FINAL, notices
         from wxetl.pipeline.publish.explain import explain
 
-        with self._file.reading() as store:
-            return explain(store, str(station), when, variable)
+        with self._reading() as (store, project):
+            found = explain(store, str(station), when, variable)
+            _warn(notices(store, project, FINAL, [found[0].station_id]))
+            return found
 
     def sql(self, query: str, params: Any = None) -> pl.DataFrame:
-        """Run a read-only query. `params` fills its ? or $name placeholders."""
+        """Run a read-only query. `params` fills its ? or $name placeholders.
+
+        Values that are out of date come with a `WxetlWarning`.
+        """
+        from wxetl.pipeline.freshness.notices import layers_in, notices
         from wxetl.warehouse.query import fetch
 
-        with self._file.reading() as store:
-            return fetch(store, query, params)
+        with self._reading() as (store, project):
+            stale = notices(store, project, layers) if (layers := layers_in(store, query)) else []
+            rows = fetch(store, query, params)
+        _warn(stale)
+        return rows
 
     def report(self, stations: Stations = None, *, output: PathLike | None = None) -> ReportResult:
         """Write the HTML report. Station pages that are up to date in `output` are left as they are."""
         from wxetl.pipeline.publish.report import report
 
-        settings = self._config.report
-        folder = (
-            Path(output).expanduser()
-            if output
-            else self._located(settings.output)
-            if settings.output
-            else Path("report")
-        )
-        with self._file.reading() as store:
-            return report(store, _chosen(stations) or settings.stations, folder, self._config, self.progress)
+        with self._reading() as (store, project):
+            settings = project.config.report
+            folder = _path(output or None) or (
+                project.locate(settings.output) if settings.output else Path("report")
+            )
+            return report(store, _chosen(stations) or settings.stations, folder, project, self.progress)
 
     def export(
         self, stations: Stations = None, *, format: str, output: PathLike, **options: Any
@@ -306,30 +344,31 @@ class Warehouse:
         """Write the final values of these stations, or of all."""
         from wxetl.pipeline.publish.export import export
 
-        settings = ExportSettings.of(format=format, output=str(output), **options)
-        with self._file.reading() as store:
-            return export(store, _chosen(stations), settings, Path(output).expanduser())
+        with self._reading() as (store, project):
+            settings = ExportSettings.of(format=format, output=str(output), **options)
+            return export(store, project, _chosen(stations), settings, Path(output).expanduser())
 
     def status(self) -> Status:
         """What the warehouse holds, and what needs attention."""
         from wxetl.pipeline.publish.status import status
 
-        with self._file.reading() as store:
-            return status(store, self._config.status)
+        with self._reading() as (store, project):
+            return status(store, project)
 
     def run(self, *, refit: bool = False, log: PathLike | None = None) -> RunResult:
         """Download, ingest, check, fill, report and export as wxetl.toml says, redoing only what has changed."""
-        from wxetl.pipeline.run.step import Project, run
+        from wxetl.pipeline.run.step import Runner, run
 
-        if self._config_path is None:
-            raise UsageError(
-                f"There is no {FILE_NAME} here. Write one with 'wxetl init', or name it with --config."
-            )
-        project = Project(
-            self._config, self._file, self._located, lambda: self._job(create=True), self.progress
-        )
+        if not self._opening.found:
+            with self._settings() as project:
+                if project.file is None:
+                    raise UsageError(
+                        f"There is no {FILE_NAME} here. Write one with 'wxetl init', or name it with --config."
+                    )
         return run(
-            project, refit, _path(log) or (self._located(self._config.log) if self._config.log else None)
+            Runner(self._file, self._settings, lambda: self._job(create=True), self.progress),
+            refit,
+            _path(log),
         )
 
     def remove(self, stations: Stations = None, *, files: Paths = (), undo: bool = False) -> RemoveResult:
@@ -350,15 +389,16 @@ class Warehouse:
         from wxetl import resources
         from wxetl.files.staging import whole_file
 
-        path = self._base / FILE_NAME
+        base = self._opening.file.parent
+        path = base / FILE_NAME
         if path.exists():
             raise UsageError(f"{path} exists already, and was left as it is.")
         text = (resources.folder("templates") / FILE_NAME).read_text(encoding="utf-8")
-        if self.path != self._located(self._config.db).resolve():
-            home = self._base.resolve()
+        if self.path != (base / self._opening.config.db).resolve():
+            home = base.resolve()
             db = self.path.relative_to(home) if self.path.is_relative_to(home) else self.path
             text = text.replace('#db = "weather.duckdb"', f"db = {toml_text(db)}")
         with whole_file(path) as stage:
             stage.write_text(text, encoding="utf-8")
-        (self._base / "input").mkdir(exist_ok=True)
+        (base / "input").mkdir(exist_ok=True)
         return path

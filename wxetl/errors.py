@@ -51,6 +51,10 @@ class InputError(WxetlError):
         return f"{place + ': ' if place else ''}{self.cause}. {self.remedy}"
 
 
+class WxetlWarning(UserWarning):
+    """What a call cannot put in its result: that values are out of date, or whose settings are in force."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or lists them."""
     choices = sorted(known)

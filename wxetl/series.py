@@ -13,6 +13,11 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
+#: A record: a station's series of one step.
+Key = tuple[str, int]
+#: A first and a last time, in seconds.
+Span = tuple[int, int]
+
 DAY = 86_400
 YEAR_DAYS = 365.2425
 

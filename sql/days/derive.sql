@@ -49,10 +49,24 @@ WHERE t.used >= t.expected * if(r.aggregate = 'sum', $min_share_total, $min_shar
 -- A logged extreme is better than the extreme of the means.
 QUALIFY row_number() OVER (PARTITION BY l.series_id, t.day ORDER BY t.variable <> s.variable) = 1;
 
-DELETE FROM wx.derived AS x USING wx.series AS s, days AS d
-WHERE x.series_id = s.series_id AND s.station_id = d.station_id AND x.time = d.time AND x.method LIKE '% steps of %';
-
-DELETE FROM wx.derived AS x USING made AS m WHERE x.series_id = m.series_id AND x.time = m.time;
-INSERT INTO wx.derived BY NAME SELECT * FROM made ORDER BY series_id, time;
-
 DROP TABLE steps;
+
+CREATE OR REPLACE TEMP TABLE earlier AS
+SELECT x.rowid AS row, x.series_id, x.time, x.value, x.share_estimated
+FROM wx.derived AS x
+JOIN wx.series AS s USING (series_id)
+JOIN ranges AS r ON r.station_id = s.station_id AND x.time BETWEEN r.first_time AND r.last_time
+WHERE x.method LIKE '% steps of %';
+
+CREATE OR REPLACE TEMP TABLE difference AS
+SELECT
+    series_id, time,
+    CASE WHEN old.share_estimated = 0 THEN old.value END IS DISTINCT FROM CASE WHEN new.share_estimated = 0 THEN new.value END
+        AS of_readings
+FROM earlier AS old
+FULL JOIN made AS new USING (series_id, time)
+WHERE of_readings OR old.value IS DISTINCT FROM new.value;
+
+-- A day made from readings alone serves the neighbours as a reading would.
+CREATE OR REPLACE TEMP TABLE revised AS
+SELECT series_id, time FROM difference JOIN wx.series USING (series_id) WHERE of_readings AND readings = 0;

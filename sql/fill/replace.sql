@@ -1,4 +1,6 @@
 -- Make room for new estimates over the stretches in `covered`.
+INSERT INTO wx.changes SELECT 'filled', series_id, first_time, last_time FROM covered;
+
 DELETE FROM wx.estimates AS e USING covered AS c
 WHERE e.series_id = c.series_id AND e.time BETWEEN c.first_time AND c.last_time;
 

@@ -26,19 +26,4 @@ FROM before
 FULL JOIN now USING (series_id, time)
 WHERE before.value IS DISTINCT FROM now.value OR before.rule IS DISTINCT FROM now.rule;
 
-DELETE FROM wx.adjustments WHERE rowid IN (SELECT row FROM difference);
-INSERT INTO wx.adjustments SELECT series_id, time, value, rule FROM difference WHERE rule IS NOT NULL ORDER BY ALL;
-
-DELETE FROM wx.estimates AS e USING difference AS d
-WHERE e.series_id = d.series_id AND e.time = d.time AND (d.rule IS NULL OR d.value IS NOT NULL);
-
-INSERT INTO wx.changes
-WITH numbered AS (
-    SELECT series_id, time, time::DATE - dense_rank() OVER (PARTITION BY series_id ORDER BY time::DATE)::INTEGER AS stretch
-    FROM difference
-)
-SELECT series_id, min(time), max(time), $run_id FROM numbered GROUP BY series_id, stretch;
-
-UPDATE wx.series AS s SET qc_run = $run_id, qc_settings = m.settings, qc_options = m.options
-FROM marks AS m
-WHERE s.series_id = m.series_id;
+CREATE OR REPLACE TEMP TABLE revised AS SELECT series_id, time FROM difference;

@@ -27,7 +27,11 @@ DELETE FROM wx.relations
 WHERE series_id IN (FROM tainted_series) OR list_has_any(neighbor_ids, (SELECT list(station_id) FROM sources));
 DELETE FROM wx.breaks WHERE series_id IN (SELECT series_id FROM wx.series WHERE station_id IN (FROM sources));
 DELETE FROM wx.factors WHERE series_id IN (SELECT series_id FROM wx.series WHERE station_id IN (FROM sources));
-DELETE FROM wx.state WHERE key = 'network';
 
-UPDATE wx.series SET filled_from = NULL, filled_to = NULL, fill_run = NULL, qc_settings = NULL
+INSERT INTO wx.changes
+SELECT 'readings', series_id, NULL, NULL FROM wx.file_spans WHERE file_id IN $file_ids
+UNION
+SELECT 'filled', series_id, NULL, NULL FROM tainted_series;
+
+UPDATE wx.series SET filled_from = NULL, filled_to = NULL, fill_run = NULL
 WHERE series_id IN (FROM tainted_series);

@@ -1,13 +1,11 @@
 -- One row per station and step with readings.
-WITH changed AS (SELECT series_id, max(run_id) AS run_id FROM wx.changes GROUP BY series_id),
-records AS (
+WITH records AS (
     SELECT
         s.station_id, s.step_s, min(s.first_time) AS first_time, max(s.last_time) AS last_time,
         string_agg(s.variable, ' ' ORDER BY v.position) AS variables,
-        bool_or(s.fill_run IS NULL OR coalesce(c.run_id > s.fill_run, false)) AS fill_due
+        bool_or(s.fill_run IS NULL) AS unfilled
     FROM wx.series AS s
     JOIN wx.variables AS v USING (variable)
-    LEFT JOIN changed AS c USING (series_id)
     WHERE s.readings > 0
     GROUP BY s.station_id, s.step_s
 ),
@@ -20,7 +18,7 @@ shares AS (
 )
 SELECT
     r.station_id, t.name, t.lat, t.lon, t.elevation, r.step_s, r.first_time::DATE AS first_date,
-    r.last_time::DATE AS last_date, r.variables, h.share_observed, h.share_estimated, h.share_missing, r.fill_due,
+    r.last_time::DATE AS last_date, r.variables, h.share_observed, h.share_estimated, h.share_missing, r.unfilled,
     t.wind_height
 FROM records AS r
 JOIN stations AS t USING (station_id)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-from wxetl.cli.options import COMPUTES, All, Options, Stations, all_or_named, takes
+from wxetl.cli.options import COMPUTES, All, Options, Stations, all_or_named, option, takes
 from wxetl.cli.printing import count, say, table, warn
 from wxetl.cli.session import warehouse
 
@@ -13,7 +14,13 @@ if TYPE_CHECKING:
 
 
 @takes(Options("QcSettings"), COMPUTES)
-def qc(stations: Stations = None, **options: Any) -> None:
+def qc(
+    stations: Stations = None,
+    edits: Annotated[
+        Path | None, option("A file of [[qc.edits]], to keep in the warehouse.", metavar="FILE")
+    ] = None,
+    **options: Any,
+) -> None:
     """Check the readings, and look for breaks and drift.
 
     \b
@@ -21,7 +28,7 @@ def qc(stations: Stations = None, **options: Any) -> None:
     wxetl qc davis --only limits,zscore --strict --correct rh,rs
     """
     with warehouse(options) as opened:
-        result = opened.qc(stations, **options)
+        result = opened.qc(stations, edits=edits, **options)
     if result.table.height:
         table(result.table)
         say()

@@ -44,3 +44,4 @@ def report(
     with warehouse(options) as opened:
         result = opened.report(stations, output=output)
     say(f"Drew {count(result.drawn, 'station page')}; {result.unchanged:,} unchanged. Open {result.index}")
+    warn(result.warnings)

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import wxetl
 from wxetl.cli.printing import progress_bars, warn
+from wxetl.errors import WxetlWarning
 
 if TYPE_CHECKING:
     from wxetl.api import Warehouse
@@ -24,7 +27,9 @@ def warehouse(options: dict[str, Any]) -> Iterator[Warehouse]:
     given = {key: options.pop(key, None) for key in _OPENING}
     opened = wxetl.open(given.pop("db"), **given)
     os.environ.setdefault("POLARS_MAX_THREADS", str(opened.workers))  # read once, when Polars is imported
-    with progress_bars() as opened.progress:
+    with progress_bars() as opened.progress, warnings.catch_warnings():
+        warnings.simplefilter("always", WxetlWarning)
+        warnings.showwarning = partial(_show_warning, warnings.showwarning)
         yield opened
     if (peak := _peak_bytes()) > opened.memory_limit_bytes:
         warn(
@@ -33,6 +38,15 @@ def warehouse(options: dict[str, Any]) -> Iterator[Warehouse]:
                 "neighbours, or one query's result needs that much: raise the limit, or split the file."
             ]
         )
+
+
+def _show_warning(
+    usual: Callable[..., None], message: Warning | str, category: type[Warning], *place: Any
+) -> None:
+    if category is WxetlWarning:
+        warn([message])
+    else:
+        usual(message, category, *place)
 
 
 def _peak_bytes() -> int:

@@ -138,6 +138,7 @@ class ReportResult:
     #: How many station pages were drawn, and how many were already up to date.
     drawn: int
     unchanged: int
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -194,6 +195,8 @@ class Status:
     notes: list[str]
     #: What makes `wxetl status --check` fail.
     problems: list[str]
+    #: The rows of the stale view.
+    stale: pl.DataFrame
 
     @property
     def stations(self) -> list[str]:

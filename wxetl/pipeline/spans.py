@@ -1,13 +1,11 @@
-"""What a fill covers, and the fingerprint of what it was made with."""
+"""What a fill covers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from datetime import date
 
-from wxetl import __version__
 from wxetl.config import FillSettings
-from wxetl.pipeline.pending import Key, Span, digest
-from wxetl.pipeline.run.silence import CLOSED_DAYS
-from wxetl.series import DAY, Site
+from wxetl.pipeline.silence import CLOSED_DAYS
+from wxetl.series import DAY, Key, Span
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 
@@ -46,27 +44,3 @@ def fill_spans(
         if chosen_entries(entries, settings):
             spans[key] = (first if start is None else start, last if end is None else end)
     return {key: span for key, span in spans.items() if span[0] <= span[1]}
-
-
-def settings_fingerprint(settings: FillSettings) -> str:
-    return digest(__version__, settings.fingerprint("qc", "derive", "refit_days"))
-
-
-def model_fingerprint(
-    settings: FillSettings, site: Site, neighbors: Mapping[str, Sequence[tuple[str, float | None]]]
-) -> str:
-    """`neighbors` has, for each of the station's variables, its candidates and their distances."""
-    near = [
-        (name, [(i, km and round(km, 3)) for i, km in found]) for name, found in sorted(neighbors.items())
-    ]
-    return digest(settings_fingerprint(settings), (site.lat, site.lon, site.elevation), near)
-
-
-def network_fingerprint(catalog: Catalog, settings: FillSettings) -> str:
-    """While this stays the same, so does every model's fingerprint."""
-    series = [(e.station_id, e.variable, e.step) for e in catalog.entries.values()]
-    return digest(
-        settings_fingerprint(settings),
-        [(s.station_id, s.lat, s.lon, s.elevation) for s in catalog.sites.values()],
-        series,
-    )

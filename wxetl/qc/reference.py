@@ -24,8 +24,6 @@ class Relation:
 
     panel: PanelModel
     coefficients: Floats
-    #: The time from which the coefficients hold, in seconds.
-    since: int
 
 
 @dataclass(frozen=True)
@@ -116,7 +114,7 @@ def reference_for(
         weights = known * panel.weights / (np.sqrt(1 + middle[0]) if rain else 1)
         tamed = middle[0] + np.clip(rough, -reach, reach)
         ridge, predicted = fit_ridge(x, tamed, weights, np.ones(len(x)), clock)
-        relation = Relation(model, ridge.coefficients[-1], int(ridge.edges[-1]))
+        relation = Relation(model, ridge.coefficients[-1])
     expected = np.where(helped, (predicted + panel.cycle[0]) * panel.scale, np.nan)
     if rain:
         zeros = np.zeros(y.size)

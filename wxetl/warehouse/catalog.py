@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from wxetl.errors import UsageError, suggest
-from wxetl.series import DAY, Site
+from wxetl.series import DAY, Key, Site
 from wxetl.warehouse.store import Store
 
 
@@ -20,10 +20,9 @@ class Entry:
     first: int
     last: int
     readings: int
+    filled_from: int | None
     filled_to: int | None
     qc_run: int | None
-    qc_settings: str | None
-    qc_options: str | None
     fill_run: int | None
 
     @property
@@ -62,7 +61,7 @@ class Catalog:
             raise UsageError(f"There is no station '{word}'. {hint}")
         return found[0]
 
-    def records(self, station_ids: Iterable[str] | None = None) -> dict[tuple[str, int], list[Entry]]:
+    def records(self, station_ids: Iterable[str] | None = None) -> dict[Key, list[Entry]]:
         """The series with readings, by station and step."""
         wanted = set(self.sites if station_ids is None else station_ids)
         groups = defaultdict(list)

@@ -5,7 +5,7 @@ import os
 import shutil
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -67,6 +67,19 @@ class WarehouseFile:
         with self.writing() as change:
             change.write()
         return self.patiently(lambda: self.connect(self.path))
+
+    @contextmanager
+    def peeking(self) -> Iterator[Store | None]:
+        """As `reading`, but None where nothing has been loaded yet."""
+        loaded = False
+        if self.path.is_file():
+            with self.patiently(lambda: self.connect(self.path)) as store:
+                if schema.is_current(store):
+                    yield store
+                    return
+                loaded = bool(schema.version(store))
+        with self.reading() if loaded else nullcontext() as migrated:
+            yield migrated
 
     @contextmanager
     def writing(self) -> Iterator["Change"]:

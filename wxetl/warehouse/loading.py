@@ -15,6 +15,7 @@ from wxetl.warehouse.store import Store
 LAYERS = (
     "wx.superseded", "wx.holes", "wx.changes", "wx.adjustments", "wx.estimates", "wx.fits", "wx.derived",
     "wx.pairs", "wx.trials", "wx.findings", "wx.breaks", "wx.factors", "wx.relations",
+    "wx.made", "wx.marks", "wx.revisions",
 )  # fmt: skip
 _RECORD = {
     "file_id": pl.Int32, "station_id": pl.String, "authority": pl.Int8, "family": pl.String, "has_data": pl.Boolean,
@@ -100,7 +101,9 @@ class Loader:
         fresh -= {a[0] for a, b in pairwise(parts) if a[0] == b[0] and a[2].seconds[-1] >= b[2].seconds[0]}
         plain = pl.col("series_id").is_in(list(fresh))
         store.append("wx.observations", _readings([part for part in parts if part[0] in fresh]))
-        store.append("wx.changes", spans.filter(plain).drop("file_id").with_columns(run_id=self._run_id))
+        store.append(
+            "wx.changes", spans.filter(plain).drop("file_id").with_columns(source=pl.lit("readings"))
+        )
         compared = spans.filter(~plain) if before is None else pl.concat([spans.filter(~plain), before])
         self._resolve(compared, _readings([part for part in parts if part[0] not in fresh]), replaced)
 
@@ -118,10 +121,10 @@ class Loader:
         ids, since = sorted(self._touched), min(self._starts, default=datetime(9999, 1, 1))
         for start in range(0, len(ids), 500):
             self._store.run("ingest/measure_series", ids=ids[start : start + 500], since=since)
+        self._store.run("ingest/clear_emptied", ids=ids)
         emptied = [series_id for (series_id,) in self._store.rows("ingest/emptied_series")]
         self._store.forget([*LAYERS, "wx.series"], emptied)
         self._store.run("catalog/refresh_stations")
-        self._store.run("neighbors/unpair")
 
     def _resolve(self, spans: pl.DataFrame, incoming: pl.DataFrame, retired: list[int]) -> None:
         if spans.height:
@@ -135,8 +138,9 @@ class Loader:
                 ids=ids,
                 since=spans["first_time"].min(),
                 retired=retired,
-                run_id=self._run_id,
             )
+            self._store.run("freshness/note", source="readings")
+            self._store.run("ingest/apply", retired=retired, run_id=self._run_id)
 
     def _describe(self, files: list[NewFile]) -> None:
         rows, records = [], []

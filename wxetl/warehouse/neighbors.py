@@ -10,13 +10,14 @@ _PAIR = ["series_id", "neighbor_series_id"]
 
 
 def candidates(
-    store: Store, entries: list[Entry], max_km: float | None, most: int | None = None
+    store: Store, entries: list[Entry], max_km: float | None, most: int | None = None, derived: bool = True
 ) -> pl.DataFrame:
     return store.frame(
         "neighbors/candidates",
         ids=[entry.series_id for entry in entries],
         station_ids=sorted({entry.station_id for entry in entries}),
         max_km=max_km,
+        derived=derived,
         most=most or 2**31,
     )
 

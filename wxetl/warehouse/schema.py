@@ -129,10 +129,7 @@ def _set_variables(store: Store, variables: list[Variable]) -> None:
     con = store.con
     settled = {name for (name,) in store.rows("meta/release_limits")}
     for v in (v for v in variables if v.name not in settled):
-        con.execute(
-            "INSERT INTO limits (variable, low, high, source) VALUES (?, ?, ?, 'default')",
-            [v.name, *v.limits],
-        )
+        store.run("meta/add_limits", variable=v.name, low=v.limits[0], high=v.limits[1])
     con.execute("DELETE FROM wx.variables")
     rows = [_row(position, v) for position, v in enumerate(variables)]
     con.executemany("INSERT INTO wx.variables VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)

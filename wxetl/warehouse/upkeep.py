@@ -16,6 +16,9 @@ _TABLES = {
     "station_pet": "station_id, time",
     "relations": "series_id",
     "stations": "station_id",
+    "made": "layer, subject",
+    "basis": "layer, subject",
+    "revisions": "series_id, time",
 }
 #: These have few rows, so even a few dead ones count.
 _SHORT = ("models", "relations")

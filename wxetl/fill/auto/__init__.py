@@ -2,4 +2,7 @@
 
 from wxetl.fill.auto.station import Model, fill, fill_with
 
-__all__ = ["Model", "fill", "fill_with"]
+#: The methods whose estimates depend on all of the station's record, and on no stored model.
+FROM_OWN_RECORD = ("persistence", "climatology_draw")
+
+__all__ = ["FROM_OWN_RECORD", "Model", "fill", "fill_with"]

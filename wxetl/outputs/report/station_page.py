@@ -35,6 +35,8 @@ class StationData:
     trials: pl.DataFrame
     checked: bool
     filled: bool
+    #: If its values are out of date, the command that renews them.
+    stale: str | None
 
 
 def write(data: StationData, path: Path, links: dict[str, str]) -> None:
@@ -68,6 +70,8 @@ def _series(data: StationData) -> Section:
     blocks: list[Chart | Table | Text] = [
         Table("coverage", "Values by origin", counts.rename({"first_time": "from", "last_time": "to"}))
     ]
+    if data.stale:
+        blocks.insert(0, Text("This station's checks or estimates are out of date.", data.stale))
     if not data.filled:
         blocks.append(Text("The gaps have not been filled.", "wxetl fill --all"))
     blocks.append(

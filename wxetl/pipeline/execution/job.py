@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from wxetl import __version__
 from wxetl.config import Config
 from wxetl.pipeline.execution.threads import Work, in_threads
+from wxetl.pipeline.project import Project
 from wxetl.warehouse.file import Change
 from wxetl.warehouse.store import Store
 
@@ -48,12 +49,14 @@ class Run:
 @dataclass
 class Job:
     change: Change
-    config: Config
+    project: Project
     #: The warehouse's folder.
     home: Path
     progress: Progress
-    #: Carries what wxetl.toml says of stations into the warehouse. Without that file, they stay as they are.
-    settle_stations: Callable[[], None] = lambda: None
+
+    @property
+    def config(self) -> Config:
+        return self.project.config
 
     @property
     def stored(self) -> Store | None:

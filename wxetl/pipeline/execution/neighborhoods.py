@@ -35,10 +35,9 @@ def record_clock(entries: list[Entry], *times: int) -> Clock:
     return Clock.between(first, last, entries[0].step)
 
 
-def clock_around(entries: list[Entry], spans: list[tuple[int, int]]) -> Clock:
+def clock_around(whole: Clock, spans: list[tuple[int, int]]) -> Clock:
     """Some stretches of a record, with enough of it around them to judge and fill them."""
     first, last = min(span[0] for span in spans), max(span[1] for span in spans)
-    whole = record_clock(entries, first, last)
     context = (3 * 365 if whole.daily else 90) * DAY
     return Clock.between(max(whole.start, first - context), min(whole.last, last + context), whole.step)
 

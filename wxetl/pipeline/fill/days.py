@@ -1,16 +1,20 @@
 """Daily values from sub-daily ones, kept up to date by each step that changes those."""
 
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from typing import Any
 
 import polars as pl
 
 from wxetl.config import Config, parse_zone
-from wxetl.pipeline.execution.job import Job, Run
-from wxetl.pipeline.pending import days_fingerprint
-from wxetl.series import DAY, Site
+from wxetl.pipeline.execution.job import Job
+from wxetl.pipeline.freshness import due, made
+from wxetl.pipeline.freshness.review import review
+from wxetl.series import DAY, Site, Span
 from wxetl.variables import VARIABLES
-from wxetl.warehouse.catalog import Catalog
+from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import SeriesIds, with_times
+from wxetl.warehouse.reading import ALL_TIME
+from wxetl.warehouse.store import Store
 
 _STATIONS_PER_QUERY = 20
 
@@ -38,39 +42,60 @@ def _local_days(site: Site, config: Config, first: int, last: int) -> list[tuple
     ]
 
 
-def derive_days(job: Job, run: Run) -> None:
-    """For what this run changed or filled; for everything if the settings for days have changed."""
-    store, config = run.store, job.config
-    outdated = store.value("days/outdated", settings=days_fingerprint(config))
-    due = store.rows("days/due", run_id=run.run_id, everything=bool(outdated))
-    if not due:
+def settle(job: Job, *, only_values: bool = False) -> None:
+    """What each step ends with: mark what rests on its changes, and bring the days up to date."""
+    store = job.change.write()
+    review(store, job.config, only_values=only_values)
+    catalog = Catalog(store)
+    if not (stretches := list(due.days(store, catalog).items())):
         return
-    catalog, series_ids = Catalog(store), SeriesIds(store)
-    for start in range(0, len(due), _STATIONS_PER_QUERY):
-        part = [row for row in due[start : start + _STATIONS_PER_QUERY] if row[0] in catalog.sites]
-        stations = {station_id for station_id, _, _ in part}
-        sources = [e for e in catalog.entries.values() if e.station_id in stations and not e.daily]
-        links = [(e, name) for e in sources for name in (e.variable, *VARIABLES[e.variable].extremes)]
-        targets, _ = series_ids.of((entry.station_id, name, DAY) for entry, name in links)
-        days = [
-            row
-            for station_id, first, last in part
-            for row in _local_days(catalog.sites[station_id], config, first, last)
-        ]
-        store.run(
-            "days/derive",
-            days=with_times(
-                pl.DataFrame(days, ["station_id", "time", "begin_time", "end_time"], orient="row")
-            ),
-            links=pl.DataFrame(
-                [(e.series_id, target) for (e, _), target in zip(links, targets)],
-                dict.fromkeys(["source_id", "series_id"], pl.Int32),
-                orient="row",
-            ),
-            ids=[entry.series_id for entry in sources],
-            first=min((row[2] for row in days), default=0),
-            min_share=config.days.min_share,
-            min_share_total=config.days.min_share_total,
-        )
+    series_ids = SeriesIds(store)
+    for start in range(0, len(stretches), _STATIONS_PER_QUERY):
+        _derive(store, job.config, catalog, series_ids, dict(stretches[start : start + _STATIONS_PER_QUERY]))
     store.run("derive/extents")
-    store.run("days/finish", settings=days_fingerprint(config))
+    made.record(store, "days", (made.Made(station_id) for station_id, _ in stretches))
+    review(store, job.config)
+
+
+def _extent(entries: list[Entry]) -> Span:
+    firsts = [time for entry in entries for time in (entry.first, entry.filled_from) if time is not None]
+    lasts = [time for entry in entries for time in (entry.last, entry.filled_to) if time is not None]
+    return min(firsts), max(lasts)
+
+
+def _derive(
+    store: Store, config: Config, catalog: Catalog, series_ids: SeriesIds, stretches: dict[str, Span | None]
+) -> None:
+    records = {i: entries for (i, step), entries in catalog.records(stretches).items() if step < DAY}
+    days, ranges = [], []
+    for station_id, stretch in stretches.items():
+        own = []
+        if station_id in records:
+            own = _local_days(catalog.sites[station_id], config, *(stretch or _extent(records[station_id])))
+        days += own
+        ranges.append((station_id, *((own[0][1], own[-1][1]) if stretch and own else ALL_TIME)))
+    sources = [entry for entries in records.values() for entry in entries]
+    links = [(e, name) for e in sources for name in (e.variable, *VARIABLES[e.variable].extremes)]
+    targets, _ = series_ids.of((entry.station_id, name, DAY) for entry, name in links)
+
+    def timed(rows: list[Any], *times: str) -> pl.DataFrame:
+        return with_times(
+            pl.DataFrame(rows, {"station_id": pl.String} | dict.fromkeys(times, pl.Int64), orient="row")
+        )
+
+    store.run(
+        "days/derive",
+        days=timed(days, "time", "begin_time", "end_time"),
+        ranges=timed(ranges, "first_time", "last_time"),
+        links=pl.DataFrame(
+            [(e.series_id, target) for (e, _), target in zip(links, targets)],
+            dict.fromkeys(["source_id", "series_id"], pl.Int32),
+            orient="row",
+        ),
+        ids=[entry.series_id for entry in sources] or [0],
+        first=min((row[2] for row in days), default=0),
+        min_share=config.days.min_share,
+        min_share_total=config.days.min_share_total,
+    )
+    store.run("freshness/note", source="checked")
+    store.run("days/replace")

@@ -3,8 +3,10 @@
 import numpy as np
 import polars as pl
 
+from wxetl.errors import some
 from wxetl.physics import air
 from wxetl.pipeline.execution.job import Job, Run
+from wxetl.pipeline.freshness import due, made
 from wxetl.pipeline.publish.export import final_values, in_parts
 from wxetl.pipeline.spatial.targets import places_of
 from wxetl.series import DAY, Site
@@ -15,10 +17,16 @@ from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.loading import SeriesIds, timestamps
 
 
-def derive_energy(job: Job, run: Run, station_ids: list[str]) -> list[str]:
-    """Returns warnings."""
-    store, catalog, chosen = run.store, Catalog(run.store), set(station_ids)
-    store.run("derive/clear", station_ids=station_ids)
+def derive_energy(job: Job, run: Run, station_ids: list[str], dropped: list[str], by_hand: bool) -> list[str]:
+    """For `station_ids`, while those `dropped` lose theirs. Returns warnings."""
+    store, chosen = run.store, set(station_ids)
+    store.run("derive/clear", station_ids=station_ids + dropped)
+    store.run("derive/extents")
+    made.forget(store, "derived", subjects=dropped)
+    asked = chosen if by_hand else chosen & due.by_hand(store, "derived").keys()
+    made.record(store, "derived", map(made.Made, asked), {"derive": True})
+    made.record(store, "derived", map(made.Made, chosen - asked))
+    catalog = Catalog(store)
     entries = [e for e in catalog.entries.values() if e.daily and e.station_id in chosen]
     series_ids, skipped = SeriesIds(store), set(chosen)
     for part in in_parts(entries, store.budget.rows):
@@ -44,9 +52,7 @@ def derive_energy(job: Job, run: Run, station_ids: list[str]) -> list[str]:
     store.run("derive/extents")
     needs = "tmax, tmin, a position and an elevation"
     return (
-        [f"Radiation and Penman need {needs}, which these lack: {', '.join(sorted(skipped)[:10])}."]
-        if skipped
-        else []
+        [f"Radiation and Penman need {needs}, which these lack: {some(sorted(skipped))}."] if skipped else []
     )
 
 

@@ -1,8 +1,9 @@
 """wxetl fill"""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 import polars as pl
 
@@ -12,14 +13,16 @@ from wxetl.fill.ar import RAIN_REASON
 from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.execution.neighborhoods import Target, clock_around, neighborhoods, record_clock
-from wxetl.pipeline.fill.days import derive_days
-from wxetl.pipeline.fill.unit import Filled, FillTask, fill_one
-from wxetl.pipeline.pending import Key, Span
+from wxetl.pipeline.fill.days import settle
+from wxetl.pipeline.fill.unit import Filled, FillTask, fill_one, margin_s
+from wxetl.pipeline.freshness import due, made
+from wxetl.pipeline.freshness.due import Work
+from wxetl.pipeline.freshness.graph import SCHEDULING
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import FillResult
 from wxetl.pipeline.spans import chosen_entries, fill_spans
 from wxetl.registry import METHODS
-from wxetl.series import DAY
+from wxetl.series import DAY, Key
 from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import with_times
@@ -59,124 +62,214 @@ def fill(job: Job, stations: list[str] | None, settings: FillSettings) -> FillRe
     if settings.method == "ar" and settings.variables == ["precip"]:
         raise UsageError(f"--method ar refuses rain: {RAIN_REASON}. Use --method auto.")
     checked = qc_if_due(job) if settings.qc else None
-    result = fill_records(job, job.begin("fill"), spans, {}, settings)
+    run, records = job.begin("fill"), catalog.records()
+    if not (settings.start or settings.end):
+        # Estimates outside the span stay, unless they are out of date: then nothing would ever renew them.
+        stale = due.marked(run.store, "filled")
+        unfill(
+            run.store,
+            [
+                e.series_id
+                for key in spans
+                for e in chosen_entries(records[key], settings)
+                if e.series_id in stale
+            ],
+        )
+    result = fill_records(job, run, lambda _: dict.fromkeys(spans), {key[0] for key in spans}, settings)
     result.qc, result.warnings = checked, (checked.warnings if checked else []) + result.warnings
+    result.refitted = []
     return result
+
+
+def unfill(store: Store, series_ids: list[int]) -> None:
+    if series_ids:
+        store.run("fill/clear", ids=series_ids)
+        made.forget(store, "filled", series_ids=series_ids)
 
 
 def fill_records(
-    job: Job, run: Run, whole: Mapping[Key, Span], parts: Mapping[Key, list[Span]], settings: FillSettings
+    job: Job, run: Run, plan: Callable[[bool], Work], station_ids: set[str], settings: FillSettings
 ) -> FillResult:
-    """Fit and fill the `whole` spans; fill the stretches in `parts` with the stored models."""
-    catalog, total = Catalog(run.store), len(whole) + len(parts)
-    results = job.map("Filling", fill_one, _tasks(job, run, catalog, whole, parts, settings), total)
-    result, station_ids = _store_all(run, results, settings), sorted({key[0] for key in (*whole, *parts)})
-    derive_days(job, run)
-    # Once asked for, derived radiation follows each later fill.
-    derived = {station_id for (station_id,) in run.store.rows("derive/stations")}
-    if due := [i for i in station_ids if settings.derive or i in derived]:
+    """`plan` gives the work for daily records or the others. Radiation is derived at `station_ids`, if that is due."""
+    tally, done = Tally(), Work()
+    # Days made from sub-daily values are neighbours of daily stations, so they have to be final first.
+    for daily in (False, True):
+        if work := {key: patch for key, patch in plan(daily).items() if (key[1] == DAY) == daily}:
+            _Filling(job, run, settings, tally).do(work)
+            done |= work
+            settle(job, only_values=True)
+    run.store.run("fill/drop_unused_fits")
+    result = tally.result(settings.method)
+    result.refitted = sorted({key[0] for key, patch in done.items() if patch is None})
+    settle(job, only_values=True)
+    derivation = due.derivations(run.store, station_ids, settings.derive)
+    by_hand = settings.derive and not job.config.fill.derive
+    if any(derivation) or by_hand:
         from wxetl.pipeline.fill.derive import derive_energy
 
-        result.warnings += derive_energy(job, run, due)
-    limits = {
-        "daily" if step == DAY else "subdaily": asdict(limits_for(settings, step == DAY))
-        for _, step in (*whole, *parts)
-    }
+        result.warnings += derive_energy(
+            job, run, sorted(station_ids) if by_hand else derivation.redo, derivation.drop, by_hand
+        )
+    filled_ids = sorted({key[0] for key in done})
     described = settings.model_dump(exclude_none=True) | {
-        "limits": limits,
-        "stations": station_ids if len(station_ids) <= 20 else len(station_ids),
+        "limits": {
+            "daily" if step == DAY else "subdaily": asdict(limits_for(settings, step == DAY))
+            for _, step in done
+        },
+        "stations": filled_ids if len(filled_ids) <= 20 else len(filled_ids),
     }
-    run.record(described, fitted=len(whole), updated=len(parts), filled=result.filled, left=result.left)
+    fitted = sum(patch is None for patch in done.values())
+    run.record(described, fitted=fitted, updated=len(done) - fitted, filled=result.filled, left=result.left)
     return result
 
 
-def _tasks(
-    job: Job,
-    run: Run,
-    catalog: Catalog,
-    whole: Mapping[Key, Span],
-    parts: Mapping[Key, list[Span]],
-    settings: FillSettings,
-) -> Iterator[FillTask]:
-    records, store, stored = catalog.records(), run.store, settings.method == "auto"
-    full = [Target(records[key], record_clock(records[key], *span)) for key, span in whole.items()]
-    # The published methods keep no model, so they are fitted on the whole record even for one day.
-    recent = [
-        Target(
-            records[key],
-            clock_around(records[key], spans)
-            if stored
-            else record_clock(records[key], spans[0][0], spans[-1][1]),
+@dataclass
+class Tally:
+    #: station_id, variable, gaps, filled and left.
+    counts: list[tuple[str, str, int, int, int]] = field(default_factory=list)
+    reasons: Counter[str] = field(default_factory=Counter)
+
+    def result(self, method: str) -> FillResult:
+        schema = dict.fromkeys(["station_id", "variable"], pl.String) | dict.fromkeys(
+            ["gaps", "filled", "left"], pl.Int64
         )
-        for key, spans in parts.items()
-    ]
-    models: dict[Key, bytes | None] = {}
-
-    def find(entries: list[Entry]) -> pl.DataFrame:
-        step = entries[0].step
-        if ids := sorted({e.station_id for e in entries if (e.station_id, step) not in whole}):
-            models.update(
-                {(i, step): model for i, model in store.rows("fill/models", station_ids=ids, step=step)}
-            )
-        return _find_neighbors(store, entries, settings)
-
-    for targets in filter(None, (full, recent)):
-        reader = SeriesReader(store, catalog, window=(min(t.clock.start for t in targets), ALL_TIME[1]))
-        for hood in neighborhoods(targets, catalog, reader, find):
-            key = (hood.site.station_id, hood.clock.step)
-            names = [entry.variable for entry in chosen_entries(records[key], settings)]
-            if key in whole:
-                yield FillTask(hood, names, [whole[key]], settings)
-            else:
-                yield FillTask(hood, names, parts[key], settings, models.pop(key, None), whole=False)
-
-
-def _store_all(run: Run, results: Iterable[Filled], settings: FillSettings) -> FillResult:
-    pending: list[Filled] = []
-    counts, reasons = [], Counter[str]()
-    for result in results:
-        pending.append(result)
-        counts += result.counts
-        reasons.update(result.reasons)
-        rows = sum(one.estimates.height for one in pending)
-        if len(pending) >= _FLUSH_STATIONS or rows > run.store.budget.rows // 2:
-            _store(run, pending)
-            pending = []
-    _store(run, pending)
-    run.store.run("fill/drop_unused_fits")
-    schema = {
-        "station_id": pl.String,
-        "variable": pl.String,
-        "gaps": pl.Int64,
-        "filled": pl.Int64,
-        "left": pl.Int64,
-    }
-    return FillResult(
-        settings.method,
-        pl.DataFrame(counts, schema, orient="row").sort("station_id", maintain_order=True),
-        pl.DataFrame(reasons.most_common(), {"reason": pl.String, "left": pl.Int64}, orient="row"),
-    )
-
-
-def _store(run: Run, results: list[Filled]) -> None:
-    if not results:
-        return
-    covered = pl.DataFrame(
-        [row for one in results for row in one.covered],
-        ["series_id", "first_time", "last_time"],
-        orient="row",
-    )
-    run.store.run("fill/replace", covered=with_times(covered), run_id=run.run_id)
-    for table, name in (("wx.estimates", "estimates"), ("wx.fits", "fits")):
-        run.store.append(
-            table, pl.concat([getattr(one, name) for one in results]).with_columns(run_id=run.run_id)
+        return FillResult(
+            method,
+            pl.DataFrame(self.counts, schema, orient="row").sort("station_id", maintain_order=True),
+            pl.DataFrame(self.reasons.most_common(), {"reason": pl.String, "left": pl.Int64}, orient="row"),
         )
-    if models := [one.model for one in results if one.model]:
-        schema = {
-            "station_id": pl.String,
-            "step_s": pl.Int32,
-            "fingerprint": pl.String,
-            "last_time": pl.Int64,
-            "model": pl.Binary,
+
+
+class _Filling:
+    """Loading, estimating and storing the records of one pass."""
+
+    def __init__(self, job: Job, run: Run, settings: FillSettings, tally: Tally) -> None:
+        self.job, self.run, self.store, self.settings, self.tally = job, run, run.store, settings, tally
+        self.catalog = Catalog(run.store)
+        self.records, self.spans = self.catalog.records(), fill_spans(self.catalog, None, settings)
+        self.usual_spans = fill_spans(self.catalog, None, job.config.fill)
+
+    def entries(self, key: Key) -> list[Entry]:
+        return chosen_entries(self.records[key], self.settings)
+
+    def do(self, work: Work) -> None:
+        patches = {key: patch for key, patch in work.items() if patch}
+        gappy = self._with_gaps(patches)
+        # The published methods keep no model, so they are fitted on the whole record even for one day.
+        brief = {key: patches[key] for key in gappy} if self.settings.method == "auto" else {}
+        unsettled = self._estimate(brief, whole_clock=False)
+        rest = {
+            key: patch for key, patch in work.items() if patch is None or (key in gappy and key not in brief)
         }
-        run.store.run("fill/replace_models", fitted=with_times(pl.DataFrame(models, schema, orient="row")))
+        self._estimate(rest | {key: patches[key] for key in unsettled}, whole_clock=True)
+        if reached := [
+            (entry.series_id, self.spans[key][1]) for key in patches for entry in self.entries(key)
+        ]:
+            frame = pl.DataFrame(reached, dict.fromkeys(["series_id", "last_time"], pl.Int64), orient="row")
+            self.store.run("fill/extend", reached=with_times(frame))
+            made.patched(self.store, "filled", [series_id for series_id, _ in reached])
+
+    def _with_gaps(self, patches: Mapping[Key, due.Patch]) -> list[Key]:
+        """The records that lack a value in or near one of their stretches."""
+        rows = []
+        for key, patch in patches.items():
+            (first, last), margin = self.spans[key], margin_s(key[1])
+            near = {(max(a - margin, first), min(b + margin, last)) for a, b in patch.stretches}
+            rows += [(entry.series_id, a, b) for entry in self.entries(key) for a, b in near if a <= b]
+        if not rows:
+            return []
+        frame = pl.DataFrame(
+            rows, dict.fromkeys(["series_id", "first_time", "last_time"], pl.Int64), orient="row"
+        )
+        found = self.store.rows(
+            "fill/open_stretches", touched=with_times(frame), first=frame["first_time"].min()
+        )
+        open_ids = {series_id for (series_id,) in found}
+        return [key for key in patches if any(entry.series_id in open_ids for entry in self.entries(key))]
+
+    def _estimate(self, work: Mapping[Key, due.Patch | None], whole_clock: bool) -> list[Key]:
+        """Gives the records for which the years around their stretches were not enough."""
+        pending: list[Filled] = []
+        unsettled = []
+        for one in (
+            self.job.map("Filling", fill_one, self._tasks(work, whole_clock), len(work)) if work else ()
+        ):
+            if not isinstance(one, Filled):
+                unsettled.append(one)
+                continue
+            pending.append(one)
+            if (
+                len(pending) >= _FLUSH_STATIONS
+                or sum(p.estimates.height for p in pending) > self.store.budget.rows // 2
+            ):
+                self._store(pending)
+                pending = []
+        self._store(pending)
+        return unsettled
+
+    def _tasks(self, work: Mapping[Key, due.Patch | None], whole_clock: bool) -> Iterator[FillTask]:
+        whole = {key: record_clock(self.records[key], *self.spans[key]) for key in work}
+        targets = [
+            Target(
+                self.records[key],
+                clock_around(whole[key], patch.stretches) if patch and not whole_clock else whole[key],
+            )
+            for key, patch in work.items()
+        ]
+        models: dict[Key, bytes | None] = {}
+
+        def find(entries: list[Entry]) -> pl.DataFrame:
+            step = entries[0].step
+            if ids := sorted({e.station_id for e in entries if work[e.station_id, step]}):
+                rows = self.store.rows("fill/models", station_ids=ids, step=step)
+                models.update({(station_id, step): model for station_id, model in rows})
+            return _find_neighbors(self.store, entries, self.settings)
+
+        reader = SeriesReader(
+            self.store, self.catalog, window=(min(t.clock.start for t in targets), ALL_TIME[1])
+        )
+        for hood in neighborhoods(targets, self.catalog, reader, find):
+            key = (hood.site.station_id, hood.clock.step)
+            names, cut = [entry.variable for entry in self.entries(key)], hood.clock != whole[key]
+            yield FillTask(hood, names, self.spans[key], self.settings, work[key], models.pop(key, None), cut)
+
+    def _store(self, results: list[Filled]) -> None:
+        if not results:
+            return
+        store, run_id = self.store, self.run.run_id
+        columns = dict.fromkeys(["series_id", "first_time", "last_time"], pl.Int64)
+        covered = pl.DataFrame([row for one in results for row in one.covered], columns, orient="row")
+        store.run("fill/replace", covered=with_times(covered), run_id=run_id)
+        for table, name in (("wx.estimates", "estimates"), ("wx.fits", "fits")):
+            store.append(
+                table, pl.concat([getattr(one, name) for one in results]).with_columns(run_id=run_id)
+            )
+        for one in results:
+            self.tally.counts += one.counts
+            self.tally.reasons.update(one.reasons)
+        if fitted := [one for one in results if one.made]:
+            schema = {"station_id": pl.String, "step_s": pl.Int32, "model": pl.Binary}
+            store.run(
+                "fill/replace_models",
+                fitted=pl.DataFrame([(*one.key, one.model) for one in fitted], schema, orient="row"),
+            )
+            made.record(
+                store,
+                "filled",
+                (self._placed(one.key, row) for one in fitted for row in one.made),
+                self._by_hand(),
+            )
+
+    def _placed(self, key: Key, row: made.Made) -> made.Made:
+        """With what only the warehouse knows: whether older estimates are left outside the span."""
+        entry, (first, last) = self.catalog.entries[row.series_id or 0], self.spans[key]
+        extent = (first, last)
+        if entry.filled_from is not None and entry.filled_to is not None:
+            extent = (min(first, entry.filled_from), max(last, entry.filled_to))
+        return row._replace(complete=extent == (first, last), own_span=extent != self.usual_spans.get(key))
+
+    def _by_hand(self) -> dict[str, Any]:
+        usual, given = (
+            one.model_dump(exclude=set(SCHEDULING)) for one in (self.job.config.fill, self.settings)
+        )
+        return {key: value for key, value in given.items() if value != usual[key]}

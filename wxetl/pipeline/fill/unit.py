@@ -9,10 +9,12 @@ import polars as pl
 from wxetl.config import FillSettings
 from wxetl.fill import auto
 from wxetl.fill.estimates import Estimates
+from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
 from wxetl.fill.methods import estimate
-from wxetl.pipeline.pending import Span
-from wxetl.pipeline.spans import model_fingerprint
-from wxetl.series import Clock, Neighborhood
+from wxetl.pipeline.freshness.due import Patch
+from wxetl.pipeline.freshness.made import Made, reach_km
+from wxetl.registry import METHODS
+from wxetl.series import DAY, Clock, Key, Mask, Neighborhood, Span, runs
 from wxetl.stats import storage
 from wxetl.warehouse.loading import timestamps
 
@@ -26,11 +28,13 @@ _FITS = {
 class FillTask:
     hood: Neighborhood
     names: list[str]
-    spans: list[Span]
+    span: Span
     settings: FillSettings
-    #: A stored model of auto, to use instead of fitting one.
+    #: Where to work, if not everywhere; for auto, with the stored model to use.
+    patch: Patch | None = None
     model: bytes | None = None
-    whole: bool = True
+    #: The clock holds only a part of the record.
+    cut: bool = False
 
     @property
     def working_bytes(self) -> int:
@@ -39,50 +43,96 @@ class FillTask:
 
 @dataclass(frozen=True)
 class Filled:
-    #: series_id, first and last.
+    key: Key
+    #: series_id, first and last: where `estimates` take the place of earlier ones.
     covered: list[tuple[int, int, int]]
     estimates: pl.DataFrame
     fits: pl.DataFrame
     #: station_id, variable, gaps, filled and left.
     counts: list[tuple[str, str, int, int, int]]
     reasons: Counter[str]
-    #: A row of wx.models, after a fit.
-    model: tuple[str, int, str, int, bytes | None] | None
+    #: After a fit of the whole record.
+    made: list[Made]
+    model: bytes | None
 
 
-def fill_one(task: FillTask) -> Filled:
-    hood, settings, station_id = task.hood, task.settings, task.hood.site.station_id
-    inside = hood.clock.within_any(task.spans)
-    wanted, model = {name: np.isnan(hood.values(name)) & inside for name in task.names}, None
+def margin_s(step: int) -> int:
+    """How far a value speaks for the gaps around it: the longest lag of the station's own autoregression."""
+    return (10 if step == DAY else 3) * DAY
+
+
+def fill_one(task: FillTask) -> Filled | Key:
+    """Gives just the record's key if a cut clock will not do."""
+    hood, settings, seconds = task.hood, task.settings, task.hood.clock.seconds
+    key, ids = (hood.site.station_id, hood.clock.step), {n: hood.series[n].series_id for n in task.names}
+    redone = {name: _to_redo(task, name) for name in task.names}
+    wanted = {name: np.isnan(hood.values(name)) & mask for name, mask in redone.items()}
+    if task.cut and any(mask[0] or (mask[-1] and hood.clock.last < task.span[1]) for mask in wanted.values()):
+        return key  # a gap runs off the clock
+    model = None
     if settings.method == "auto":
-        found, fitted = auto.fill_with(
+        found, model = auto.fill_with(
             storage.load(task.model, auto.Model) if task.model else None, hood, wanted, settings
         )
-        model = storage.dump(fitted) if task.whole else None
+        if task.cut and any(np.isin(one.method, auto.FROM_OWN_RECORD).any() for one in found.values()):
+            return key
     else:
         for name, mask in wanted.items():  # only auto shares a total out; here it stays as it was read
-            mask &= ~np.isin(hood.clock.seconds, [total[0] for total in hood.series[name].totals])
+            mask &= ~np.isin(seconds, [total[0] for total in hood.series[name].totals])
         found = estimate(hood, wanted, settings)
-    ids = {name: hood.series[name].series_id for name in task.names}
-    left = {name: np.isnan(one.value) for name, one in found.items()}
-    near = {name: [(n.station_id, n.distance_km) for n in found] for name, found in hood.neighbors.items()}
+    empty = {name: np.isnan(one.value) for name, one in found.items()}
     fits = [
         {"series_id": ids[name], "fit": n, **vars(fit)}
         for name, one in found.items()
         for n, fit in enumerate(one.fits)
     ]
     return Filled(
-        [(series_id, *span) for series_id in ids.values() for span in task.spans],
+        key,
+        [
+            (ids[n], int(seconds[a]), int(seconds[b - 1]))
+            for n, mask in redone.items()
+            for a, b in zip(*runs(mask))
+        ],
         pl.concat([_rows(ids[name], hood.clock, one) for name, one in found.items()]),
         pl.DataFrame(fits, _FITS),  # type: ignore[arg-type]
-        [
-            (station_id, name, empty.size, int((~empty).sum()), int(empty.sum()))
-            for name, empty in left.items()
-        ],
-        Counter(reason for name, empty in left.items() for reason in found[name].reason[empty]),
-        (station_id, hood.clock.step, model_fingerprint(settings, hood.site, near), task.spans[0][1], model)
-        if task.whole
-        else None,
+        [(key[0], name, left.size, int((~left).sum()), int(left.sum())) for name, left in empty.items()],
+        Counter(reason for name, left in empty.items() for reason in found[name].reason[left]),
+        [] if task.patch else [_made(task, name, model) for name in task.names],
+        storage.dump(model) if model and not task.patch else None,
+    )
+
+
+def _to_redo(task: FillTask, name: str) -> Mask:
+    """The span or, for a patch: the steps near a change, and the whole of each gap that a change has a say in."""
+    clock, patch = task.hood.clock, task.patch
+    if patch is None:
+        return clock.within(*task.span)
+    margin = margin_s(clock.step)
+    near = clock.within_any((first - margin, last + margin) for first, last in patch.stretches)
+    own, redo = clock.within_any(patch.own.get(name, ())), near.copy()
+    for begin, end in zip(*runs(np.isnan(task.hood.values(name)))):
+        # The readings at its ends are carried across it.
+        if (begin > 0 and near[begin - 1]) or (end < clock.size and near[end]) or own[begin:end].any():
+            redo[begin:end] = True
+    # A total is shared out whole, or its parts would no longer add up.
+    for second, steps, _ in task.hood.series[name].totals:
+        if (shared := clock.within(second - (steps - 1) * clock.step, second))[near].any():
+            redo |= shared
+    return redo & clock.within(*task.span)
+
+
+def _made(task: FillTask, name: str, model: auto.Model | None) -> Made:
+    hood, method = task.hood, task.settings.method
+    farthest, most = (
+        limits_for(task.settings, hood.clock.daily).max_distance,
+        AUTO_CANDIDATES if model else None,
+    )
+    return Made(
+        hood.site.station_id,
+        hood.series[name].series_id,
+        *task.span,
+        reach_km(hood.neighbors[name], farthest, most) if METHODS[method].uses_neighbors else None,
+        modelled=model is not None and name in model.regressions,
     )
 
 

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from wxetl.errors import UsageError, suggest
 from wxetl.pipeline.execution.job import Job
-from wxetl.pipeline.fill.days import derive_days
+from wxetl.pipeline.fill.days import settle
+from wxetl.pipeline.freshness.notices import notices
 from wxetl.pipeline.results import RemoveResult
 from wxetl.readers.sources import Source
 from wxetl.warehouse.catalog import Catalog
@@ -46,16 +47,12 @@ def remove(job: Job, stations: list[str], paths: list[str]) -> RemoveResult:
     if file_ids:
         loader.remove(file_ids)
     loader.finish()
-    derive_days(job, run)
     store.run("derive/extents")
+    settle(job)
     store.run("remove/tidy")
-    readings, estimates, elsewhere = (old - new for old, new in zip(before, store.rows("remove/counts")[0]))
+    readings, estimates = (old - new for old, new in zip(before, store.rows("remove/counts")[0]))
     gone = sorted(set(catalog.sites) - set(Catalog(store).sites))
-    warnings = (
-        ["Interpolated and downscaled values may rest on what was removed. Make them again."]
-        if before[2] - elsewhere
-        else []
-    )
+    warnings = notices(store, job.project, ("points", "projection"))
     run.record({"stations": station_ids, "files": files}, readings=readings, estimates=estimates)
     return RemoveResult(files, gone, readings, estimates, warnings)
 

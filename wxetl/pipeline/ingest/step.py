@@ -5,10 +5,11 @@ import polars as pl
 from wxetl.budget import Budget
 from wxetl.errors import some
 from wxetl.pipeline.execution.job import Job, Progress, Run
-from wxetl.pipeline.fill.days import derive_days
+from wxetl.pipeline.fill.days import settle
 from wxetl.pipeline.ingest.intake import Parsed, accepted
 from wxetl.pipeline.ingest.survey import Plan, Survey, survey
 from wxetl.pipeline.results import IngestResult, Preview
+from wxetl.pipeline.settings import adopt
 from wxetl.series import DAY, stamp, step_name
 from wxetl.warehouse.loading import Loader, NewFile, timestamps
 
@@ -30,7 +31,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
     for parsed in accepted(found, job.stored, job.config.budget, job.progress, plan.unattended):
         if run is None:
             job.change.write()
-            job.settle_stations()  # a new warehouse has not heard of them yet
+            adopt(job)  # a new warehouse has no settings yet
             run = job.begin("ingest")
         loader = loader or Loader(run.store, run.run_id)
         batch.append(_new_file(parsed))
@@ -44,7 +45,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
         loader.load(batch)
     loader.restamp({item.key: item.stamp for item in found.restamped})
     loader.finish()
-    derive_days(job, run)
+    settle(job)
     _summarise(run, result)
     counts = {name: len(getattr(result, name)) for name in ("loaded", "unchanged", "passed_over", "refused")}
     run.record({"paths": plan.paths[:100], **plan.given}, readings=result.readings, **counts)

@@ -10,6 +10,8 @@ from wxetl.errors import UsageError
 from wxetl.files.staging import whole_file, whole_folder
 from wxetl.outputs.exports.dataset import Dataset
 from wxetl.outputs.exports.registry import FORMAT_OPTIONS, FORMATS, named_format
+from wxetl.pipeline.freshness.notices import FINAL, notices
+from wxetl.pipeline.project import Project
 from wxetl.pipeline.results import ExportResult
 from wxetl.pipeline.spans import day_bounds
 from wxetl.readers.sources import OUTPUT_MARK
@@ -112,7 +114,9 @@ def _dataset(store: Store, stations: list[str] | None, settings: ExportSettings,
     return data
 
 
-def export(store: Store, stations: list[str] | None, settings: ExportSettings, output: Path) -> ExportResult:
+def export(
+    store: Store, project: Project, stations: list[str] | None, settings: ExportSettings, output: Path
+) -> ExportResult:
     layout = named_format(settings.format)
     if output.resolve() == store.path:
         raise UsageError("--output is the warehouse itself. Give another path.")
@@ -123,6 +127,7 @@ def export(store: Store, stations: list[str] | None, settings: ExportSettings, o
                 f"The format {settings.format} has no --{name}; that is for {takers}. Leave it out."
             )
     data = _dataset(store, stations, settings, layout.subdaily)
+    data.warnings.extend(notices(store, project, FINAL, set(data.stations["station_id"])))
     if layout.single_file:
         with whole_file(output) as path:
             layout.write(data, path)

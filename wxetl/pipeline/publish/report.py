@@ -20,10 +20,12 @@ from wxetl.outputs.templating import render
 from wxetl.outputs.text import distinct_names, safe_name
 from wxetl.pipeline.execution.job import Progress
 from wxetl.pipeline.execution.neighborhoods import Target, batches, record_clock
-from wxetl.pipeline.pending import digest
+from wxetl.pipeline.freshness.graph import digest
+from wxetl.pipeline.freshness.notices import notices, stale_stations
+from wxetl.pipeline.project import Project
 from wxetl.pipeline.publish.export import final_values
 from wxetl.pipeline.results import ReportResult
-from wxetl.pipeline.run.silence import silent_stations
+from wxetl.pipeline.silence import silent_stations
 from wxetl.readers.sources import OUTPUT_MARK
 from wxetl.registry import CHECKS
 from wxetl.variables import VARIABLES
@@ -36,7 +38,7 @@ _NEIGHBORS, _REACH_KM = 12, 300
 
 
 def report(
-    store: Store, stations: list[str] | None, folder: Path, config: Config, progress: Progress
+    store: Store, stations: list[str] | None, folder: Path, project: Project, progress: Progress
 ) -> ReportResult:
     catalog = Catalog(store)
     ids = sorted({station_id for station_id, _ in catalog.records(catalog.station_ids(stations))})
@@ -46,8 +48,13 @@ def report(
         raise UsageError(f"{folder} has an index.html that wxetl did not write. Give another --output.")
     names = distinct_names({i: i for i in ids}, plain=True)
     links = {i: quote(f"{name}.html") for i, name in names.items()}
+    warnings = notices(store, project, station_ids=set(ids))
+    stale = stale_stations(store, project)
     contents = dict(store.rows("report/fingerprints"))
-    wanted = {names[i]: digest(__version__, catalog.sites[i], contents.get(i), digest(ids)) for i in ids}
+    wanted = {
+        names[i]: digest(__version__, catalog.sites[i], contents.get(i), stale.get(i), digest(ids))
+        for i in ids
+    }
     before = _manifest(folder)
     due = [
         i
@@ -60,12 +67,12 @@ def report(
     }
     fresh = not folder.exists()
     with whole_folder(folder) as stage:
-        for done, data in enumerate(_stations(store, catalog, due, views)):
+        for done, data in enumerate(_stations(store, catalog, due, views, stale)):
             progress("Drawing", done, len(due))
             station_page.write(data, stage / "stations" / f"{names[data.site['station_id']]}.html", links)
         progress("Drawing", len(due), len(due))
         network_page.write(
-            _network(store, catalog, ids, views, config),
+            _network(store, catalog, ids, views, project.config, warnings),
             stage / "index.html",
             {i: f"stations/{link}" for i, link in links.items()},
         )
@@ -82,7 +89,7 @@ def report(
         for name in {names[i] for i in due} | (before.keys() - wanted.keys()):
             shutil.rmtree(folder / "stations" / f"{name}.tables", ignore_errors=True)
             (folder / "stations" / f"{name}.html").unlink(missing_ok=True)
-    return ReportResult(folder / "index.html", len(due), len(ids) - len(due))
+    return ReportResult(folder / "index.html", len(due), len(ids) - len(due), warnings)
 
 
 def _manifest(folder: Path) -> dict[str, str]:
@@ -97,7 +104,7 @@ def _manifest(folder: Path) -> dict[str, str]:
 
 
 def _stations(
-    store: Store, catalog: Catalog, ids: list[str], views: dict[str, pl.DataFrame]
+    store: Store, catalog: Catalog, ids: list[str], views: dict[str, pl.DataFrame], stale: dict[str, str]
 ) -> Iterator[station_page.StationData]:
     by_station: dict[str, list[Entry]] = {}
     for (station_id, _), entries in catalog.records(ids).items():
@@ -123,6 +130,7 @@ def _stations(
                 neighbors=near.filter(here),
                 trials=store.frame("report/trials", ids=[entry.series_id for entry in own]),
                 checked=all(entry.qc_run for entry in own),
+                stale=stale.get(site["station_id"]),
                 filled=any(entry.fill_run for entry in own),
                 **{name: rows.filter(here) for name, rows in views.items()},
             )
@@ -149,7 +157,12 @@ def _neighbors(store: Store, catalog: Catalog, entries: list[Entry]) -> pl.DataF
 
 
 def _network(
-    store: Store, catalog: Catalog, ids: list[str], views: dict[str, pl.DataFrame], config: Config
+    store: Store,
+    catalog: Catalog,
+    ids: list[str],
+    views: dict[str, pl.DataFrame],
+    config: Config,
+    stale: list[str],
 ) -> network_page.NetworkData:
     chosen = set(ids)
     entries = [entry for entry in catalog.entries.values() if entry.readings and entry.station_id in chosen]
@@ -174,7 +187,8 @@ def _network(
             (i, words, text)
             for i, text in (left if kind == "gaps" else breaks.filter(kind=kind).drop("kind")).iter_rows()
         ]
-    undone = [Text("Not all readings have been checked.", "wxetl qc")] * any(
+    undone = [Text(*text.rsplit(" Run: ", 1)) for text in stale]
+    undone += [Text("Not all readings have been checked.", "wxetl qc")] * any(
         not entry.qc_run for entry in entries
     )
     undone += [Text("Not all series have been filled.", "wxetl fill --all")] * any(

@@ -2,12 +2,14 @@
 
 import polars as pl
 
-from wxetl.config import StatusSettings
 from wxetl.errors import some
+from wxetl.pipeline import journal
+from wxetl.pipeline.freshness import due
+from wxetl.pipeline.freshness.notices import notices
+from wxetl.pipeline.project import Project
 from wxetl.pipeline.qc.rejections import wholesale_rejections
 from wxetl.pipeline.results import Status
-from wxetl.pipeline.run import journal
-from wxetl.pipeline.run.silence import silent_stations
+from wxetl.pipeline.silence import silent_stations
 from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.store import Store
 
@@ -16,7 +18,22 @@ def _some(frame: pl.DataFrame) -> str:
     return some(frame["station_id"].unique(maintain_order=True).to_list())
 
 
-def status(store: Store, settings: StatusSettings) -> Status:
+def _in_force(store: Store, project: Project) -> list[str]:
+    """The settings that no wxetl.toml shows."""
+    notes = []
+    if project.file and not project.file.is_file():
+        notes.append(f"{project.file} has gone, and its settings stay in force. A new one takes their place.")
+    if given := len(project.config.qc.edits) - len(project.written.qc.edits):
+        notes.append(
+            f"{given:,} edit(s) from 'wxetl qc --edits' are in force. Another such file takes their place."
+        )
+    options = [one for layer in ("checked", "derived") for one in due.by_hand(store, layer).values()]
+    if flags := sorted({f"--{key}" for one in options for key in one}):
+        notes.append(f"Given by hand, and in force until 'wxetl run --refit': {', '.join(flags)}.")
+    return notes
+
+
+def status(store: Store, project: Project) -> Status:
     stations, notes = store.frame("status/stations"), []
     remedy = "Give it with 'wxetl ingest --stations FILE', or under [stations.\"ID\"] in wxetl.toml."
     if (lacking := stations.filter(pl.col("lat").is_null() | pl.col("lon").is_null())).height:
@@ -25,8 +42,10 @@ def status(store: Store, settings: StatusSettings) -> Status:
         notes.append(f"No elevation: {_some(lacking)}. {remedy}")
     if conflicts := store.value("status/conflicts"):
         notes.append(f'{conflicts:,} reading(s) conflict. See: wxetl sql "FROM conflicts"')
-    if (due := stations.filter("fill_due")).height:
-        notes.append(f"Not filled since their last readings came in: {_some(due)}. Run: wxetl fill --all")
+    notes += notices(store, project)
+    if (unfilled := stations.filter("unfilled")).height:
+        notes.append(f"Not filled: {_some(unfilled)}. Run: wxetl fill --all")
+    notes += _in_force(store, project)
     windy = stations.filter(pl.col("variables").str.contains("wind_speed"), pl.col("wind_height").is_null())
     if windy.height:
         notes.append(f"No wind_height, so daily_et takes 2 m: {_some(windy)}. {remedy}")
@@ -39,8 +58,14 @@ def status(store: Store, settings: StatusSettings) -> Status:
         notes.append(f"The last run left some input out: {last['error']}")
     problems = [problem] if (problem := journal.problem(store.path)) else []
     problems += [
-        f"Station {i} is silent: {text}." for i, text in silent_stations(Catalog(store), settings).items()
+        f"Station {i} is silent: {text}."
+        for i, text in silent_stations(Catalog(store), project.config.status).items()
     ]
     return Status(
-        store.path, stations.drop("fill_due", "wind_height"), store.frame("status/runs"), notes, problems
+        store.path,
+        stations.drop("unfilled", "wind_height"),
+        store.frame("status/runs"),
+        notes,
+        problems,
+        store.frame("status/stale"),
     )

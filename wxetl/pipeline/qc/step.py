@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import polars as pl
@@ -10,89 +11,102 @@ import polars as pl
 from wxetl.config import QcSettings
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.execution.neighborhoods import Target, clock_around, neighborhoods, record_clock
-from wxetl.pipeline.fill.days import derive_days
-from wxetl.pipeline.pending import Key, Span, qc_due, qc_fingerprints
+from wxetl.pipeline.fill.days import settle
+from wxetl.pipeline.freshness import due, made
+from wxetl.pipeline.freshness.due import Work
 from wxetl.pipeline.qc import edits
 from wxetl.pipeline.qc.rejections import wholesale_rejections
-from wxetl.pipeline.qc.unit import Checked, CheckTask, check_one
+from wxetl.pipeline.qc.unit import LASTING, Checked, CheckTask, check_one, no_findings
 from wxetl.pipeline.results import QcResult
 from wxetl.pipeline.spans import day_bounds
 from wxetl.qc import reference
 from wxetl.qc.station import Case
+from wxetl.series import Key
 from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import with_times
 from wxetl.warehouse.reading import ALL_TIME, SeriesReader
+from wxetl.warehouse.store import Store
 
 
 def qc(job: Job, stations: list[str] | None, options: Mapping[str, Any]) -> QcResult:
     """Check whole records. The options are remembered, and used again when a later step finds checks due."""
     job.config.qc.updated(**options)
     catalog = Catalog(job.change.read())
-    records = catalog.records(catalog.station_ids(stations))
-    given = json.dumps({k: v for k, v in options.items() if v is not None}, sort_keys=True, default=str)
-    return check(job, catalog, dict.fromkeys(records), given)
+    work = dict.fromkeys(catalog.records(catalog.station_ids(stations)))
+    return check(job, catalog, work, {key: value for key, value in options.items() if value is not None})
 
 
 def qc_if_due(job: Job) -> QcResult | None:
-    """If any record is due, all are checked: a change at one station can alter the verdict at the next."""
+    """Check in full each record that is not up to date."""
     catalog = Catalog(job.change.read())
-    return (
-        check(job, catalog, dict.fromkeys(catalog.records()))
-        if qc_due(job.change.read(), catalog, job.config.qc)
-        else None
-    )
+    work = due.checks(job.change.read(), catalog, job.config.fill)
+    return check(job, catalog, dict.fromkeys(work)) if work else None
 
 
-def check(
-    job: Job, catalog: Catalog, work: Mapping[Key, list[Span] | None], given: str | None = None
-) -> QcResult:
+def check(job: Job, catalog: Catalog, work: Work, given: Mapping[str, Any] | None = None) -> QcResult:
+    """Without `given` options, each record keeps those that it was last given."""
     run, records = job.begin("qc"), catalog.records()
-    remembered = {
-        key: next((e.qc_options for e in entries if e.qc_options), "{}") for key, entries in records.items()
+    remembered = due.by_hand(run.store, "checked")
+    options = {
+        key: json.dumps(
+            given
+            if given is not None and key in work
+            else next((remembered[e.series_id] for e in entries if e.series_id in remembered), {}),
+            sort_keys=True,
+            default=str,
+        )
+        for key, entries in records.items()
     }
-    options = remembered | (dict.fromkeys(work, given) if given else {})
     by_options = {text: job.config.qc.updated(**json.loads(text)) for text in {"{}", *options.values()}}
     settings = {key: by_options[text] for key, text in options.items()}
-    shared = by_options[given or "{}"]
+    # Edits and limits hold for all, since the neighbours see the edited values too.
+    shared = by_options[
+        max(by_options, key=lambda text: ('"edits"' in text or '"rules"' in text, len(text), text))
+    ]
     manual = _prepare(run, catalog, shared, settings)
-    # A correction's factor depends on its whole period, so those stations are always checked whole.
-    work = {
-        key: None if any(settings[key].periods_for(key[0], c) for c in ("rh", "rs")) else spans
-        for key, spans in work.items()
-    }
-    fingerprints = qc_fingerprints(run.store, catalog, job.config.qc)
-    marks = {e.series_id: (fingerprints[key[0]], options[key]) for key in work for e in records[key]}
+    work = {key: None if _needs_whole(settings[key], records[key]) else patch for key, patch in work.items()}
     pending: list[Checked] = []
-    for checked in job.map(
-        "Checking", check_one, _tasks(job, run, catalog, work, settings, manual), len(work)
-    ):
+    for checked in job.map("Checking", check_one, _tasks(run, catalog, work, settings, manual), len(work)):
         pending.append(checked)
         if len(pending) >= 100 or sum(one.found.height for one in pending) > run.store.budget.rows // 2:
-            _store(run, pending, marks)
+            _store(run, pending, options)
             pending = []
-    _store(run, pending, marks)
-    run.store.run("neighbors/unpair")
-    derive_days(job, run)
+    _store(run, pending, options)
+    settle(job, only_values=True)
     counts, found = (run.store.frame(query, run_id=run.run_id) for query in ("qc/counts", "qc/breaks"))
     readings = sum(entry.readings for key in work for entry in records[key])
     result = QcResult(
         sorted({key[0] for key in work}), readings, counts, found, edits.check_stations(shared, catalog)
     )
     # Only for records checked in full, or a nightly run would repeat it for ever.
-    if whole := {entry.series_id for key, spans in work.items() if spans is None for entry in records[key]}:
+    if whole := {entry.series_id for key, patch in work.items() if patch is None for entry in records[key]}:
         result.warnings += wholesale_rejections(run.store, whole)
-    described = by_options[given or max(options.values(), key=len, default="{}")].model_dump(
-        exclude_none=True
-    )
     run.record(
-        described,
+        by_options[max((options[key] for key in work), key=len, default="{}")].model_dump(exclude_none=True),
         stations=len(result.stations),
         suspect=result.suspect,
         rejected=result.rejected,
         corrected=result.corrected,
     )
     return result
+
+
+def _needs_whole(settings: QcSettings, entries: list[Entry]) -> bool:
+    """A correction's factor depends on its whole period, and a strict z-score on every year's month."""
+    station_id = entries[0].station_id
+    strict = settings.strict or any(rule.strict for rule in settings.rules)
+    return strict or any(settings.periods_for(station_id, option) for option in ("rh", "rs"))
+
+
+def uncheck(job: Job, series_ids: list[int]) -> None:
+    """Take these series back to their readings."""
+    store = job.change.write()
+    covered = [(series_id, *ALL_TIME) for series_id in series_ids]
+    _replace(store, covered, with_times(no_findings()), None)
+    store.forget(["wx.breaks", "wx.factors", "wx.relations"], series_ids)
+    made.forget(store, "checked", series_ids=series_ids)
+    settle(job, only_values=True)
 
 
 def _prepare(
@@ -115,46 +129,44 @@ def _prepare(
 
 
 def _tasks(
-    job: Job,
-    run: Run,
-    catalog: Catalog,
-    work: Mapping[Key, list[Span] | None],
-    settings: Mapping[Key, QcSettings],
-    manual: pl.DataFrame,
+    run: Run, catalog: Catalog, work: Work, settings: Mapping[Key, QcSettings], manual: pl.DataFrame
 ) -> Iterator[CheckTask]:
-    records = catalog.records()
+    records, store = catalog.records(), run.store
     targets = [
-        Target(records[key], clock_around(records[key], spans) if spans else record_clock(records[key]))
-        for key, spans in work.items()
+        Target(
+            records[key],
+            clock_around(record_clock(records[key], *chain(*patch.stretches)), patch.stretches)
+            if patch
+            else record_clock(records[key]),
+        )
+        for key, patch in work.items()
     ]
     first = min((target.clock.start for target in targets), default=0)
-    reader = SeriesReader(run.store, catalog, "qc/values", (first, ALL_TIME[1]))
+    reader = SeriesReader(store, catalog, "qc/values", (first, ALL_TIME[1]))
+    # What the warehouse has for each series, fetched a batch at a time.
     beyond: dict[int, list[tuple[int, str]]] = defaultdict(list)
-
+    lasting: dict[int, list[int]] = defaultdict(list)
     relations: dict[int, bytes] = {}
 
     def find(entries: list[Entry]) -> pl.DataFrame:
-        if recent := [e.series_id for e in entries if work[e.station_id, e.step]]:
-            relations.update(run.store.rows("qc/relations", ids=recent))
-        for series_id, second, detail in run.store.rows(
+        if patched := [e.series_id for e in entries if work[e.station_id, e.step]]:
+            relations.update(store.rows("qc/relations", ids=patched))
+            for series_id, second in store.rows("qc/lasting", ids=patched, rules=LASTING, first=first):
+                lasting[series_id].append(second)
+        for series_id, second, detail in store.rows(
             "qc/limits", ids=[e.series_id for e in entries], first=first
         ):
             beyond[series_id].append((second, detail))
-        return neighbors.candidates(run.store, entries, reference.REACH_KM, reference.CANDIDATES)
+        return neighbors.candidates(store, entries, reference.REACH_KM, reference.CANDIDATES, derived=False)
 
     for hood in neighborhoods(targets, catalog, reader, find):
         key, clock = (hood.site.station_id, hood.clock.step), hood.clock
-        outside, accepted = {}, {}
-        for name, series in hood.series.items():
-            steps = {
-                (second - clock.start) // clock.step: text
-                for second, text in beyond.pop(series.series_id, ())
-            }
+        ids, outside, accepted = {name: series.series_id for name, series in hood.series.items()}, {}, {}
+        for name, series_id in ids.items():
+            steps = {(second - clock.start) // clock.step: text for second, text in beyond.pop(series_id, ())}
             outside[name] = {n: text for n, text in steps.items() if 0 <= n < clock.size}
             if manual.height:
-                spans = manual.filter(series_id=series.series_id, verdict="accept").select(
-                    "first_time", "last_time"
-                )
+                spans = manual.filter(series_id=series_id, verdict="accept").select("first_time", "last_time")
                 accepted[name] = clock.within_any(spans.rows())
         corrections = {
             option: clock.within_any(
@@ -162,26 +174,46 @@ def _tasks(
             )
             for option in ("rh", "rs")
         }
-        checks = {name: settings[key].checks_for(key[0], name) for name in hood.series}
-        stored = {n: relations.pop(s.series_id) for n, s in hood.series.items() if s.series_id in relations}
-        yield CheckTask(Case(hood, checks, outside, accepted, corrections), work[key], stored)
+        checks = {name: settings[key].checks_for(key[0], name) for name in ids}
+        yield CheckTask(
+            Case(hood, checks, outside, accepted, corrections),
+            patch.stretches if (patch := work[key]) else None,
+            {name: relations.pop(i) for name, i in ids.items() if i in relations},
+            {name: lasting.pop(i, []) for name, i in ids.items()},
+        )
 
 
-def _store(run: Run, results: list[Checked], marks: Mapping[int, tuple[str, str]]) -> None:
+def _replace(
+    store: Store, covered: list[tuple[int, int, int]], found: pl.DataFrame, run_id: int | None
+) -> None:
+    frame = pl.DataFrame(
+        covered, dict.fromkeys(["series_id", "first_time", "last_time"], pl.Int64), orient="row"
+    )
+    store.run("qc/replace", covered=with_times(frame), found=found)
+    store.run("freshness/note", source="checked")
+    store.run("qc/adjust", ids=sorted({series_id for series_id, _, _ in covered}) or [0], run_id=run_id)
+
+
+def _store(run: Run, results: list[Checked], options: Mapping[Key, str]) -> None:
     if not results:
         return
-    store, ids = run.store, [series_id for one in results for series_id in one.series_ids]
-    covered = pl.DataFrame(
-        [row for one in results for row in one.covered],
-        dict.fromkeys(["series_id", "first_time", "last_time"], pl.Int64),
-        orient="row",
-    )
-    given = store.frame("qc/given", ids=ids, first=covered["first_time"].min() or 0)
+    store, covered = run.store, [row for one in results for row in one.covered]
+    ids = [series_id for one in results for series_id in one.series_ids]
+    given = store.frame("qc/given", ids=ids, first=min((first for _, first, _ in covered), default=0))
     found = pl.concat([given, with_times(pl.concat(one.found for one in results))], how="vertical_relaxed")
-    marked = pl.DataFrame([(i, *marks[i]) for i in ids], ["series_id", "settings", "options"], orient="row")
-    store.run("qc/replace", covered=with_times(covered), found=found, marks=marked, run_id=run.run_id)
-    whole = [i for one in results if one.whole for i in one.series_ids]
+    _replace(store, covered, found, run.run_id)
+    whole = [one for one in results if one.made]
     for name in ("breaks", "factors", "relations"):
-        store.forget([f"wx.{name}"], whole)
-        rows = [row for one in results for row in getattr(one, name)]
+        store.forget([f"wx.{name}"], [series_id for one in whole for series_id in one.series_ids])
+        rows = [row for one in whole for row in getattr(one, name)]
         store.append(f"wx.{name}", with_times(pl.DataFrame(rows, infer_schema_length=None)))
+    for text in {options[one.key] for one in whole}:
+        made.record(
+            store,
+            "checked",
+            (row for one in whole if options[one.key] == text for row in one.made),
+            json.loads(text),
+        )
+    made.patched(
+        store, "checked", [series_id for one in results if not one.made for series_id in one.series_ids]
+    )

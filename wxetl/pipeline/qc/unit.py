@@ -3,13 +3,15 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import polars as pl
 
-from wxetl.pipeline.pending import Span
-from wxetl.qc.reference import Relation
-from wxetl.qc.station import Case, examine
+from wxetl.pipeline.freshness.made import Made, reach_km
+from wxetl.qc.findings import Finding
+from wxetl.qc.reference import CANDIDATES, REACH_KM, Relation
+from wxetl.qc.station import Case, Verdict, examine
 from wxetl.registry import CHECKS
-from wxetl.series import Neighborhood, runs
+from wxetl.series import Clock, Key, Mask, Span, runs
 from wxetl.stats import storage
 from wxetl.warehouse.reading import ALL_TIME
 
@@ -28,10 +30,11 @@ _FOUND = {
 @dataclass(frozen=True)
 class CheckTask:
     case: Case
-    #: The stretches to judge, or None for the whole record.
+    #: The stretches that changed, or None for the whole record.
     spans: list[Span] | None
-    #: For each variable, its row of wx.relations.
+    #: For each variable, its row of wx.relations, and the times at which lasting faults are on record.
     relations: dict[str, bytes] = field(default_factory=dict)
+    lasting: dict[str, list[int]] = field(default_factory=dict)
 
     @property
     def working_bytes(self) -> int:
@@ -40,44 +43,41 @@ class CheckTask:
 
 @dataclass(frozen=True)
 class Checked:
+    key: Key
     series_ids: list[int]
-    whole: bool
+    #: series_id, first and last: where `found` takes the place of earlier findings.
     covered: list[tuple[int, int, int]]
     found: pl.DataFrame
-    breaks: list[dict[str, Any]]
-    factors: list[dict[str, Any]]
-    relations: list[dict[str, Any]]
+    #: Rows of the tables of these names. Only the check of a whole record gives any.
+    made: list[Made] = field(default_factory=list)
+    breaks: list[dict[str, Any]] = field(default_factory=list)
+    factors: list[dict[str, Any]] = field(default_factory=list)
+    relations: list[dict[str, Any]] = field(default_factory=list)
+
+
+def no_findings() -> pl.DataFrame:
+    return pl.DataFrame(schema=_FOUND)
 
 
 def check_one(task: CheckTask) -> Checked:
-    hood = task.case.hood
+    hood, seconds = task.case.hood, task.case.hood.clock.seconds
     stored = {name: storage.load(data, Relation) for name, data in task.relations.items()}
-    # For a revision far back, the relation of those years is fitted from the years around it.
-    serving = {name: one for name, one in stored.items() if task.spans and task.spans[0][0] >= one.since}
-    verdict = examine(replace(task.case, whole=task.spans is None, relations=serving))
-    ids, seconds = {name: series.series_id for name, series in hood.series.items()}, hood.clock.seconds
-    columns: dict[str, list[Any]] = {name: [] for name in _FOUND}
-    for turn, one in enumerate(verdict.findings):
-        size = one.index.size
-        values = (
-            verdict.values[one.variable][one.index].tolist() if one.action == "corrected" else [None] * size
-        )
-        row = (
-            [ids[one.variable]] * size,
-            seconds[one.index].tolist(),
-            [one.rule] * size,
-            [one.action] * size,
-            one.details,
-            values,
-            [turn] * size,
-        )
-        for column, more in zip(columns.values(), row):
-            column += more
-    found = pl.DataFrame(columns, _FOUND).fill_nan(None)
+    verdict = examine(replace(task.case, whole=task.spans is None, relations=stored))
+    key, ids = (hood.site.station_id, hood.clock.step), {name: s.series_id for name, s in hood.series.items()}
+    found = _rows(verdict, ids, hood.clock)
     if task.spans is not None:
-        return Checked(
-            list(ids.values()), False, _stretches(hood, task.spans, verdict.findings), found, [], [], []
+        covered = [
+            (series_id, int(seconds[a]), int(seconds[b - 1]))
+            for name, series_id in ids.items()
+            for a, b in zip(*runs(_judged_anew(task, name, verdict.findings)))
+        ]
+        return Checked(key, list(ids.values()), covered, found)
+    made = [
+        Made(
+            key[0], i, hood.clock.start, hood.clock.last, reach_km(hood.neighbors[name], REACH_KM, CANDIDATES)
         )
+        for name, i in ids.items()
+    ]
     breaks: list[dict[str, Any]] = [
         {"series_id": ids[b.variable], "kind": b.kind, "first_time": b.first, "last_time": b.last}
         | {"size": float(b.size), "unit": b.unit, "statistic": b.statistic, "detail": b.detail}
@@ -94,24 +94,41 @@ def check_one(task: CheckTask) -> Checked:
         {"series_id": ids[name], "neighbor_ids": one.panel.neighbor_ids, "model": storage.dump(one)}
         for name, one in verdict.relations.items()
     ]
-    covered = [(i, *ALL_TIME) for i in ids.values()]
-    return Checked(list(ids.values()), True, covered, found, breaks, factors, relations)
+    covered = [(series_id, *ALL_TIME) for series_id in ids.values()]
+    return Checked(key, list(ids.values()), covered, found, made, breaks, factors, relations)
 
 
-def _stretches(hood: Neighborhood, spans: list[Span], findings: list[Any]) -> list[tuple[int, int, int]]:
-    """The changed steps, the one before each, and the whole of any lasting fault that reaches into them."""
-    clock, out = hood.clock, []
-    changed = clock.within_any((first - clock.step, last) for first, last in spans)
-    for name, series in hood.series.items():
-        mask = changed.copy()
-        for one in findings:
-            if (
-                one.variable == name
-                and one.rule in LASTING
-                and changed[max(one.index[0] - 15, 0) : one.index[-1] + 15].any()
-            ):
-                mask[one.index] = True
-        out += [
-            (series.series_id, int(clock.seconds[a]), int(clock.seconds[b - 1])) for a, b in zip(*runs(mask))
-        ]
-    return out
+def _rows(verdict: Verdict, ids: dict[str, int], clock: Clock) -> pl.DataFrame:
+    rows = [
+        (
+            ids[one.variable],
+            second,
+            one.rule,
+            one.action,
+            detail,
+            value if one.action == "corrected" else None,
+            turn,
+        )
+        for turn, one in enumerate(verdict.findings)
+        for second, detail, value in zip(
+            clock.seconds[one.index].tolist(), one.details, verdict.values[one.variable][one.index].tolist()
+        )
+    ]
+    return pl.DataFrame(rows, _FOUND, orient="row").fill_nan(None)
+
+
+def _judged_anew(task: CheckTask, name: str, findings: list[Finding]) -> Mask:
+    """The steps around the changes, and the whole of any lasting fault there, be it on record or found now."""
+    clock = task.case.hood.clock
+    # A reading is judged against the station's usual departure over this many steps on either side.
+    margin = max(15, clock.per_day)
+    near = clock.within_any((a - margin * clock.step, b + margin * clock.step) for a, b in task.spans or ())
+    faulty = np.isin(clock.seconds, task.lasting.get(name, []))
+    for one in findings:
+        if one.variable == name and one.rule in LASTING:
+            faulty[one.index] = True
+    steps, judged = np.flatnonzero(faulty), near.copy()
+    for fault in np.split(steps, np.flatnonzero(np.diff(steps) > margin) + 1):
+        if fault.size and near[fault[0] : fault[-1] + 1].any():
+            judged[fault[0] : fault[-1] + 1] = True
+    return judged

@@ -4,39 +4,38 @@ import json
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from wxetl import __version__
-from wxetl.config import Config
 from wxetl.errors import UsageError, WxetlError
+from wxetl.pipeline import journal
 from wxetl.pipeline.execution.job import Job, Progress
+from wxetl.pipeline.freshness import due
+from wxetl.pipeline.freshness.outputs import Outputs
 from wxetl.pipeline.ingest.survey import Plan, survey
-from wxetl.pipeline.pending import digest, qc_due
+from wxetl.pipeline.project import Project
 from wxetl.pipeline.results import IngestResult, RunResult
-from wxetl.pipeline.run import journal
-from wxetl.pipeline.run.silence import silent_stations
-from wxetl.pipeline.spans import network_fingerprint
+from wxetl.pipeline.silence import silent_stations
 from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.file import WarehouseFile
 
 
 @dataclass(frozen=True)
-class Project:
-    config: Config
+class Runner:
     file: WarehouseFile
-    #: Turns a path in wxetl.toml into a real one.
-    locate: Callable[[str], Path]
+    settings: Callable[[], AbstractContextManager[Project]]
     job: Callable[[], AbstractContextManager[Job]]
     progress: Progress
 
 
-def run(project: Project, refit: bool, log: Path | None) -> RunResult:
-    began, path = time.monotonic(), project.file.path
+def run(runner: Runner, refit: bool, log: Path | None) -> RunResult:
+    began, path = time.monotonic(), runner.file.path
     journal.note(path, status="running")
     try:
-        result = _steps(project, refit)
+        with runner.settings() as project:
+            log = log or (project.locate(project.config.log) if project.config.log else None)
+            result = _steps(runner, project, refit)
     except BaseException as error:
         cause = str(error) if isinstance(error, WxetlError) else f"it was stopped by {error!r}"
         journal.note(path, status="failed", error=cause[:500])
@@ -64,14 +63,16 @@ def _log(path: Path | None, entry: dict[str, object]) -> list[str]:
     return []
 
 
-def _steps(project: Project, refit: bool) -> RunResult:
+def _steps(runner: Runner, project: Project, refit: bool) -> RunResult:
     config, result = project.config, RunResult(IngestResult())
-    paths = [project.locate(path) for path in config.ingest.paths] + _download(project, result)
+    paths = [project.locate(path) for path in config.ingest.paths] + _download(
+        project, runner.progress, result
+    )
     if not paths and not config.download:
         raise UsageError("wxetl.toml names no input. List files or folders as [ingest] paths.")
     stations = project.locate(config.ingest.stations) if config.ingest.stations else None
     # Reading, checking and filling are one change: readers see all of it, or none.
-    with project.job() as job:
+    with runner.job() as job:
         plan = Plan(paths, stations, config.ingest, {}, job.home, unattended=True)
         found = survey(plan, job.stored, config.budget, trust_stamps=not refit)
         result.ingest = found.result
@@ -85,8 +86,8 @@ def _steps(project: Project, refit: bool) -> RunResult:
             if result.failures:
                 return result
             raise UsageError(f"No weather file was found in {', '.join(map(str, paths))}.")
-        if refit or _outdated(job):
-            from wxetl.pipeline.run.nightly import update
+        if refit or due.anything(job.change.read(), Catalog(job.change.read()), config.fill):
+            from wxetl.pipeline.run.update import update
 
             result.fill = update(job, refit)
             result.warnings += (result.fill.qc.warnings if result.fill.qc else []) + result.fill.warnings
@@ -97,11 +98,11 @@ def _steps(project: Project, refit: bool) -> RunResult:
         silent = silent_stations(Catalog(job.change.read()), config.status)
         result.warnings += [f"Station {station_id} is silent: {text}." for station_id, text in silent.items()]
     if config.report.output or config.export:
-        _publish(project, result, digest(sorted(silent.items())))
+        _publish(runner, project, result, sorted(silent.items()))
     return result
 
 
-def _download(project: Project, result: RunResult) -> list[Path]:
+def _download(project: Project, progress: Progress, result: RunResult) -> list[Path]:
     """The folders of the downloads. One that fails does not keep the rest of the run from happening."""
     folders = []
     for settings in project.config.download:
@@ -109,52 +110,31 @@ def _download(project: Project, result: RunResult) -> list[Path]:
 
         folders.append(project.locate(settings.output))
         try:
-            download(settings, folders[-1], project.progress)
+            download(settings, folders[-1], progress)
         except WxetlError as error:
             result.failures.append(f"The download failed: {error}")
     return [folder for folder in folders if folder.is_dir()]
 
 
-def _outdated(job: Job) -> bool:
-    store, settings = job.change.read(), job.config.fill
-    catalog = Catalog(store)
-    return bool(catalog.records()) and bool(
-        store.value("run/state", key="network") != network_fingerprint(catalog, settings)
-        or store.rows("run/unfilled_changes")
-        or (settings.qc and qc_due(store, catalog, job.config.qc))
-    )
-
-
-def _publish(project: Project, result: RunResult, silence: str) -> None:
-    """Each output is written unless it exists and neither the warehouse nor its settings have changed."""
-    config, path = project.config, project.file.path
-    before, written = journal.read(path).get("outputs", {}), {}
-    status, failed = path.stat(), []
-    state = (__version__, status.st_mtime_ns, status.st_size)
-
-    def is_due(output: Path, *settings: object) -> bool:
-        written[str(output)] = digest(state, *settings)
-        return before.get(str(output)) != written[str(output)] or not output.exists()
-
-    with project.file.reading() as store:
-        if config.report.output and is_due(
-            project.locate(config.report.output) / "index.html", config.report, silence
-        ):
+def _publish(runner: Runner, project: Project, result: RunResult, silent: list[tuple[str, str]]) -> None:
+    config, outputs, failed = project.config, Outputs(runner.file.path), []
+    with runner.file.reading() as store:
+        project = replace(project, stored=config)
+        folder = project.locate(config.report.output) if config.report.output else None
+        if folder and outputs.is_due(folder / "index.html", config.report, silent):
             from wxetl.pipeline.publish.report import report
 
-            result.report = report(
-                store, config.report.stations, project.locate(config.report.output), config, project.progress
-            )
+            result.report = report(store, config.report.stations, folder, project, runner.progress)
         for settings in config.export:
-            if is_due(output := project.locate(settings.output), settings):
+            if outputs.is_due(output := project.locate(settings.output), settings):
                 from wxetl.pipeline.publish.export import export
 
                 try:
-                    result.warnings += export(store, None, settings, output).warnings
+                    result.warnings += export(store, project, None, settings, output).warnings
                     result.exported.append(output)
                 except WxetlError as error:
-                    del written[str(output)]
+                    outputs.failed(output)
                     failed.append(f"{output} was not written: {error}")
-    journal.note(path, outputs=written)
+    outputs.save()
     if failed:
         raise WxetlError(" ".join(["The warehouse is up to date, but", *failed]))

@@ -11,13 +11,14 @@ import polars as pl
 from wxetl.config import InterpolateSettings, ReadOptions
 from wxetl.errors import UsageError
 from wxetl.pipeline.execution.job import Job
+from wxetl.pipeline.freshness import made
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import InterpolationResult
 from wxetl.pipeline.spatial.interpolate import stored_points, unit_for
-from wxetl.pipeline.spatial.network import Donors, calibrated, reach_warnings
+from wxetl.pipeline.spatial.network import Donors, calibrated, reach_warnings, stale_inputs
 from wxetl.pipeline.spatial.targets import Targets, check_point_output, grid_output, write_points
 from wxetl.readers.gridded.climate_model import Box, ModelRun, read_run
-from wxetl.series import YEAR_DAYS
+from wxetl.series import DAY, YEAR_DAYS
 from wxetl.spatial import downscaling
 from wxetl.spatial.shapes import OUTPUTS
 
@@ -134,8 +135,15 @@ def downscale(
             output, targets.points, stored_points(run.store, "spatial/projection_rows", targets.points, days)
         )
     run.store.run("spatial/replace_projection_months", months=_month_rows(months))
+    if targets.points is not None:
+        rows = (
+            made.Made(i, None, int(shared[0]) * DAY, int(shared[-1]) * DAY)
+            for i in targets.points["point_id"]
+        )
+        made.record(run.store, "projection", rows, {"filled": True} if settings.filled else {})
     warnings = (
-        source.warnings
+        stale_inputs(job, settings)
+        + source.warnings
         + _warnings(reference, projection, overlap)
         + ([] if at_stations else reach_warnings(targets.valid, source.stations))
     )

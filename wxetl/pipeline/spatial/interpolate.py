@@ -9,11 +9,12 @@ import polars as pl
 
 from wxetl.config import InterpolateSettings
 from wxetl.pipeline.execution.job import Job, Run
+from wxetl.pipeline.freshness import made
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import InterpolationResult
-from wxetl.pipeline.spatial.network import Donors, calibrated, reach_warnings
+from wxetl.pipeline.spatial.network import Donors, calibrated, reach_warnings, stale_inputs
 from wxetl.pipeline.spatial.targets import Part, Targets, check_point_output, grid_output, write_points
-from wxetl.series import Ints
+from wxetl.series import DAY, Ints
 from wxetl.spatial import interpolation
 from wxetl.spatial.interpolation import InterpolationTask
 from wxetl.spatial.kriging import Variogram
@@ -92,7 +93,8 @@ def interpolate(
     else:
         _to_grid(run, targets, output, days, settings, results)
     first, last = (np.datetime64(int(day), "D").item() for day in days[[0, -1]])
-    warnings = source.warnings + reach_warnings(targets.valid, source.stations)
+    _record(run.store, targets, days, settings)
+    warnings = stale_inputs(job, settings) + source.warnings + reach_warnings(targets.valid, source.stations)
     if (settings.start or first) < first or (settings.end or last) > last:
         warnings.append(f"The period was cut to the stations' record, {first} to {last}.")
     described = settings.model_dump(exclude_none=True) | {
@@ -100,6 +102,18 @@ def interpolate(
     }
     run.record(described, places=len(targets.valid), days=days.size, stations=len(source.station_ids))
     return InterpolationResult(settings.method, len(targets.valid), first, last, output, warnings)
+
+
+def _record(store: Store, targets: Targets, days: Ints, settings: InterpolateSettings) -> None:
+    first, last, options = int(days[0]), int(days[-1]), {"filled": True} if settings.filled else {}
+    if targets.points is None:
+        made.record(store, "grid", [made.Made("grid", None, first * DAY, last * DAY)], options)
+        return
+    rows = [
+        made.Made(point_id, None, first * DAY, last * DAY, complete=tuple(extent) == (first, last))
+        for point_id, *extent in store.rows("spatial/extents", point_ids=targets.points["point_id"].to_list())
+    ]
+    made.record(store, "points", rows, options)
 
 
 def stored_points(store: Store, query: str, points: pl.DataFrame, days: Ints) -> Iterator[pl.DataFrame]:

@@ -6,8 +6,10 @@ import numpy as np
 import polars as pl
 
 from wxetl.config import InterpolateSettings, Kernel
-from wxetl.errors import UsageError
+from wxetl.errors import UsageError, some
 from wxetl.files.raster import Raster
+from wxetl.pipeline.execution.job import Job
+from wxetl.pipeline.freshness.notices import FINAL, notices
 from wxetl.pipeline.spatial.targets import places_of, with_winds
 from wxetl.series import DAY
 from wxetl.spatial import kriged
@@ -77,9 +79,7 @@ class Donors:
             factors,
         )
         if unplaced:
-            source.warnings.append(
-                f"Left out, for lack of a position or elevation: {', '.join(unplaced[:10])}."
-            )
+            source.warnings.append(f"Left out, for lack of a position or elevation: {some(unplaced)}.")
         return source
 
     @property
@@ -138,6 +138,10 @@ class Donors:
         (first, last), middle = self.record, int(days[days.size // 2])
         start = max(first, min(middle - 182, last - 364))
         return kriged.fit(self.load(np.arange(start, min(last, start + 364) + 1)), places)
+
+
+def stale_inputs(job: Job, settings: InterpolateSettings) -> list[str]:
+    return notices(job.change.read(), job.project, FINAL if settings.filled else ("checked",))
 
 
 def calibrated(store: Store, settings: InterpolateSettings) -> InterpolateSettings:

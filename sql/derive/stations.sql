@@ -1,1 +1,0 @@
-SELECT DISTINCT station_id FROM wx.station_pet;

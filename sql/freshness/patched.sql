@@ -1,0 +1,1 @@
+DELETE FROM wx.marks WHERE layer = $layer AND series_id IN (SELECT unnest($ids::INTEGER[]));

@@ -1,2 +1,0 @@
-DELETE FROM wx.pairs;
-UPDATE wx.series SET paired = false;

@@ -1,1 +1,0 @@
-SELECT station_id, step_s, fingerprint, epoch(last_time)::BIGINT FROM wx.models;

@@ -1,0 +1,1 @@
+SELECT source, file, text FROM wx.settings;

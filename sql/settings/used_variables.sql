@@ -1,0 +1,1 @@
+SELECT DISTINCT variable FROM wx.series WHERE readings > 0;

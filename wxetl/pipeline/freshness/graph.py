@@ -1,0 +1,118 @@
+"""The layers, and what each rests on: the values of other layers, and a basis of settings and stations."""
+
+import hashlib
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from wxetl.config import Config
+from wxetl.variables import VARIABLES
+from wxetl.warehouse.catalog import Catalog
+
+
+class Edge(NamedTuple):
+    #: readings, checked (what quality control leaves of them) or filled (estimates, and days made with them).
+    source: str
+    #: Whose values count: the station's, its neighbours' too, or all.
+    reach: Literal["station", "neighbors", "anywhere"]
+    #: Only daily values count, or only sub-daily ones.
+    daily: bool | None = None
+    #: They count only for what was made with this option.
+    option: str | None = None
+
+
+@dataclass(frozen=True)
+class Layer:
+    #: For messages. It goes on with the stations or points.
+    words: str
+    rests_on: tuple[Edge, ...]
+    #: The views that show it.
+    views: tuple[str, ...]
+
+
+_SOURCES = ("readings", "checked", "filled")
+_FINAL = (
+    "daily", "subdaily", "daily_values", "subdaily_values", "monthly", "yearly", "normals", "coverage", "gaps",
+    "daily_et",
+)  # fmt: skip
+_SPATIAL = (
+    Edge("readings", "anywhere", True),
+    Edge("checked", "anywhere", True),
+    Edge("filled", "anywhere", True, "filled"),
+)
+
+LAYERS = {
+    "checked": Layer(
+        "the checks of",
+        (Edge("readings", "neighbors"),),
+        (*_FINAL, "qc_flags", "breaks", "corrections", "neighbors"),
+    ),
+    "filled": Layer(
+        "the estimates of",
+        (Edge("readings", "neighbors"), Edge("checked", "neighbors")),
+        (*_FINAL, "imputations"),
+    ),
+    # These are cheap, so each command brings them up to date.
+    "days": Layer("the days of", tuple(Edge(source, "station", False) for source in _SOURCES), _FINAL),
+    "derived": Layer(
+        "the derived radiation and Penman of", tuple(Edge(source, "station") for source in _SOURCES), _FINAL
+    ),
+    "points": Layer("the interpolated values of", _SPATIAL, ("point_daily",)),
+    "grid": Layer("the report's map of the", _SPATIAL, ()),
+    "projection": Layer("the projection for", _SPATIAL, ("projection_daily",)),
+}
+#: Fill settings that say when to work, and not what comes of it.
+SCHEDULING = ("qc", "derive", "refit_days")
+
+
+class Basis(NamedTuple):
+    """A row of wx.basis. One with a series stands for that series' values in a source, as the checks see them."""
+
+    layer: str
+    subject: str | None
+    digest: str
+    series_id: int | None = None
+    variable: str | None = None
+    step_s: int | None = None
+    lat: float | None = None
+    lon: float | None = None
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def basis(catalog: Catalog, config: Config, witnesses: Collection[int] = ()) -> list[Basis]:
+    """`witnesses` are the series without readings that can be neighbours."""
+    spatial, qc = config.interpolate.fingerprint("qc"), config.qc
+    rows = [Basis("filled", None, config.fill.fingerprint(*SCHEDULING))]
+    rows += [Basis(layer, None, spatial) for layer in ("points", "grid", "projection")]
+    general, days, checks = qc.fingerprint("rules", "corrections", "edits"), config.days.fingerprint(), {}
+    scoped = [(rule.stations, rule.fingerprint("stations")) for rule in qc.scoped]
+    for station_id, site in catalog.sites.items():
+        own, place = config.stations.get(station_id), (site.lat, site.lon, site.elevation)
+        rows.append(Basis("days", station_id, digest(days, own and own.day_start, place[:2], site.timezone)))
+        rows.append(
+            Basis("derived", station_id, digest(config.fill.derive, spatial, place, site.wind_height))
+        )
+        rules = [text for stations, text in scoped if station_id in (stations or [station_id])]
+        edits = [edit.fingerprint() for edit in qc.edits if edit.station == station_id]
+        checks[station_id] = digest(config.fill.qc, general, rules, edits, place)
+    for entry in catalog.entries.values():
+        if entry.station_id in checks and (entry.readings or entry.series_id in witnesses):
+            site, phase = catalog.sites[entry.station_id], entry.first % entry.step
+            text = digest(checks[entry.station_id], phase, VARIABLES[entry.variable].declaration)
+            source = "readings" if entry.readings else "checked"
+            rows.append(
+                Basis(
+                    source,
+                    entry.station_id,
+                    text,
+                    entry.series_id,
+                    entry.variable,
+                    entry.step,
+                    site.lat,
+                    site.lon,
+                )
+            )
+    return rows
