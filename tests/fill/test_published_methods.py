@@ -10,7 +10,8 @@ from support import frame, in_a_row, load, rmse, values_of
 import wxetl
 from wxetl.fill.ar import both_ways, iterate
 from wxetl.fill.mice import impute
-from wxetl.stats.autoregression import bridge, burg
+from wxetl.stats.autoregression import bridge
+from wxetl.stats.autoregression import burg_with_gaps as burg
 
 NAN = np.nan
 

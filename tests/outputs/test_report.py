@@ -5,11 +5,9 @@ import numpy as np
 import polars as pl
 import pytest
 from playwright.sync_api import sync_playwright
-from scipy import stats
 from support import HOSTILE, load, write
 
 from wxetl.outputs.report.series_chart import extremes
-from wxetl.outputs.style import fit_gamma
 
 
 @pytest.fixture
@@ -110,9 +108,3 @@ def test_thinning_keeps_extremes_and_gaps():
     assert kept.size <= 502
     assert {777, 100_000} <= set(kept)
     assert np.isnan(values[kept]).any()
-
-
-@pytest.mark.parametrize("shape", [0.3, 0.8, 6])
-def test_the_gamma_fit_is_that_of_scipy(shape):
-    amounts = np.random.default_rng(2).gamma(shape, 7, 400)
-    assert fit_gamma(amounts) == pytest.approx(stats.gamma.fit(amounts, floc=0)[::2], rel=1e-6)

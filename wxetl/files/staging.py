@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from wxetl.errors import UsageError, WxetlError
+from wxetl.files.owner import hand_over
 
 
 @contextmanager
@@ -27,10 +28,16 @@ def whole_folder(folder: Path) -> Iterator[Path]:
     try:
         _clear_leftovers(folder)
         stage.mkdir(parents=True, exist_ok=True)
+        if made:
+            hand_over(folder, folder.parent)
         yield stage
         for file in sorted(path for path in stage.rglob("*") if path.is_file()):
             target = folder / file.relative_to(stage)
-            target.parent.mkdir(parents=True, exist_ok=True)
+            for parent in [parent for parent in reversed(target.parents) if not parent.exists()]:
+                parent.mkdir()
+                hand_over(parent, parent.parent)
+            if target.exists():
+                hand_over(file, target)
             file.replace(target)
     except OSError as error:
         raise WxetlError(

@@ -6,7 +6,6 @@ from wxetl.config import FillSettings
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.series import Floats, Mask, Neighborhood, runs
 from wxetl.stats import components
-from wxetl.stats.autoregression import burg
 from wxetl.variables import VARIABLES
 
 RAIN_REASON = (
@@ -14,6 +13,17 @@ RAIN_REASON = (
 )
 _ORDERS = (1, 2, 3, 4, 6, 9, 12, 24)
 _TRIAL_STEPS = 3000
+
+
+def burg(centred: Floats, order: int) -> Floats:
+    """a in y[t] = sum(a[i] y[t-1-i]). A series that fewer terms predict exactly, such as a constant, gets fewer."""
+    from statsmodels.tsa.stattools import levinson_durbin_pacf, pacf_burg
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reflections, variances = pacf_burg(centred, order, demean=False)
+    usable = np.isfinite(reflections[1:]) & (variances[:-1] > 1e-18)
+    reached = int(np.logical_and.accumulate(usable).sum())
+    return levinson_durbin_pacf(reflections[: reached + 1])[0] if reached else np.zeros(0)
 
 
 def both_ways(series: Floats, coefficients: Floats) -> Floats:

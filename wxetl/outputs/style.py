@@ -1,7 +1,6 @@
 """What the PDF figures and the HTML charts share."""
 
 import numpy as np
-from scipy.special import digamma, gammaln, polygamma
 
 from wxetl.series import Floats
 from wxetl.variables import VARIABLES, WET_MM
@@ -31,20 +30,19 @@ def wet(amounts: Floats) -> Floats:
 
 
 def fit_gamma(amounts: Floats) -> tuple[float, float] | None:
-    """The shape and scale of greatest likelihood, by Newton's method from Thom's estimate."""
-    skew = np.log(amounts.mean()) - np.log(amounts).mean() if amounts.size >= 5 else 0
-    if skew < 1e-6:
+    """The shape and scale of greatest likelihood."""
+    from scipy.stats import gamma
+
+    if amounts.size < 5 or np.log(amounts.mean()) - np.log(amounts).mean() < 1e-6:
         return None
-    shape = (1 + np.sqrt(1 + 4 * skew / 3)) / (4 * skew)
-    for _ in range(5):
-        shape = max(
-            shape - (np.log(shape) - digamma(shape) - skew) / (1 / shape - polygamma(1, shape)), shape / 2
-        )
-    return float(shape), float(amounts.mean() / shape)
+    shape, _, scale = gamma.fit(amounts, floc=0)
+    return float(shape), float(scale)
 
 
 def gamma_density(x: Floats, shape: float, scale: float) -> Floats:
-    return np.exp((shape - 1) * np.log(x) - x / scale - gammaln(shape) - shape * np.log(scale))
+    from scipy.stats import gamma
+
+    return gamma.pdf(x, shape, scale=scale)
 
 
 def rain_histogram(amounts: Floats) -> tuple[Floats, Floats]:

@@ -16,7 +16,7 @@ def _declination(day_of_year: Any) -> Floats:
 
 
 def extraterrestrial_radiation(lat_deg: Any, day_of_year: Any) -> Floats:
-    """Radiation on level ground at the top of the atmosphere, MJ/m² a day (ASCE eq. 21)."""
+    """Radiation on level ground at the top of the atmosphere, MJ/m² a day (ASCE-EWRI, 2005, eq. 21)."""
     lat, season = np.radians(lat_deg), 2 * np.pi * np.asarray(day_of_year) / 365
     declination = _declination(day_of_year)
     sunset = sunset_angle(lat_deg, declination)
@@ -30,7 +30,7 @@ def station_pressure(elevation_m: Any) -> Floats:
 
 
 def clear_sky_radiation(lat_deg: Any, day_of_year: Any, elevation_m: Any, ea_kpa: Any) -> Floats:
-    """The full clear-sky model, MJ/m² a day (ASCE Appendix D), for clean air."""
+    """The full clear-sky model for clean air, MJ/m² a day (ASCE-EWRI, 2005, appendix D)."""
     lat, pressure = np.radians(lat_deg), station_pressure(elevation_m)
     angle = 0.85 + 0.3 * lat * np.sin(2 * np.pi * np.asarray(day_of_year) / 365 - 1.39) - 0.42 * lat**2
     sine, water = np.maximum(np.sin(angle), 0.1), 0.14 * np.asarray(ea_kpa) * pressure + 2.1
@@ -40,7 +40,7 @@ def clear_sky_radiation(lat_deg: Any, day_of_year: Any, elevation_m: Any, ea_kpa
 
 
 def wind_at_2m(speed_ms: Any, height_m: Any) -> Floats:
-    """Over short grass (ASCE eq. 33)."""
+    """m/s over short grass, from a speed measured at another height (ASCE-EWRI, 2005, eq. 33)."""
     return np.asarray(speed_ms) * 4.87 / np.log(67.8 * np.asarray(height_m) - 5.42)
 
 
@@ -56,7 +56,10 @@ def reference_et(
     elevation_m: Any,
     surface: Literal["short", "tall"] = "short",
 ) -> Floats:
-    """ETo for the short surface (grass), ETr for the tall one (alfalfa), mm a day (ASCE eq. 1)."""
+    """ETo for the short surface (grass), ETr for the tall one (alfalfa), mm a day (ASCE-EWRI, 2005, eq. 1).
+
+    `rs_mj` is the day's global radiation in MJ/m².
+    """
     numerator, denominator = {"short": (900, 0.34), "tall": (1600, 0.38)}[surface]
     tmean, wind = (np.asarray(tmin_c) + np.asarray(tmax_c)) / 2, np.asarray(wind_2m_ms)
     clear = simple_clear_sky(extraterrestrial_radiation(lat_deg, day_of_year), elevation_m)

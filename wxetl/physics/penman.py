@@ -31,7 +31,11 @@ def penman(
     albedo: Any = 0.25,
     wind_function: Literal[1948, 1956] = 1956,
 ) -> Floats:
-    """Penman's combination equation, with his wind function of 1948 or 1956; not below 0."""
+    """Potential evapotranspiration, mm a day, by Penman's (1948) combination equation; not below 0.
+
+    It takes his wind function of 1948 or of 1956. Humidities are percent. `rs_mj` and `potential_mj` are the day's
+    radiation at the ground and above the atmosphere, MJ/m².
+    """
     tmean, (vapour, deficit) = np.add(tmin_c, tmax_c) / 2, _vapour(tmin_c, tmax_c, rhmin, rhmax)
     net = net_radiation(
         rs_mj,
@@ -54,7 +58,10 @@ def penman(
 def penman_without_wind(
     tmin_c: Any, tmax_c: Any, rhmin: Any, rhmax: Any, rs_mj: Any, *, potential_mj: Any
 ) -> Floats:
-    """Valiantzas's (2006) simplification. It has open water's albedo built in, so it runs higher than `penman`."""
+    """Potential evapotranspiration, mm a day, by Valiantzas's (2006) simplification. Arguments are as for `penman`.
+
+    It has open water's albedo built in, so it runs higher than `penman`.
+    """
     tmean, dryness = np.add(tmin_c, tmax_c) / 2, 1 - np.add(rhmin, rhmax) / 200
     clearness = np.clip(rs_mj / np.where(np.asarray(potential_mj) > 0, potential_mj, np.inf), 0, 1)
     return np.maximum(
@@ -76,7 +83,11 @@ def penman_monteith(
     canopy_resistance_sm: Any,
     elevation_m: Any,
 ) -> Floats:
-    """Negative when dew forms. A missing wind is taken as 2 m/s."""
+    """Evapotranspiration, mm a day, by the Penman-Monteith equation as in the meteoland guide (De Cáceres, 2017).
+
+    Humidities are percent, `net_mj` is MJ/m² a day and the resistance s/m. A missing wind is taken as 2 m/s. It is
+    negative when dew forms.
+    """
     tmean, pressure = np.add(tmin_c, tmax_c) / 2, air.air_pressure(elevation_m)
     resistance = 208 / np.maximum(np.where(np.isnan(wind_2m_ms), 2, wind_2m_ms), 1e-6)
     slope, gamma = air.saturation_slope(tmean), air.psychrometric_constant(tmean, pressure)

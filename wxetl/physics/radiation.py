@@ -36,9 +36,10 @@ def incident_radiation(
     ea_kpa: Any,
     precip_mm: Any,
 ) -> Floats:
-    """Global radiation by Thornton and Running (1999). `usual_range_c` is the mean of tmax - tmin over 31 days.
+    """Global radiation, MJ/m² a day, by Thornton and Running (1999).
 
-    It has no light from the sky, so a slope that the sun never reaches gets 0.
+    `range_c` is the day's tmax - tmin, and `usual_range_c` its mean over 31 days. There is no light from the sky, so
+    a slope that the sun never reaches gets 0.
     """
     sun = slopes.exposure(lat_deg, slope_deg, aspect_deg, declination_rad)
     top, dry = (
@@ -51,7 +52,10 @@ def incident_radiation(
 def longwave_radiation(
     rs_mj: Any, potential_mj: Any, *, tmin_c: Any, tmax_c: Any, ea_kpa: Any, elevation_m: Any
 ) -> Floats:
-    """The net outgoing long-wave radiation."""
+    """The net outgoing long-wave radiation, MJ/m² a day (ASCE-EWRI, 2005, eq. 17).
+
+    `rs_mj` and `potential_mj` are the day's radiation at the ground and above the atmosphere.
+    """
     return net_longwave(tmin_c, tmax_c, ea_kpa, rs_mj, simple_clear_sky(potential_mj, elevation_m))
 
 
@@ -65,7 +69,10 @@ def net_radiation(
     elevation_m: Any,
     albedo: Any = 0.08,
 ) -> Floats:
-    """It may be negative. The default albedo is that of open water."""
+    """Short-wave gain less long-wave loss, MJ/m² a day, as in the meteoland guide (De Cáceres, 2017).
+
+    It may be negative. The default albedo is that of open water.
+    """
     lost = longwave_radiation(
         rs_mj, potential_mj, tmin_c=tmin_c, tmax_c=tmax_c, ea_kpa=ea_kpa, elevation_m=elevation_m
     )
@@ -82,7 +89,7 @@ def diffuse_fraction(clearness: Any) -> Floats:
 
 @dataclass(frozen=True)
 class Fluxes:
-    """kW/m², and the sun's height in radians."""
+    """What `diurnal_radiation` gives (Spitters et al., 1986): kW/m², and the sun's height in radians."""
 
     sun_elevation: Floats
     potential: Floats
@@ -104,9 +111,9 @@ def diurnal_radiation(
     hour_angle_rad: Any,
     clear: Any = False,
 ) -> Fluxes:
-    """A day's radiation at an hour angle, split into direct, diffuse and PAR (Spitters et al., 1986).
+    """A day's radiation at an hour angle, kW/m², split into direct, diffuse and PAR (Spitters et al., 1986).
 
-    On a `clear` day, the light from around the sun counts as direct.
+    `rs_mj` is the day's total in MJ/m². On a `clear` day, the light from around the sun counts as direct.
     """
     sun = slopes.exposure(lat_deg, slope_deg, aspect_deg, declination_rad)
     height, top = sun.level + sun.swing * np.cos(hour_angle_rad), solar_constant_kw * slopes.potential(sun)

@@ -50,7 +50,7 @@ def exposure(lat_deg: Any, slope_deg: Any, aspect_deg: Any, declination_rad: Any
 
 
 def day_length(lat_deg: Any, slope_deg: Any, aspect_deg: Any, declination_rad: Any) -> Floats:
-    """Hours of direct sun."""
+    """Hours of direct sun on a slope (Garnier and Ohmura, 1968). The aspect is clockwise from north."""
     sun = exposure(lat_deg, slope_deg, aspect_deg, declination_rad)
     return (sun.ends - sun.begins).sum(axis=0) * 12 / np.pi
 
@@ -58,7 +58,10 @@ def day_length(lat_deg: Any, slope_deg: Any, aspect_deg: Any, declination_rad: A
 def sunrise_sunset(
     lat_deg: Any, slope_deg: Any, aspect_deg: Any, declination_rad: Any
 ) -> tuple[Floats, Floats]:
-    """The first and last hour angle with direct sun; NaN where there is none."""
+    """The first and last hour angle with direct sun on a slope, radians from solar noon (Garnier and Ohmura, 1968).
+
+    NaN where there is none.
+    """
     sun = exposure(lat_deg, slope_deg, aspect_deg, declination_rad)
     lit = sun.ends - sun.begins > 1e-12
     return np.fmin.reduce(np.where(lit, sun.begins, np.nan)), np.fmax.reduce(np.where(lit, sun.ends, np.nan))
@@ -73,7 +76,7 @@ def potential(sun: Exposure) -> Floats:
 def potential_radiation(
     lat_deg: Any, slope_deg: Any, aspect_deg: Any, declination_rad: Any, solar_constant_kw: Any
 ) -> Floats:
-    """What the slope would get without an atmosphere."""
+    """What a slope would get without an atmosphere, MJ/m² a day (Garnier and Ohmura, 1968)."""
     return solar_constant_kw * potential(exposure(lat_deg, slope_deg, aspect_deg, declination_rad))
 
 

@@ -11,7 +11,9 @@ _JULIAN_DAY_1970 = 2_440_588
 
 
 def julian_day(dates: Any) -> Floats:
-    """The Julian day number of dates or ISO strings; 2000-01-01 is 2451545."""
+    """The Julian day number, in days, of dates or ISO strings, as in the meteoland guide (De Cáceres, 2017).
+    2000-01-01 is 2451545.
+    """
     return np.asarray(dates, "datetime64[D]").astype(np.int64) + float(_JULIAN_DAY_1970)
 
 
@@ -39,13 +41,17 @@ def _orbit(julian: Any) -> tuple[Floats, Floats, Floats, Floats]:
 
 
 def declination(julian: Any) -> Floats:
-    """The sun's declination on a Julian day."""
+    """The sun's declination on a Julian day, radians, by the solar position formulas of the meteoland guide (De
+    Cáceres, 2017).
+    """
     longitude, obliquity, _, _ = _orbit(julian)
     return np.arcsin(np.sin(obliquity) * np.sin(longitude))
 
 
 def solar_constant(julian: Any) -> Floats:
-    """The flux at the top of the atmosphere on a Julian day, kW/m²."""
+    """The flux at the top of the atmosphere on a Julian day, kW/m²: 1.361 over the square of the sun's distance in
+    AU, as in the meteoland guide (De Cáceres, 2017).
+    """
     return _SOLAR_CONSTANT_KW / _orbit(julian)[2] ** 2
 
 
@@ -62,6 +68,7 @@ def sunset_angle(lat_deg: Any, declination_rad: Any) -> Floats:
 
 
 def sun_elevation(lat_deg: Any, declination_rad: Any, hour_angle_rad: Any) -> Floats:
+    """The sun's height above a level horizon, radians, without refraction (Garnier and Ohmura, 1968)."""
     lat = np.radians(lat_deg)
     sine = np.sin(lat) * np.sin(declination_rad) + np.cos(lat) * np.cos(declination_rad) * np.cos(
         hour_angle_rad

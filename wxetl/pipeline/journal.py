@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from wxetl.files.owner import hand_over
+
 
 def _path(warehouse: Path) -> Path:
     return warehouse.with_name(warehouse.name + ".last-run")
@@ -29,6 +31,7 @@ def note(warehouse: Path, **fields: Any) -> None:
     ):
         file.write(json.dumps(entry))
         file.truncate()
+    hand_over(_path(warehouse), warehouse, mode=True)
 
 
 def problem(warehouse: Path) -> str | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
+import polars as pl
 
 from wxetl.series import Floats, Ints
 
@@ -22,74 +22,87 @@ class Factor:
     removed: int = 0
 
 
+def _factors(periods: pl.DataFrame) -> list[Factor]:
+    return [Factor(**row) for row in periods.drop("period").iter_rows(named=True)]
+
+
 def correct_humidity(rhmax: Floats, rhmin: Floats, years: Ints) -> tuple[Floats, Floats, list[Factor]]:
     """Scale each calendar year so that its wettest 1 % of maxima average 100 %."""
-    rhmax, rhmin, factors = rhmax.copy(), rhmin.copy(), []
-    for year in np.unique(years):
-        steps = np.flatnonzero(years == year)
-        known = np.sort(rhmax[steps][~np.isnan(rhmax[steps])])
-        if not known.size or known[-1] <= 0:
-            continue
-        factor = float(100 / known[-max(1, known.size // 100) :].mean())
-        scaled = np.array([rhmax[steps], rhmin[steps]]) * factor
-        capped = np.count_nonzero((scaled > 100 + 1e-9) | (scaled < 0))
-        scaled = np.clip(scaled, 0, 100)
-        crossed = scaled[0] < scaled[1]
-        rhmax[steps], rhmin[steps] = np.where(crossed, np.nan, scaled)
-        factors.append(
-            Factor(
-                int(steps[0]),
-                int(steps[-1]),
-                factor,
-                "scaled",
-                known.size,
-                0,
-                int(capped),
-                2 * int(crossed.sum()),
-            )
+    high, low, factor = pl.col("high"), pl.col("low"), pl.col("factor")
+    wettest = high.rank("ordinal", descending=True) <= (high.count() // 100).clip(1)
+    scaled = [high * factor, low * factor]
+    days = (
+        pl.DataFrame({"high": rhmax, "low": rhmin, "period": years}, nan_to_null=True)
+        .with_row_index("step")
+        .with_columns(factor=pl.when(high.max() > 0).then(100 / high.filter(wettest).mean()).over("period"))
+        .with_columns(
+            *(
+                pl.coalesce(new.clip(0, 100), old).alias(old.meta.output_name())
+                for new, old in zip(scaled, (high, low))
+            ),
+            capped=pl.sum_horizontal((new > 100 + 1e-9) | (new < 0) for new in scaled),
         )
-    return rhmax, rhmin, factors
+        .with_columns(crossed=(factor.is_not_null() & (high < low)).fill_null(False))
+    )
+    years_done = (
+        days.drop_nulls("factor")
+        .group_by("period", maintain_order=True)
+        .agg(
+            first=pl.first("step"),
+            last=pl.last("step"),
+            factor=factor.first(),
+            outcome=pl.lit("scaled"),
+            values=high.count(),
+            capped=pl.sum("capped"),
+            removed=2 * pl.sum("crossed"),
+        )
+    )
+    new = days.select(pl.when(~pl.col("crossed")).then(pl.col("high", "low")))
+    return new["high"].to_numpy(), new["low"].to_numpy(), _factors(years_done)
 
 
 def correct_radiation(rs: Floats, rso: Floats) -> tuple[Floats, list[Factor]]:
     """Scale each 60 days so that its six clearest days meet the clear-sky value. Days without sun are left alone."""
-    out, factors = rs.copy(), []
-    for first in range(0, rs.size, 60):
-        period = np.arange(first, min(first + 60, rs.size))
-        steps = period[~np.isnan(rs[period]) & (rso[period] > 1)]
-        if not steps.size:
-            continue
-        values, clear = rs[steps], rso[steps]
-        changed = values > clear
-        if changed.sum() > 2:  # three or more are the sensor's habit, not spikes
-            changed[:] = False
-        despiked, values = int(changed.sum()), np.where(changed, 1.05 * clear, values)
-        best = np.argsort(values / clear, kind="stable")[-6:]
-        factor = (
-            float(clear[best].mean() / values[best].mean())
-            if steps.size >= 6 and values[best].mean() > 0
-            else None
+    value, clear, spike, factor, outcome = map(pl.col, ("value", "clear", "spike", "factor", "outcome"))
+    clearest = (value / clear).rank("ordinal") > pl.len().cast(pl.Int64) - 6
+    level, scaled = value.filter(clearest).mean(), outcome == "scaled"
+    lost = outcome.is_in(["too_few", "out_of_range"])
+    days = (
+        pl.DataFrame({"value": rs, "clear": rso}, nan_to_null=True)
+        .with_row_index("step")
+        .filter(value.is_not_null(), clear > 1)
+        .with_columns(period=pl.col("step") // 60)
+        # Three or more above the clear-sky value are the sensor's habit, not spikes.
+        .with_columns(spike=(value > clear) & ((value > clear).sum().over("period") <= 2))
+        .with_columns(value=pl.when(spike).then(1.05 * clear).otherwise(value))
+        .with_columns(
+            factor=pl.when(pl.len() >= 6, level > 0)
+            .then(clear.filter(clearest).mean() / level)
+            .over("period")
         )
-        if factor is None or not 0.5 <= factor <= 1.5:
-            out[steps] = np.nan
-            outcome = "too_few" if steps.size < 6 else "out_of_range"
-            factors.append(
-                Factor(first, int(period[-1]), factor, outcome, steps.size, despiked, 0, steps.size)
-            )
-            continue
-        scaled = not 0.97 <= factor <= 1.03
-        values = values * factor if scaled else values
-        capped = (changed | scaled) & (values > clear + 1e-9)
-        out[steps] = np.where(capped, clear, values)
-        factors.append(
-            Factor(
-                first,
-                int(period[-1]),
-                factor,
-                "scaled" if scaled else "unchanged",
-                steps.size,
-                despiked,
-                int(capped.sum()),
-            )
+        .with_columns(
+            outcome=pl.when(pl.len().over("period") < 6)
+            .then(pl.lit("too_few"))
+            .when(factor.is_between(0.97, 1.03))
+            .then(pl.lit("unchanged"))
+            .when(factor.is_between(0.5, 1.5))
+            .then(pl.lit("scaled"))
+            .otherwise(pl.lit("out_of_range"))
         )
-    return out, factors
+        .with_columns(value=pl.when(scaled).then(value * factor).when(~lost).then(value))
+        .with_columns(capped=((spike | scaled) & (value > clear + 1e-9)).fill_null(False))
+        .with_columns(value=pl.when("capped").then(clear).otherwise(value))
+    )
+    periods = days.group_by("period", maintain_order=True).agg(
+        first=pl.first("period") * 60,
+        last=(pl.first("period") * 60 + 59).clip(upper_bound=rs.size - 1),
+        factor=factor.first(),
+        outcome=outcome.first(),
+        values=pl.len(),
+        despiked=spike.sum(),
+        capped=pl.sum("capped"),
+        removed=lost.sum(),
+    )
+    out = rs.copy()
+    out[days["step"].to_numpy()] = days["value"].to_numpy()
+    return out, _factors(periods)

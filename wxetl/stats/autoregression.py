@@ -6,10 +6,10 @@ from scipy.linalg import solveh_banded
 from wxetl.series import Floats
 
 
-def burg(centred: Floats, order: int) -> Floats:
+def burg_with_gaps(centred: Floats, order: int) -> Floats:
     """a in y[t] = sum(a[i] y[t-1-i]), by Burg's recursion (Andersen, 1974).
 
-    Windows that touch a NaN are left out. Stops early where too few remain.
+    statsmodels' takes no gaps; here, windows that touch a NaN are left out. Stops early where too few remain.
     """
     forward, backward, coefficients = centred[1:], centred[:-1], np.zeros(0)
     valid = ~np.isnan(forward + backward)

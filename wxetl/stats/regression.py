@@ -33,18 +33,17 @@ def significant(design: Floats, y: Floats, level: float, fixed: int) -> list[int
 
     The first `fixed` are always kept.
     """
-    from scipy.special import stdtr
+    from statsmodels.regression.linear_model import OLS
 
-    gram, sums = design @ design.T, design @ y
-    kept = independent(gram)
+    kept = independent(design @ design.T)
     while len(kept) > fixed + 1:
-        inverse, freedom = np.linalg.inv(gram[kept][:, kept]), y.size - len(kept)
-        coefficients = inverse @ sums[kept]
-        variance = max(float(y @ y - coefficients @ sums[kept]), 1e-12) / freedom
-        t = np.abs(coefficients / np.sqrt(variance * np.diag(inverse)))[fixed:]
-        if 2 * stdtr(freedom, -t.min()) <= level:
+        with np.errstate(divide="ignore", invalid="ignore"):  # a perfect fit has no error to divide by
+            p_values = np.nan_to_num(
+                OLS(y, design[kept].T, hasconst=bool(fixed)).fit(method="qr").pvalues[fixed:], nan=1
+            )
+        if p_values.max() <= level:
             break
-        del kept[fixed + int(t.argmin())]
+        del kept[fixed + int(p_values.argmax())]
     return kept
 
 

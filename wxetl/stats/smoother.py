@@ -1,7 +1,6 @@
 """A Kalman smoother for a sum of slow and fast autoregressive parts, as one banded solve."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 from scipy.linalg import solveh_banded
@@ -26,7 +25,9 @@ class Smoother:
         lags = np.unique(np.geomspace(1, max(2, min(2 * scales[-1], z.size / 3)), 22).round().astype(int))
         sums, pairs = (np.array([a[lag:] @ a[:-lag] for lag in lags]) for a in (z, weight))
         correlation = sums / (pairs + 5) / (z @ z / weight.sum())
-        shares = _nonnegative_fit(np.exp(-lags[:, None] / scales), correlation)
+        from scipy.optimize import nnls
+
+        shares = nnls(np.exp(-lags[:, None] / scales), correlation)[0]
         shares *= min(1, 0.97 / max(shares.sum(), 1e-9))
         return cls(scales[shares > 0.002], shares[shares > 0.002], spread)
 
@@ -49,10 +50,3 @@ class Smoother:
             band.reshape(-1, parts + 1).T, pull, True, True, lower=True, check_finite=False
         )
         return states.reshape(size, parts) @ np.ones(parts)
-
-
-def _nonnegative_fit(columns: Floats, target: Floats) -> Floats:
-    """Least squares with no negative weight. Trying each subset of so few is quicker than importing a solver."""
-    subsets = np.array(list(product((0.0, 1.0), repeat=columns.shape[1])))
-    weights = (np.linalg.pinv(columns * subsets[:, None]) @ target * subsets).clip(0)
-    return weights[((weights @ columns.T - target) ** 2).sum(axis=1).argmin()]

@@ -3,7 +3,9 @@
 import errno
 import os
 import shutil
+import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
@@ -14,13 +16,15 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from wxetl.budget import Budget
-from wxetl.errors import BusyError, WarehouseError
+from wxetl.errors import BusyError, WarehouseError, WxetlWarning
+from wxetl.files.owner import hand_over
 from wxetl.warehouse import schema
 from wxetl.warehouse.store import Store, translate
 from wxetl.warehouse.upkeep import compact
 
 T = TypeVar("T")
 _POLL_S = 0.1
+_WINDOWS = os.name == "nt"
 
 
 @dataclass(frozen=True)
@@ -64,9 +68,28 @@ class WarehouseFile:
             store.close()
             raise
         store.close()
+        if not os.access(self.path, os.W_OK) or not os.access(self.path.parent, os.W_OK):
+            return self._migrated_copy()
         with self.writing() as change:
             change.write()
         return self.patiently(lambda: self.connect(self.path))
+
+    def _migrated_copy(self) -> Store:
+        """For a reader who may not write. The copy goes when it is closed."""
+        scratch = tempfile.TemporaryDirectory(prefix="wxetl-")
+        try:
+            copy = Path(shutil.copyfile(self.path, Path(scratch.name, self.path.name)))
+        except OSError as error:
+            raise WarehouseError(
+                f"{self.path} is of an earlier release, and cannot be copied to be read: {error.strerror}. Run any "
+                "wxetl command on it as a user who may write there."
+            ) from None
+        with self.connect(copy, write=True) as store:
+            schema.upgrade(store)
+        store = self.connect(copy)
+        store.path = self.path
+        store.scratch.enter_context(scratch)
+        return store
 
     @contextmanager
     def peeking(self) -> Iterator[Store | None]:
@@ -103,6 +126,7 @@ class WarehouseFile:
     def _acquire(self, lock: FileLock) -> None:
         try:
             lock.acquire(blocking=False)
+            hand_over(self.beside(".lock"), self.path, mode=True)
         except Timeout:
             who = "another wxetl"
             with suppress(OSError, ValueError):
@@ -126,6 +150,7 @@ class Change:
         self._old: Store | None = None
         self._new: Store | None = None
         self._held = ExitStack()
+        self._copied: tuple[int, int] | None = None
 
     @property
     def written(self) -> bool:
@@ -139,6 +164,7 @@ class Change:
         try:
             shutil.rmtree(self._work, ignore_errors=True)  # left by a writer that was killed
             self._work.mkdir()
+            hand_over(self._work, self._file.path, mode=True)
             (self._work / "pid").write_text(str(os.getpid()))
         except OSError as error:
             raise self._file.cannot_write(error) from None
@@ -164,6 +190,7 @@ class Change:
             copy = self._work / "copy" / self._file.path.name
             try:
                 copy.parent.mkdir(exist_ok=True)
+                hand_over(copy.parent, self._file.path, mode=True)
                 if self._old is not None:
                     self._copy(copy)
             except OSError as error:
@@ -178,7 +205,9 @@ class Change:
         source = self._held.enter_context(self._file.path.open("rb"))
         with copy.open("wb") as target:
             shutil.copyfileobj(source, target, 1 << 20)
-        shutil.copymode(self._file.path, copy)
+        hand_over(copy, self._file.path)
+        shutil.copystat(self._file.path, copy)
+        self._copied = _stamp(self._file.path)
 
     def commit(self) -> None:
         if self._new is None:
@@ -194,14 +223,41 @@ class Change:
             if self._old is None:
                 # A log whose database was deleted would be replayed into the new one.
                 self._file.beside(".wal").unlink(missing_ok=True)
-            elif os.name == "nt":
+            elif _WINDOWS:
                 self._old.close()  # Windows replaces no open file
                 self._held.close()
-            copy.replace(path)
-            if os.name != "nt":
-                _sync(path.parent)
+            self._file.patiently(lambda: self._swap(copy))
         except OSError as error:
             raise self._file.cannot_write(error) from None
+        try:
+            if not _WINDOWS:
+                _sync(path.parent)
+        except OSError as error:
+            warnings.warn(
+                f"{path} has been updated, but the disk did not confirm it ({error.strerror}). A power cut now could "
+                "bring back the state before this command. Check the disk.",
+                WxetlWarning,
+                stacklevel=1,
+            )
+
+    def _swap(self, copy: Path) -> None:
+        path = self._file.path
+        if _WINDOWS and self._copied and self._copied != _stamp(path):
+            raise WarehouseError(
+                f"Another program wrote to {path} meanwhile. Nothing was changed; try again."
+            )
+        try:
+            copy.replace(path)
+        except OSError as error:
+            # EPERM is a sticky folder's refusal, which no wait will lift.
+            if error.errno == errno.EBUSY or (
+                isinstance(error, PermissionError) and error.errno != errno.EPERM
+            ):
+                raise BusyError(
+                    f"{path} is open in another program, and this system replaces no open file "
+                    f"({error.strerror or error}). Close it there; nothing was changed."
+                ) from None
+            raise
 
     def clean_up(self) -> None:
         for store in (self._new, self._old):
@@ -210,6 +266,10 @@ class Change:
                     store.close()
         self._held.close()
         shutil.rmtree(self._work, ignore_errors=True)
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    return path.stat().st_mtime_ns, path.stat().st_size
 
 
 def _sync(path: Path) -> None:

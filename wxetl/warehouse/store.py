@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any, Self
 
 import duckdb
@@ -69,8 +69,9 @@ class Store:
                 "memory_limit": f"{budget.database_bytes}B",
             }
         )
-        self._scratch = None if spill else tempfile.TemporaryDirectory(prefix="wxetl-")
-        spill_to = Path(self._scratch.name) if self._scratch else spill
+        #: Temporary folders, which go with the connection.
+        self.scratch = ExitStack()
+        spill_to = spill or self.scratch.enter_context(tempfile.TemporaryDirectory(prefix="wxetl-"))
         self.con.execute(
             f"SET enable_progress_bar = false; SET temp_directory = {literal(f'{spill_to}/spill')}"
         )
@@ -88,8 +89,7 @@ class Store:
 
     def close(self) -> None:
         self.con.close()
-        if self._scratch:
-            self._scratch.cleanup()
+        self.scratch.close()
 
     def __enter__(self) -> Self:
         return self
@@ -151,9 +151,13 @@ class Store:
 def translate(error: BaseException, path: Path, *, opening: bool = False) -> WxetlError:
     """What a failure of DuckDB means to the user."""
     text = str(error).strip()
-    if re.search("Could not set lock|used by another process|file handle conflict|already attached", text):
-        holder = re.search(r"held in (.+?) \(PID (\d+)\)", text)
-        who = f"{Path(holder[1]).name} (process {holder[2]})" if holder else "another connection"
+    # Windows words its part in the user's language; "already open in" is DuckDB's own.
+    if re.search(
+        "Could not set lock|already open in|used by another process|file handle conflict|already attached",
+        text,
+    ):
+        holder = re.search(r"(?:held|already open) in\s+(.+?) \(PID (\d+)\)", text)
+        who = f"{PureWindowsPath(holder[1]).name} (process {holder[2]})" if holder else "another connection"
         return BusyError(f"{path} is open for writing in {who}. Close it there, or open it read-only.")
     if re.search("No space left|File too large|quota", text):
         return WarehouseError(

@@ -5,7 +5,7 @@ import numpy as np
 from wxetl.fill.auto.intervals import calibrate
 from wxetl.fill.auto.with_neighbors import error_of
 from wxetl.series import Clock, Floats, Mask, run_lengths
-from wxetl.stats.autoregression import bridge, burg
+from wxetl.stats.autoregression import bridge, burg_with_gaps
 from wxetl.stats.panels import Panel
 from wxetl.variables import VARIABLES
 
@@ -23,7 +23,7 @@ def _coefficients(variable: str, anomalies: Floats, clock: Clock) -> Floats:
     # Single dropouts would leave no window as long as the model.
     mended = np.interp(steps, steps[~missing], anomalies[~missing])
     mended[run_lengths(missing) > max(1, clock.per_day // 24)] = np.nan
-    return burg(mended, min(_order(variable, clock), int((~missing).sum()) // 20))
+    return burg_with_gaps(mended, min(_order(variable, clock), int((~missing).sum()) // 20))
 
 
 def estimate(

@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 from wxetl.errors import WxetlError, some
+from wxetl.outputs import templating
 from wxetl.outputs.exports.dataset import Dataset
-from wxetl.outputs.text import one_line, write_lines
+from wxetl.outputs.text import write_lines
 from wxetl.series import runs
 from wxetl.units import MJ_PER_WATT_DAY
 
@@ -36,12 +37,7 @@ def write(data: Dataset, folder: Path) -> None:
             values = days.select(expression).to_series()
             if values.count():
                 _check(station, values, days["date"])
-                lines = [
-                    " 3",
-                    " 2",
-                    f"{one_line(site['name'], plain=True):40.40}",
-                    f"{site['lat'] or 0:6.2f}" if suffix == "D13" else "",
-                ]
+                lines = templating.lines("help", site=site, suffix=suffix)
                 for (number,), part in days.select(year, value=values).group_by("date", maintain_order=True):
                     padded = np.append(part["value"].to_numpy(), np.zeros(370 - part.height))
                     lines += [

@@ -7,8 +7,9 @@ from typing import Any
 import polars as pl
 
 from wxetl.files.meteoland import INDEX, LAYOUT
+from wxetl.outputs import templating
 from wxetl.outputs.exports.dataset import Dataset
-from wxetl.outputs.text import as_text, one_line, write_lines
+from wxetl.outputs.text import write_lines
 from wxetl.units import MJ_PER_WATT_DAY
 
 
@@ -29,15 +30,7 @@ def write_point(days: pl.DataFrame, path: Path) -> None:
 
 def write_index(folder: Path, points: Iterable[tuple[str, str, dict[str, Any]]]) -> None:
     """Each point is its identifier, its file, and its description."""
-    lines = ["dir\tfilename\tx\ty\televation\tname"]
-    for point_id, file, site in points:
-        label, name = (
-            '"' + as_text(one_line(text)).replace('"', '""') + '"'
-            for text in (point_id, site.get("name") or point_id)
-        )
-        position = ("NA" if site[key] is None else str(site[key]) for key in ("lon", "lat", "elevation"))
-        lines.append("\t".join([label, ".", file, *position, name]))
-    write_lines(folder / INDEX, lines)
+    write_lines(folder / INDEX, templating.lines("meteoland_index", points=points))
 
 
 def file_name(name: str) -> str:

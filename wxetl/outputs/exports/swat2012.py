@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from wxetl.errors import WxetlError, some
+from wxetl.outputs import templating
 from wxetl.outputs.exports.dataset import Dataset
 from wxetl.outputs.text import write_lines
 
@@ -43,13 +44,9 @@ def write(data: Dataset, folder: Path) -> None:
                 sites.append(site)
                 columns.append(_fitted(values, site["station_id"], calendar["date"], data))
         if sites:
-            head = ["Station " + ",".join(names[site["station_id"]] for site in sites)]
-            # Five columns cannot hold a longitude such as -120.5, and the model skips these two lines.
-            head += [
-                f"{label:7}" + "".join(f"{site[key]:{width}.1f}"[:width] for site in sites)
-                for label, key in (("Lati", "lat"), ("Long", "lon"))
-            ]
-            head.append("Elev   " + "".join(f"{round(site['elevation']):{width}d}" for site in sites))
+            head = templating.lines(
+                "swat2012", names=[names[site["station_id"]] for site in sites], sites=sites, width=width
+            )
             layout = "%4d%03d" + "%5.1f" * len(sites) * len(variables)
             rows = zip(calendar["date"].dt.year(), calendar["date"].dt.ordinal_day(), np.hstack(columns))
             write_lines(folder / file, head + [layout % (year, day, *row) for year, day, row in rows])

@@ -1,11 +1,11 @@
 """SWAT+: a file for each station and variable, their lists, and the stations' weather generator."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import polars as pl
 
+from wxetl.outputs import templating
 from wxetl.outputs.exports.dataset import Dataset
 from wxetl.outputs.text import write_lines
 from wxetl.physics.asce import extraterrestrial_radiation
@@ -21,7 +21,6 @@ _FILES = {
     "hmd": [_HUMIDITY],
     "wnd": [pl.col("wind_speed")],
 }
-_TITLE = "written by wxetl"
 
 
 def write(data: Dataset, folder: Path) -> None:
@@ -37,25 +36,20 @@ def write(data: Dataset, folder: Path) -> None:
             if values.to_series().count():
                 written[kind].append(f"{name}.{kind}")
                 gaps[site["station_id"]] += sum(values.filter(~days["padding"]).null_count().row(0))
-                head = [
-                    f"{name}.{kind}: {_TITLE}",
-                    "nbyr tstep lat lon elev",
-                    f"{years.n_unique()} 0 {_position(site)}",
-                ]
+                head = templating.lines(
+                    "swatplus_series", file=f"{name}.{kind}", years=years.n_unique(), site=site
+                )
                 rows = zip(years, days["date"].dt.ordinal_day(), values.fill_null(-99).iter_rows())
                 write_lines(
                     folder / f"{name}.{kind}",
                     head + [f"{y:4d} {d:4d}" + "".join(f" {v:10.3f}" for v in row) for y, d, row in rows],
                 )
         if (statistics := _generator(days, site["lat"])) is not None:
-            generators[name] = [f"{name} {_position(site)} {years.n_unique()}", " ".join(statistics.columns)]
-            generators[name] += [
-                " ".join(f"{value:10.3f}" for value in row) for row in statistics.iter_rows()
-            ]
+            generators[name] = (site, years.n_unique(), statistics)
     for kind, files in written.items():
-        if files:  # the model finds names by binary search
-            write_lines(folder / f"{kind}.cli", [f"{kind}.cli: {_TITLE}", "filename", *sorted(files)])
-    lines = [f"weather-sta.cli: {_TITLE}", "name wgn pcp tmp slr hmd wnd pet atmo_dep"]
+        if files:
+            write_lines(folder / f"{kind}.cli", templating.lines("swatplus_list", kind=kind, files=files))
+    stations = []
     for name, site in sorted(sites.items()):
         nearest = min(
             sorted(generators),
@@ -63,15 +57,11 @@ def write(data: Dataset, folder: Path) -> None:
             default="null",
         )
         files = [f"{name}.{kind}" if f"{name}.{kind}" in written[kind] else "sim" for kind in _FILES]
-        lines.append(" ".join([name, name if name in generators else nearest, *files, "null", "null"]))
-    write_lines(folder / "weather-sta.cli", lines)
+        stations.append([name, name if name in generators else nearest, *files])
+    write_lines(folder / "weather-sta.cli", templating.lines("swatplus_stations", stations=stations))
     if generators:
         write_lines(
-            folder / "weather-wgn.cli",
-            [
-                f"weather-wgn.cli: {_TITLE}",
-                *(line for name in sorted(generators) for line in generators[name]),
-            ],
+            folder / "weather-wgn.cli", templating.lines("swatplus_generators", generators=generators)
         )
     else:
         data.warnings.append(
@@ -82,10 +72,6 @@ def write(data: Dataset, folder: Path) -> None:
             f"Where a station has no file for {', '.join(generated)}, SWAT+ is told to generate it."
         )
     data.note_gaps(gaps, "-99, which SWAT+ replaces with generated weather")
-
-
-def _position(site: dict[str, Any]) -> str:
-    return f"{site['lat']:.4f} {site['lon']:.4f} {site['elevation']:.1f}"
 
 
 def _generator(days: pl.DataFrame, lat: float) -> pl.DataFrame | None:

@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from wxetl import __version__
+from wxetl.outputs import templating
 from wxetl.outputs.exports import what_figures
 from wxetl.outputs.exports.dataset import Dataset
 from wxetl.outputs.text import as_text, distinct_names, one_line
@@ -25,11 +26,21 @@ _REGRESSIONS = {"lad": "Least Absolute Deviations", "ols": "Ordinary Least Squar
 Row = Sequence[object]
 
 
-def _save(path: Path, data: Dataset, rows: Iterable[Row]) -> None:
+def _save(path: Path, data: Dataset, rows: Iterable[Row], site: dict[str, Any] | None = None) -> None:
+    """Under the heading of a station's files, if `site` is given."""
+    delimiter = "," if data.settings.delimiter == "comma" else "\t"
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(
-            file, delimiter="," if data.settings.delimiter == "comma" else "\t", lineterminator="\n"
-        ).writerows(rows)
+        if site:
+            file.write(
+                templating.render(
+                    "exports/what.txt",
+                    site=site,
+                    delimiter=delimiter,
+                    version=__version__,
+                    today=date.today(),
+                )
+            )
+        csv.writer(file, delimiter=delimiter, lineterminator="\n").writerows(rows)
 
 
 def _text(text: str | None) -> str:
@@ -38,23 +49,6 @@ def _text(text: str | None) -> str:
 
 def _share(count: int, total: int, of: str = "") -> str:
     return f"{count} ({100 * count / max(total, 1):.1f} %{of})"
-
-
-def _heading(site: dict[str, Any]) -> list[Row]:
-    position = [
-        (label, "nan" if site[key] is None else site[key])
-        for label, key in (("Latitude", "lat"), ("Longitude", "lon"), ("Elevation", "elevation"))
-    ]
-    made = [("Created by", f"wxetl {__version__}"), ("Created on", f"{date.today():%d/%m/%Y}")]
-    return [
-        ("Station Name", _text(site["name"])),
-        ("Province", _text(site["region"])),
-        *position,
-        ("Climate Identifier", _text(site["station_id"])),
-        (),
-        *made,
-        (),
-    ]
 
 
 def write(data: Dataset, folder: Path) -> None:
@@ -78,12 +72,12 @@ def write(data: Dataset, folder: Path) -> None:
             days.unpivot(list(NAMES), index="date"), on=["date", "variable"], maintain_order="left"
         )
         missing = [days[name].null_count() + estimates.filter(variable=name).height for name in NAMES]
-        _save(own / f"{stem}.out", data, _heading(site) + _values(days, site, data))
-        _save(own / f"{stem}.log", data, _heading(site) + _log(site, days, estimates, missing))
+        _save(own / f"{stem}.out", data, _values(days, site, data), site)
+        _save(own / f"{stem}.log", data, _log(site, days, estimates, missing), site)
         what_figures.normals(site, data.about("report/normals", station), own / "weather_normals.pdf")
         trials = data.about("report/trials", station).filter(pl.col("variable").is_in(list(NAMES)))
         if trials.height:
-            _save(own / f"{stem}.err", data, _heading(site) + _errors(trials))
+            _save(own / f"{stem}.err", data, _errors(trials), site)
             for (name,), tried in trials.group_by("variable"):
                 what_figures.scatter(site, name, tried, own / f"{NAMES[name]}.pdf")
                 if name == "precip":

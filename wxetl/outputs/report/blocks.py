@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from wxetl.outputs.templating import number, render
-from wxetl.outputs.text import for_spreadsheets, safe_name
+from wxetl.outputs.text import as_text, for_spreadsheets, safe_name
 
 Json = dict[str, Any]
 
@@ -108,9 +108,11 @@ def write_page(path: Path, root: str, title: str, subtitle: str, sections: list[
             if block.footer is None
             else pl.concat([block.rows, block.footer], how="vertical_relaxed")
         )
-        for_spreadsheets(rows.with_columns(pl.col(pl.Float64).round(5))).write_csv(
-            tables / f"{block.name}.csv", include_bom=True
-        )
+        cells = for_spreadsheets(rows.with_columns(pl.col(pl.Float64).round(5)))
+        cells = cells.with_columns(pl.col(pl.Datetime).dt.strftime("%Y-%m-%d %H:%M:%S")).cast(pl.String)
+        text = render("report/table.csv", columns=map(as_text, rows.columns), rows=cells.iter_rows())
+        # The byte order mark makes Excel read it as UTF-8.
+        (tables / f"{block.name}.csv").write_text(text, encoding="utf-8-sig", newline="")
     page = render(
         "report/page.html", root=root, title=title, subtitle=subtitle, sections=sections, tables=tables.name
     )

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from wxetl.errors import UsageError, WxetlError
+from wxetl.files.owner import hand_over
 from wxetl.pipeline import journal
 from wxetl.pipeline.execution.job import Job, Progress
 from wxetl.pipeline.freshness import due
@@ -51,7 +52,10 @@ def _log(path: Path | None, entry: dict[str, object]) -> list[str]:
     try:
         if path:
             path.parent.mkdir(parents=True, exist_ok=True)
+            new = not path.exists()
             with path.open("a", encoding="utf-8") as file:
+                if new:
+                    hand_over(path, path.parent)
                 file.write(
                     json.dumps(
                         {"time": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"} | entry, ensure_ascii=False
