@@ -1,10 +1,18 @@
 import os
+import runpy
 
 import pytest
-from support import load
+from support import ROOT, load
 
 import wxetl
 from wxetl import synthetic
+
+LOOPBACK = ROOT / "tests" / "loopback"
+runpy.run_path(str(LOOPBACK / "sitecustomize.py"))
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(LOOPBACK), os.environ.get("PYTHONPATH")]))
+# A proxy on this machine would carry a request off it.
+for _name in [name for name in os.environ if name.lower() in ("http_proxy", "https_proxy", "all_proxy")]:
+    del os.environ[_name]
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 """Helpers that the tests share."""
 
+import ctypes
 import os
 import subprocess
 import sys
@@ -26,6 +27,12 @@ def cli(*args, code=0, **kwargs):
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == code, done.stdout + done.stderr
     return done
+
+
+def bound_by_permissions():
+    """Root writes anywhere, unless it gives up CAP_DAC_OVERRIDE (1) with PR_CAPBSET_DROP (24)."""
+    if os.geteuid() == 0:
+        ctypes.CDLL(None).prctl(24, 1, 0, 0, 0)
 
 
 def write(name, text):

@@ -1,11 +1,12 @@
 -- Mark what rests on the rows of `changed`, along the edges of the graph in `graph`.
 CREATE OR REPLACE TEMP TABLE edges AS FROM graph;
 
+-- What is not yet marked all through, with the time that it covers.
 CREATE OR REPLACE TEMP TABLE open AS
 SELECT
     m.layer, m.subject, m.series_id, m.reach_km, m.options, s.variable, s.step_s, t.lat, t.lon,
-    CASE WHEN s.series_id IS NULL THEN m.first_time ELSE least(s.first_time, s.filled_from) END AS first_time,
-    CASE WHEN s.series_id IS NULL THEN m.last_time ELSE greatest(s.last_time, s.filled_to) END AS last_time
+    CASE m.layer WHEN 'checked' THEN s.first_time WHEN 'filled' THEN s.filled_from ELSE m.first_time END AS first_time,
+    CASE m.layer WHEN 'checked' THEN s.last_time WHEN 'filled' THEN s.filled_to ELSE m.last_time END AS last_time
 FROM wx.made AS m
 LEFT JOIN wx.series AS s USING (series_id)
 LEFT JOIN wx.stations AS t ON t.station_id = s.station_id

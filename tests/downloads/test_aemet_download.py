@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 import threading
 from datetime import date, timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -213,3 +214,9 @@ def test_replaying_the_real_samples(wh, service):
     wh.download("aemet", "latest", "3195", url=service.url)
     assert wh.sql("SELECT tmin FROM daily WHERE station_id = '0016A' AND date = '2020-01-01'").item() == -1.2
     assert wh.sql("SELECT pressure FROM subdaily WHERE time = '2021-01-08 14:00'").item() == 929.9
+
+
+def test_the_suite_refuses_other_addresses():
+    """The event is only announced; nothing is looked up."""
+    with pytest.raises(SystemExit, match="tried to reach"):
+        sys.audit("socket.getaddrinfo", "service.invalid", 443, 0, 0, 0)

@@ -144,6 +144,7 @@ def test_span_follows_the_network_unless_the_station_has_closed():
     assert values_of(wh, "C", "tmax")["origin"][500:].to_list() == ["missing"] * 10 + ["estimated"] * 10
 
 
+@pytest.mark.filterwarnings("ignore::wxetl.WxetlWarning")
 def test_a_late_reading_replaces_its_estimate(weather):
     a, b = weather[:2]
     wh = load(frame("tmax", A=hide(a, 1), B=b), in_a_row("AB"))

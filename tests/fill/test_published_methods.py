@@ -12,6 +12,7 @@ from wxetl.fill.ar import both_ways, iterate
 from wxetl.fill.mice import impute
 from wxetl.stats.autoregression import bridge
 from wxetl.stats.autoregression import burg_with_gaps as burg
+from wxetl.stats.regression import significant
 
 NAN = np.nan
 
@@ -130,3 +131,15 @@ def test_validate_says_how_long_a_gap_stays_within_table_1():
     wh = load(frame("tmean", A=10 * np.sin(np.arange(6000) / 20)))
     result = wh.validate(methods="ar", order=1, gap_lengths=[1, 3, 28], qc=False)
     assert result.tolerances["longest_gap_steps"].item() == 3
+
+
+def test_significance_drops_the_neighbour_that_adds_nothing(rng):
+    """Noise that is made orthogonal to all else has a t of exactly 0."""
+    signal, error, noise = rng.normal(size=(3, 200))
+    others = np.c_[np.ones(200), signal, error]
+    noise -= others @ np.linalg.lstsq(others, noise)[0]
+    assert significant(np.array([np.ones(200), noise, signal]), 2 * signal + error, 0.05, 1) == [0, 2]
+
+
+def test_ar_fills_a_constant_series_with_that_constant():
+    assert iterate(np.array([3.0] * 20 + [np.nan] + [3.0] * 20), 4, 0.001, 50)[0][20] == 3

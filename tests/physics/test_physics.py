@@ -1,5 +1,7 @@
 """Against the reference tables: their `_right` columns, and meteoland 0.5.9's where it is comparable."""
 
+import re
+
 import numpy as np
 import polars as pl
 import pytest
@@ -166,3 +168,10 @@ def test_worked_examples_of_fao_56():
     assert physics.day_length(-20, 0, 0, 0.120) == pytest.approx(11.7, abs=0.05)
     weather = {"tmin_c": 19.1, "tmax_c": 25.1, "ea_kpa": 2.1, "elevation_m": 0}
     assert physics.longwave_radiation(14.5, 25.1, **weather) == pytest.approx(3.5, abs=0.05)
+
+
+@pytest.mark.parametrize("name", physics.__all__)
+def test_each_function_gives_its_unit_and_source(name):
+    text = " ".join(getattr(physics, name).__doc__.split())
+    assert re.search(r"\b(19|20)\d\d\b", text)
+    assert re.search(r"kPa|°C|kW/m²|MJ/|mm a day|radians|kg/|m/s|[Pp]ercent|Hours|in days", text)

@@ -1,6 +1,5 @@
 """Whatever befalls a run, nothing is lost, and the next one succeeds."""
 
-import ctypes
 import os
 import random
 import resource
@@ -14,7 +13,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from support import WXETL, cli, everything, project, write
+from support import WXETL, bound_by_permissions, cli, everything, project, write
 
 import wxetl
 
@@ -93,12 +92,6 @@ def test_a_full_disk(site, share):
     assert site.values().equals(site.before)
     cli("status", "--check", cwd="site", code=1)
     site.recovers()
-
-
-def bound_by_permissions():
-    """Root writes anywhere, unless it gives up CAP_DAC_OVERRIDE (1) with PR_CAPBSET_DROP (24)."""
-    if os.geteuid() == 0:
-        ctypes.CDLL(None).prctl(24, 1, 0, 0, 0)
 
 
 def test_a_read_only_folder(site):

@@ -76,7 +76,11 @@ def test_thirty_nights_and_a_refit_equal_one_fresh_run(network, split):
     assert after["value"].null_count() == 0
     assert after["date"].max() == nights[-1]
     assert after.filter(pl.col("date") >= nights[0], pl.col("origin") == "estimated").height >= 3 * 15
-    settled = pl.col("date") < nights[0] - timedelta(1)
+    # New readings have a say in the gaps that reach into the ten days before them, and in no others.
+    reached = warehouse.sql(
+        "SELECT min(first_time)::DATE FROM gaps WHERE last_time >= ?", [nights[0] - timedelta(11)]
+    )
+    settled = pl.col("date") < reached.item()
     kept = ["station_id", "date", "variable", "value", "origin", "lower", "upper"]
     assert_frame_equal(
         after.filter(settled).select(kept), before.filter(settled).select(kept), check_exact=True
@@ -215,6 +219,7 @@ def test_the_check_fails_after_a_failed_run_and_for_a_silent_station(network, sp
     cli("status", "--check")
 
 
+@pytest.mark.filterwarnings("ignore::wxetl.WxetlWarning")
 def test_a_removed_station_leaves_what_a_warehouse_without_it_has(network):
     rows = network.daily.select(COLUMNS)
     warehouse = project(rows, network.stations)

@@ -210,7 +210,7 @@ def test_dry_run_shows_and_stores_nothing(wh):
         "70A01",
         "2020-01-01 to 2020-01-03",
         "Max Temp (°C) -> tmax, in C",
-        "Not used: Total Snow (cm)",
+        "Total Snow (cm) -> snowfall, in cm",
         "1.50",
     ):
         assert part in shown

@@ -125,9 +125,9 @@ def test_garbled_tables_are_refused_or_load_whole(wh):
     ],
 )  # fmt: skip
 def test_names_and_units(wh, header, cell, variable, expected):
-    result = wh.ingest(write("a.csv", table(f"date,{header},Snow depth", f"{cell},1")))
+    result = wh.ingest(write("a.csv", table(f"date,{header},Cloud cover", f"{cell},1")))
     assert column(wh, variable) == [pytest.approx(expected)]
-    assert result.unused == ["Snow depth"]
+    assert result.unused == ["Cloud cover"]
 
 
 def test_long_and_wide_by_station(wh):
