@@ -214,7 +214,7 @@ def test_a_new_entry_is_all_that_a_variable_needs(monkeypatch):
     grass = replace(variables.VARIABLES["tdew"], name="tgrass", aliases="grass", at_most={})
     monkeypatch.setitem(variables.BUILT_IN, "tgrass", grass)
     monkeypatch.setattr(headers, "_known", headers._known.__wrapped__)  # it was cached before this entry
-    warehouse = load(frame("tgrass", A=[1, 2, np.nan, 75, 3]))
+    warehouse = load(frame("tgrass", A=[1, 2, np.nan, -55, 3]))
     assert warehouse.fill().filled == 2
     assert warehouse.sql("SELECT count(tgrass) FROM daily").item() == 5
 

@@ -29,6 +29,16 @@ CASES = {
         {},
         {"snowfall": 2.5, "snow_depth": 13, "wind_gust": 12, "sunshine": 1.5, "slp": 1013.2},
     ),
+    "ghcnd, Canada in km/h": (
+        "CA000000001,20200101,WSFG,0,,,C,\nCA000000001,20200102,WSFG,540,,,C,\n",
+        {},
+        {"wind_gust": 15},
+    ),
+    "ghcnd, Canada in m/s": (
+        "CA000000001,20200101,WSFG,300,,,C,\nCA000000001,20200102,WSFG,86,,,C,\n",
+        {},
+        {"wind_gust": 30},
+    ),
     "cdo, us": (
         CDO.format("1.0,5.0,25,90"),
         {"unit_system": "us"},

@@ -55,6 +55,8 @@ def read(document: Document) -> Content:
         with unless_minor(ELEMENTS[element][0], []):  # it is then listed as unused
             columns[element] = _column(cells, element, document.options)
     known = {*_STRUCTURE, *_OLD_FLAGS, *columns}
+    if "WSFG" in columns:  # Canada's may be km/h taken for m/s, which the order's conversion hides
+        columns["WSFG"].values[ids.str.starts_with("CA").to_numpy()] = np.nan
     if "WSFG" in columns and "WSF5" in columns:
         peak, five = columns["WSFG"], columns.pop("WSF5")
         lacks = np.isnan(peak.values)

@@ -57,6 +57,7 @@ def flags_of(measurement: pl.Series, quality: pl.Series) -> Flags:
 
 def read(document: Document) -> Content:
     rows, content = _dly(document) if _is_dly(document) else _csv(document), Content()
+    rows = _with_canadian_gusts(rows)
     content.unused = sorted(set(rows["element"].unique()) - {*ELEMENTS, "DAPR"})
     keys = ["id", "date"]
     for element, (variable, unit) in ELEMENTS.items():
@@ -81,6 +82,17 @@ def read(document: Document) -> Content:
         if own.height:
             content.sheets.append(Sheet(own["id"], own["date"], own["line"].to_numpy(), [column], DAY))
     return content
+
+
+def _with_canadian_gusts(rows: pl.DataFrame) -> pl.DataFrame:
+    """Some versions hold Canada's gusts in tenths of km/h, not of m/s, with 0 for any under 31 km/h."""
+    value, gust = pl.col("value"), (pl.col("element") == "WSFG") & pl.col("id").str.starts_with("CA")
+    if not rows.select(gust.any()).item():
+        return rows
+    whole_kmh = (~gust | (value == 0) | ((value % 10 == 0) & (value >= 280))).all().over("id")
+    return rows.remove(gust & (value == 0)).with_columns(
+        value=pl.when(gust & whole_kmh).then(value / 3.6).otherwise(value)
+    )
 
 
 def _csv(document: Document) -> pl.DataFrame:
