@@ -8,29 +8,54 @@
 -- eto: ASCE short (grass) reference evapotranspiration, mm
 -- etr: ASCE tall (alfalfa) reference evapotranspiration, mm
 -- hargreaves: Hargreaves-Samani reference evapotranspiration, mm
--- thornthwaite: Thornthwaite potential evapotranspiration, mm; needs readings in all twelve months
+-- thornthwaite: Thornthwaite potential evapotranspiration, mm; needs readings in all twelve months, and a climate milder than the tundra
 -- penman: Penman's potential evapotranspiration, mm; NULL until a fill with --derive
 -- estimated_inputs: Whether any input that was used is an estimate
 -- estimated_variables: Which ones
+-- reason: What is missing, impossible or beyond a formula's range, where a value is NULL
 CREATE OR REPLACE VIEW daily_et AS
-WITH days AS (
+WITH possible (variable, low, high) AS (
+    -- Before quality control, a code or a wrong unit can stand where a reading should.
+    VALUES
+        ('tmax', -90, 60), ('tmin', -90, 60), ('tmean', -90, 60), ('tdew', -90, 60), ('ea', 0, 8), ('rhmax', 0, 110),
+        ('rhmin', 0, 110), ('rhmean', 0, 110), ('wind_speed', 0, 75), ('rs', -20, 2000)
+),
+inputs AS (
     SELECT
-        s.station_id, v.time::DATE AS date,
-        any_value(v.value) FILTER (s.variable = 'tmax') AS tmax,
-        any_value(v.value) FILTER (s.variable = 'tmin') AS tmin,
-        any_value(v.value) FILTER (s.variable = 'tmean') AS tmean,
-        any_value(v.value) FILTER (s.variable = 'tdew') AS tdew,
-        any_value(v.value) FILTER (s.variable = 'ea') AS ea,
-        wx.at_most(any_value(v.value) FILTER (s.variable = 'rhmax'), 100) / 100 AS rhmax,
-        wx.at_most(any_value(v.value) FILTER (s.variable = 'rhmin'), 100) / 100 AS rhmin,
-        wx.at_most(any_value(v.value) FILTER (s.variable = 'rhmean'), 100) / 100 AS rhmean,
-        any_value(v.value) FILTER (s.variable = 'wind_speed') AS wind_speed,
-        any_value(v.value) FILTER (s.variable = 'rs') * 0.0864 AS rs_mj,
-        coalesce(list(s.variable) FILTER (v.share_estimated > 0), []) AS guessed
+        s.station_id, v.time::DATE AS date, s.variable, v.share_estimated,
+        v.value NOT BETWEEN p.low AND p.high AS impossible,
+        CASE WHEN v.value BETWEEN p.low AND p.high THEN v.value END AS value
     FROM wx.all_values AS v
     JOIN wx.series AS s USING (series_id)
+    LEFT JOIN possible AS p ON p.variable = s.variable
     WHERE s.step_s = 86400
-    GROUP BY s.station_id, date
+),
+pivoted AS (
+    SELECT
+        station_id, date,
+        any_value(value) FILTER (variable = 'tmax') AS tmax,
+        any_value(value) FILTER (variable = 'tmin') AS tmin,
+        any_value(value) FILTER (variable = 'tmean') AS tmean,
+        any_value(value) FILTER (variable = 'tdew') AS tdew,
+        any_value(value) FILTER (variable = 'ea') AS ea,
+        wx.at_most(any_value(value) FILTER (variable = 'rhmax'), 100) / 100 AS rhmax,
+        wx.at_most(any_value(value) FILTER (variable = 'rhmin'), 100) / 100 AS rhmin,
+        wx.at_most(any_value(value) FILTER (variable = 'rhmean'), 100) / 100 AS rhmean,
+        any_value(value) FILTER (variable = 'wind_speed') AS wind_speed,
+        any_value(value) FILTER (variable = 'rs') * 0.0864 AS rs_mj,
+        coalesce(list(variable) FILTER (share_estimated > 0), []) AS guessed,
+        list(variable) FILTER (impossible) AS impossible
+    FROM inputs
+    GROUP BY station_id, date
+),
+days AS (
+    SELECT
+        * REPLACE (
+            CASE WHEN p.tmin > p.tmax THEN NULL ELSE p.tmax END AS tmax,
+            CASE WHEN p.tmin > p.tmax THEN NULL ELSE p.tmin END AS tmin
+        ),
+        p.tmin > p.tmax AS crossed
+    FROM pivoted AS p
 ),
 heat AS (
     SELECT station_id, CASE WHEN count(normal) = 12 THEN sum(pow(wx.at_least(normal, 0) / 5, 1.514)) END AS index
@@ -59,7 +84,8 @@ sourced AS (
 ),
 air AS (
     SELECT
-        d.station_id, d.date, d.tmax, d.tmin, d.rs_mj, d.ea_source, t.lat, t.elevation, h.index,
+        d.station_id, d.date, d.tmax, d.tmin, d.rs_mj, d.wind_speed, d.ea_source, d.impossible, d.crossed,
+        t.lat, t.elevation, h.index,
         (d.tmax + d.tmin) / 2 AS midrange, coalesce(d.tmean, midrange) AS warmth,
         wx.at_least(CASE d.ea_source
             WHEN 'ea' THEN d.ea
@@ -70,9 +96,12 @@ air AS (
             WHEN 'rhmean' THEN wx.saturation(midrange) * d.rhmean
             ELSE wx.saturation(d.tmin)
         END, 0) AS vapour,
-        d.wind_speed * 4.87 / ln(67.8 * coalesce(t.wind_height, 2) - 5.42) AS wind_2m,
+        t.wind_height < 0.5 AS low_mast,
+        CASE WHEN low_mast THEN NULL ELSE d.wind_speed * 4.87 / ln(67.8 * coalesce(t.wind_height, 2) - 5.42) END AS wind_2m,
         101.3 * pow((293 - 0.0065 * t.elevation) / 293, 5.26) AS pressure,
         wx.extraterrestrial(t.lat, d.date) AS ra_mj,
+        -- The margin is for twilight, and a pyranometer's offset in the polar night.
+        d.rs_mj > ra_mj + 2 AS too_bright,
         wx.at_least(sin(
             0.85 + 0.3 * radians(t.lat) * wx.declination(d.date) / 0.409 - 0.42 * pow(radians(t.lat), 2)
         ), 0.1) AS sun,
@@ -91,12 +120,14 @@ terms AS (
             WHEN ra_mj > 0 THEN wx.at_most(wx.at_least(rs_mj / ((0.75 + 2e-5 * elevation) * ra_mj), 0.3), 1)
             ELSE ra_mj + 0.5
         END AS clearness,
-        0.77 * rs_mj - 4.901e-9 * (pow(tmax + 273.16, 4) + pow(tmin + 273.16, 4)) / 2
+        0.77 * CASE WHEN too_bright THEN NULL ELSE rs_mj END
+            - 4.901e-9 * (pow(tmax + 273.16, 4) + pow(tmin + 273.16, 4)) / 2
             * (0.34 - 0.14 * sqrt(vapour)) * (1.35 * clearness - 0.35) AS net_mj,
         4098 * wx.saturation(midrange) / pow(midrange + 237.3, 2) AS slope,
         0.000665 * pressure AS gamma,
         gamma * wind_2m * wx.at_least((wx.saturation(tmax) + wx.saturation(tmin)) / 2 - vapour, 0) / (midrange + 273) AS drying,
-        ln(nullif(vapour, 0) / 0.6108) AS log_ratio
+        ln(nullif(vapour, 0) / 0.6108) AS log_ratio,
+        wx.at_most(wx.at_least(warmth, 26.5), 37.5) AS hot
     FROM air
 )
 SELECT
@@ -107,12 +138,27 @@ SELECT
     (0.408 * slope * net_mj + 900 * drying) / (slope + gamma * (1 + 0.34 * wind_2m)) AS eto,
     (0.408 * slope * net_mj + 1600 * drying) / (slope + gamma * (1 + 0.38 * wind_2m)) AS etr,
     0.0023 * wx.at_least(midrange + 17.8, 0) * sqrt(wx.at_least(tmax - tmin, 0)) * 0.408 * ra_mj AS hargreaves,
-    16 * pow(
-        10 * wx.at_least(warmth, 0) / CASE WHEN index = 0 THEN 'Infinity'::DOUBLE ELSE index END,
-        6.75e-7 * pow(index, 3) - 7.71e-5 * pow(index, 2) + 1.7912e-2 * index + 0.49239
-    ) * 24 / pi() * wx.sunset(lat, date) / 360 AS thornthwaite,
-    p.penman,
+    CASE WHEN index >= 10 THEN wx.at_most(
+        16 * pow(
+            10 * wx.at_least(warmth, 0) / index,
+            6.75e-7 * pow(index, 3) - 7.71e-5 * pow(index, 2) + 1.7912e-2 * index + 0.49239
+        ),
+        -415.85 + 32.24 * hot - 0.43 * pow(hot, 2)
+    ) * 24 / pi() * wx.sunset(lat, date) / 360 END AS thornthwaite,
+    CASE WHEN crossed OR too_bright OR impossible IS NOT NULL THEN NULL ELSE p.penman END AS penman,
     len(guessed) > 0 AS estimated_inputs,
-    nullif(array_to_string(guessed, ' '), '') AS estimated_variables
+    nullif(array_to_string(guessed, ' '), '') AS estimated_variables,
+    nullif(concat_ws('; ',
+        'impossible ' || array_to_string(list_sort(impossible), ' '),
+        CASE WHEN crossed THEN 'tmin is above tmax' WHEN midrange IS NULL THEN 'no tmax or no tmin' END,
+        CASE WHEN lat IS NULL THEN 'no position' WHEN elevation IS NULL THEN 'no elevation' END,
+        CASE WHEN vapour = 0 THEN 'air without vapour has no dew point' END,
+        CASE WHEN rs_mj IS NULL THEN 'no rs' WHEN too_bright THEN 'rs is above ra' END,
+        CASE WHEN wind_speed IS NULL THEN 'no wind_speed' WHEN low_mast THEN 'wind_height is under 0.5 m' END,
+        CASE
+            WHEN index IS NULL THEN 'thornthwaite needs all twelve months'
+            WHEN index < 10 THEN 'too cold a climate for thornthwaite'
+        END
+    ), '') AS reason
 FROM terms
 LEFT JOIN (SELECT station_id, time::DATE AS date, value AS penman FROM wx.station_pet) AS p USING (station_id, date);

@@ -9,6 +9,12 @@ from wxetl.physics.longwave import net_longwave, simple_clear_sky
 from wxetl.physics.sun import sunset_angle
 from wxetl.series import Floats
 
+#: Below this height the wind profile of eq. 33 runs into the grass, m.
+LOWEST_MAST_M = 0.5
+#: Thornthwaite's curves for all climates meet at 26.5 °C. Under this heat index, that of the tundra, they run
+#: ever higher, and without bound as it nears 0.
+_LEAST_HEAT = 10
+
 
 def _declination(day_of_year: Any) -> Floats:
     """The standard's own approximation (ASCE eq. 24), which its results depend on."""
@@ -40,8 +46,12 @@ def clear_sky_radiation(lat_deg: Any, day_of_year: Any, elevation_m: Any, ea_kpa
 
 
 def wind_at_2m(speed_ms: Any, height_m: Any) -> Floats:
-    """m/s over short grass, from a speed measured at another height (ASCE-EWRI, 2005, eq. 33)."""
-    return np.asarray(speed_ms) * 4.87 / np.log(67.8 * np.asarray(height_m) - 5.42)
+    """m/s over short grass, from a speed measured at another height (ASCE-EWRI, 2005, eq. 33).
+
+    NaN for a height under 0.5 m.
+    """
+    height = np.where(np.asarray(height_m) >= LOWEST_MAST_M, height_m, np.nan)
+    return np.asarray(speed_ms) * 4.87 / np.log(67.8 * height - 5.42)
 
 
 def reference_et(
@@ -80,8 +90,15 @@ def hargreaves(tmin_c: Any, tmax_c: Any, lat_deg: Any, day_of_year: Any) -> Floa
 
 
 def thornthwaite(tmean_c: Any, monthly_normals_c: Any, lat_deg: Any, day_of_year: Any) -> Floats:
-    """Potential evapotranspiration, mm a day (Thornthwaite, 1948). 0 where no month is above freezing."""
+    """Potential evapotranspiration, mm a day (Thornthwaite, 1948). NaN where the heat index is under 10.
+
+    His power law holds up to 26.5 °C. It is kept under his table for hotter days, in the fit of Willmott et al. (1985).
+    """
     heat = np.sum((np.maximum(monthly_normals_c, 0) / 5) ** 1.514)
+    heat = heat if heat >= _LEAST_HEAT else np.nan
     power = 6.75e-7 * heat**3 - 7.71e-5 * heat**2 + 1.7912e-2 * heat + 0.49239
-    hours = 24 / np.pi * sunset_angle(lat_deg, _declination(day_of_year))
-    return 16 * (10 * np.maximum(tmean_c, 0) / (heat if heat != 0 else np.inf)) ** power * hours / 360
+    hot = np.clip(tmean_c, 26.5, 37.5)  # the parabola peaks there
+    month = np.minimum(
+        16 * (10 * np.maximum(tmean_c, 0) / heat) ** power, -415.85 + 32.24 * hot - 0.43 * hot**2
+    )
+    return month * 24 / np.pi * sunset_angle(lat_deg, _declination(day_of_year)) / 360

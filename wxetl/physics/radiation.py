@@ -113,13 +113,15 @@ def diurnal_radiation(
 ) -> Fluxes:
     """A day's radiation at an hour angle, kW/m², split into direct, diffuse and PAR (Spitters et al., 1986).
 
-    `rs_mj` is the day's total in MJ/m². On a `clear` day, the light from around the sun counts as direct.
+    `rs_mj` is the day's total in MJ/m². On a `clear` day, the light from around the sun counts as direct. A total
+    above the slope's potential cannot follow the sun, and gives NaN.
     """
     sun = slopes.exposure(lat_deg, slope_deg, aspect_deg, declination_rad)
     height, top = sun.level + sun.swing * np.cos(hour_angle_rad), solar_constant_kw * slopes.potential(sun)
     incidence = sun.a + sun.b * np.cos(hour_angle_rad) + sun.c * np.sin(hour_angle_rad)
     potential = solar_constant_kw * np.maximum(incidence, 0) * (height > 0)
     clearness = rs_mj / np.where(top > 0, top, np.inf)
+    clearness = np.where(clearness <= 1, clearness, np.nan)
     daily, total = diffuse_fraction(clearness), clearness * potential
     diffuse = daily / (
         1 + np.asarray(clear, bool) * (1 - daily**2) * height**2 * np.maximum(1 - height**2, 0) ** 1.5

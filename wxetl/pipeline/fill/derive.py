@@ -5,6 +5,7 @@ import polars as pl
 
 from wxetl.errors import some
 from wxetl.physics import air
+from wxetl.physics.asce import LOWEST_MAST_M
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.freshness import due, made
 from wxetl.pipeline.publish.export import final_values, in_parts
@@ -57,7 +58,8 @@ def derive_energy(job: Job, run: Run, station_ids: list[str], dropped: list[str]
 
 
 def _energy(job: Job, site: Site, rows: pl.DataFrame, measured: bool) -> pl.DataFrame:
-    settings = job.config.interpolate.updated(wind_height=site.wind_height or 2)
+    mast = 2 if site.wind_height is None else site.wind_height
+    settings = job.config.interpolate.updated(wind_height=max(mast, LOWEST_MAST_M))
     wide = rows.pivot("variable", index="time", values="value").sort("time").upsample("time", every="1d")
     places, days = (
         places_of(pl.DataFrame([vars(site)])),
@@ -70,6 +72,8 @@ def _energy(job: Job, site: Site, rows: pl.DataFrame, measured: bool) -> pl.Data
     fields = {
         name: network.get(name) for name in ("tmax", "tmin", "precip", "usual_range", "wind_speed", "rs")
     }
+    if mast < LOWEST_MAST_M:  # no profile brings that wind to 2 m
+        fields["wind_speed"] = fields["wind_speed"] * np.nan
     fields["tmax"], dew = (
         np.maximum(fields["tmax"], fields["tmin"]),
         first_known(network.get("tdew"), fields["tmin"]),
