@@ -10,6 +10,7 @@ from wxetl.series import Floats, Ints
 from wxetl.spatial import bias, energy, interpolation
 from wxetl.spatial.shapes import OUTPUTS, Fields, Places, window_mean
 from wxetl.spatial.stations import first_known
+from wxetl.units import MJ_PER_WATT_DAY
 
 #: The variables whose monthly means are kept, to show what the correction did.
 SHOWN = ("tmax", "tmin", "tmean", "precip", "rhmean", "rs", "wind_speed")
@@ -39,10 +40,27 @@ class Corrected:
     months: Fields
     #: The fewest days on which a place's weather and the model's overlap.
     overlap: int
+    #: At how many places the model has too few wet days to be corrected in full.
+    too_dry: int = 0
 
 
 def _months(days: Ints) -> Ints:
     return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
+
+
+def _too_dry(observed: Floats, model: Floats, months: Ints) -> int:
+    """The places at which the model cannot supply a tenth of the wet days, or has none in a month with rain."""
+    # A drizzle that never stops and never varies marks no day as wet.
+    floor = np.fmin.reduce(model)
+    both = 0 * (observed + model)
+    seen, modelled = (bias.monthly_mean(wet + both, months) for wet in (observed > 0, model > floor))
+    lacking = np.nansum(np.maximum(seen - modelled, 0), axis=0)
+    return int(
+        (
+            (lacking > 0.1 * np.nansum(seen, axis=0))
+            | ((modelled == 0) & (seen >= bias.ALL_BUT_DRY)).any(axis=0)
+        ).sum()
+    )
 
 
 def downscale(unit: DownscalingTask) -> Corrected:
@@ -69,7 +87,9 @@ def downscale(unit: DownscalingTask) -> Corrected:
     fields["usual_range"] = window_mean(
         fields["tmax"] - fields["tmin"], unit.settings.thornton.range_window_days
     )
-    fields["rs"] = first_known(fields["rs"], energy.radiation(fields, places, light))
+    # A month's bias knows nothing of the days on which the sun hardly rises. The clearest air takes a tenth.
+    ceiling = 0.9 * np.maximum(light.potential, light.level) / MJ_PER_WATT_DAY
+    fields["rs"] = first_known(np.minimum(fields["rs"], ceiling), energy.radiation(fields, places, light))
     fields["pet"] = energy.evapotranspiration(fields, places, light, unit.settings)
     fields["wind_dir"] = unit.projection.get("wind_dir", np.full_like(fields["pet"], np.nan))
 
@@ -92,4 +112,7 @@ def downscale(unit: DownscalingTask) -> Corrected:
             if name in unit.projection
         },
         int(np.max(shared, axis=0).min()) if shared else 0,
+        _too_dry(observed["precip"], unit.reference["precip"], then)
+        if "precip" in observed.keys() & unit.reference.keys()
+        else 0,
     )

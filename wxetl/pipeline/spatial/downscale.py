@@ -16,6 +16,7 @@ from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import InterpolationResult
 from wxetl.pipeline.spatial.interpolate import stored_points, unit_for
 from wxetl.pipeline.spatial.network import Donors, calibrated, reach_warnings, stale_inputs
+from wxetl.pipeline.spatial.screen import Screen
 from wxetl.pipeline.spatial.targets import Targets, check_point_output, grid_output, write_points
 from wxetl.readers.gridded.climate_model import Box, ModelRun, read_run
 from wxetl.series import DAY, YEAR_DAYS
@@ -109,6 +110,7 @@ def downscale(
             )
 
     overlap, months = shared.size, dict[str, list[np.ndarray]]()
+    screen, too_dry = Screen(), 0
     with ExitStack() as stack:
         writer = targets.raster and stack.enter_context(
             grid_output(output, targets.raster, days, list(OUTPUTS), "corrected model output", side)
@@ -116,7 +118,8 @@ def downscale(
         if targets.points is not None:
             run.store.run("spatial/replace_projection", given_points=targets.points)
         for result, part in zip(job.map("Correcting", downscale_one, units(), len(parts)), parts):
-            overlap = min(overlap, result.overlap)
+            overlap, too_dry = min(overlap, result.overlap), too_dry + result.too_dry
+            fields = screen.passed(result.fields)
             for name, means in result.months.items():
                 whole = ~np.isnan(means).any(axis=0)  # compare like with like
                 months.setdefault(name, []).append(
@@ -126,10 +129,10 @@ def downscale(
                 writer.write(
                     days,
                     part.window,
-                    {name: targets.on_window(part, values) for name, values in result.fields.items()},
+                    {name: targets.on_window(part, values) for name, values in fields.items()},
                 )
             else:
-                run.store.append("wx.projection_values", targets.as_rows(part, days, result.fields))
+                run.store.append("wx.projection_values", targets.as_rows(part, days, fields))
     if output and targets.points is not None:
         write_points(
             output, targets.points, stored_points(run.store, "spatial/projection_rows", targets.points, days)
@@ -144,7 +147,8 @@ def downscale(
     warnings = (
         stale_inputs(job, settings)
         + source.warnings
-        + _warnings(reference, projection, overlap)
+        + _warnings(reference, projection, overlap, too_dry)
+        + screen.warnings
         + ([] if at_stations else reach_warnings(targets.valid, source.stations))
     )
     run.record(
@@ -174,13 +178,18 @@ def _month_rows(months: dict[str, list[np.ndarray]]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema, orient="row")
 
 
-def _warnings(reference: ModelRun, projection: ModelRun, overlap: int) -> list[str]:
+def _warnings(reference: ModelRun, projection: ModelRun, overlap: int, too_dry: int) -> list[str]:
     warnings = []
     if overlap < _ENOUGH_YEARS * YEAR_DAYS - 1:
         warnings.append(
             f"Model and observations overlap for as little as {overlap / YEAR_DAYS:.1f} years. Under "
             f"{_ENOUGH_YEARS}, the "
             "correction largely reflects the weather of those years; a month with no overlap is left empty."
+        )
+    if too_dry:
+        warnings.append(
+            f"At {too_dry:,} of the places the model has fewer wet days than were observed, and cannot be given more. "
+            "The corrected rain is too little there, and is left empty in a month in which the model has none."
         )
     if lacking := {p.variable for p in projection.pieces} - {p.variable for p in reference.pieces}:
         warnings.append(
