@@ -1,6 +1,7 @@
 """Thornton's N and alpha, by the error when each station is left out."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -18,18 +19,18 @@ def calibrate(
     network: Network, settings: InterpolateSettings
 ) -> list[tuple[str, float, float, float, float]]:
     """For each kernel that the data allows: its name, the best N and alpha, and the MAE before and after."""
-    network = network.during(slice(None, None, 1 + network.days.size // _DAYS))
+    network = replace(network.during(slice(None, None, 1 + network.days.size // _DAYS)), rain_sample=None)
     method, kernels = (
         Thornton(network, network.stations, settings, np.arange(len(network.stations))),
         dict(settings.thornton),
     )
     trials: dict[str, tuple[str, Callable[[Kernel], Floats]]] = {
-        "tmin": ("tmin", lambda k: method.field("tmin", k)),
-        "tmax": ("tmax", lambda k: method.field("tmax", k)),
-        "tdew": ("tdew", lambda k: method.field("tdew", k, lapse=False)),
+        "tmin": ("tmin", lambda k: method.temperature("tmin", k)),
+        "tmax": ("tmax", lambda k: method.temperature("tmax", k)),
+        "tdew": ("tdew", lambda k: method.mean("tdew", k)),
         "rain_occurrence": ("precip", lambda k: method.rain(k, kernels["rain_regression"])),
         "rain_regression": ("precip", lambda k: method.rain(kernels["rain_occurrence"], k)),
-        "wind": ("wind_speed", lambda k: method.field("wind_speed", k, lapse=False)),
+        "wind": ("wind_speed", lambda k: method.mean("wind_speed", k)),
     }
     rows = []
     for name, (variable, estimate) in trials.items():

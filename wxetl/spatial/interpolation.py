@@ -27,7 +27,7 @@ class InterpolationTask:
     models: dict[str, Variogram]
     #: Whether the sun may be looked up in a table, as on a grid.
     tabulate: bool = False
-    #: For validation: the station that each target is, and must not use.
+    #: For validating thornton: the station that each target is, and must not use.
     own: Ints | None = None
 
     @property
@@ -43,9 +43,7 @@ def interpolate(unit: InterpolationTask) -> Fields:
     network, targets, settings = unit.network, unit.targets, unit.settings
     thornton = Thornton(network, targets, settings, unit.own)
     fields = (
-        thornton.fields()
-        if settings.method == "thornton"
-        else Kriged(network, targets, unit.models, unit.own).fields()
+        thornton.fields() if settings.method == "thornton" else Kriged(network, targets, unit.models).fields()
     )
     if targets.winds is not None:
         wind.follow_fields(

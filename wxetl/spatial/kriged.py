@@ -1,14 +1,14 @@
 """A day's weather by kriging: what is kriged, and how it is put together."""
 
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from wxetl.physics import air
-from wxetl.series import Floats, Ints
-from wxetl.spatial import kriging, wind
+from wxetl.series import Floats
+from wxetl.spatial import heights, kriging, showers, wind
 from wxetl.spatial.kriging import System, Variogram
-from wxetl.spatial.shapes import Fields, Network, Places
+from wxetl.spatial.shapes import WITH_ERROR, Fields, Network, Places
 from wxetl.spatial.stations import first_known
 
 #: The change with height that is expected before the stations have spoken, °C/km.
@@ -22,14 +22,17 @@ _LIKE = {
     "usual_range": "tmin",
     "east": "wind_speed",
     "north": "wind_speed",
-    "precip": "root",
 }
+
+
+def _root(rain: Floats) -> Floats:
+    return np.sqrt(np.maximum(rain, 0))
 
 
 def _values(network: Network, name: str) -> Floats:
     get = network.get
     if name == "root":
-        return np.sqrt(np.maximum(get("precip"), 0))
+        return _root(get("precip"))
     if name == "warmth":  # what the measured mean adds to the mean of the extremes
         return get("tmean") - (get("tmax") + get("tmin")) / 2
     if name in ("east", "north"):
@@ -51,43 +54,58 @@ def fit(network: Network, near: Places) -> dict[str, Variogram]:
 
 
 class Kriged:
-    def __init__(
-        self, network: Network, targets: Places, models: dict[str, Variogram], own: Ints | None = None
-    ) -> None:
-        """`own` gives, for each target, the station that it is and must not use."""
-        self.network, self.targets, self.models, self.own = network, targets, models, own
+    def __init__(self, network: Network, targets: Places, models: dict[str, Variogram]) -> None:
+        self.network, self.targets, self.models = network, targets, models
         self.errors: Fields = {}
 
-    def field(self, name: str, with_error: bool = False) -> Floats:
-        values = _values(self.network, name)
-        estimate: Any
-        error: Any
+    def _krige(self, values: Floats, model: str, lapse: float = 0, error_as: str | None = None) -> Floats:
+        """`lapse` is for temperatures. The standard error is kept under the name `error_as`."""
+        error: Floats | None
         if np.isnan(values).all():
             estimate = error = np.full((len(values), len(self.targets)), np.nan, np.float32)
         else:
-            system = System(
-                self.network.stations, values, self.models[_LIKE.get(name, name)], _LAPSE.get(name, 0)
-            )
-            estimate, error = (
-                system.at(self.targets, with_error)
-                if self.own is None
-                else system.without_own(self.targets, self.own, values)
-            )
-        if with_error:
-            self.errors[f"{name}_se"] = error
+            system = System(self.network.stations, values, self.models[model], lapse)
+            reached = heights.within_span(self.targets.elevation, system.stations.elevation)
+            estimate, error = system.at(self.targets, error_as is not None)
+            if (beyond := self.targets.elevation - reached).any():
+                estimate = system.at(replace(self.targets, elevation=reached), False)[0]
+                if lapse:
+                    estimate += heights.LAPSE * beyond
+                    error = error if error is None else np.hypot(error, heights.LAPSE_DOUBT * beyond)
+        if error is not None and error_as:
+            self.errors[f"{error_as}_se"] = error
         return estimate.astype(np.float32)
+
+    def field(self, name: str) -> Floats:
+        return self._krige(
+            _values(self.network, name),
+            _LIKE.get(name, name),
+            _LAPSE.get(name, 0),
+            name if name in WITH_ERROR else None,
+        )
 
     def rain(self) -> Floats:
         """The square root, which one storm cannot dominate, decides wet or dry; the amount is kriged as it is."""
-        root, mean = np.maximum(self.field("root"), 0), np.maximum(self.field("precip", with_error=True), 0)
-        return np.where(root**2 < np.maximum(0.07, 0.15 * mean), np.float32(0), mean)
+        rain, sample = self.network.get("precip"), self.network.rain_sample
+        score = self._krige(_root(rain), "root")
+        amount = np.maximum(self._krige(rain, "root", error_as="precip"), 0)
+        if sample is None or not (sample > 0).any():
+            sample = showers.rainy_sample(rain)
+        if not sample.size:
+            return amount
+        roots, amounts, chances = (
+            np.maximum(self._krige(v, "root"), 0) for v in (_root(sample), sample, np.sign(_root(sample)))
+        )
+        threshold = showers.threshold(roots, np.nansum(chances, axis=0))
+        return np.where(score <= threshold, np.float32(0), amount * showers.gain(amounts, roots > threshold))
 
     def fields(self) -> Fields:
-        low, high = self.field("tmin", True), self.field("tmax", True)
-        low, high = np.where(low > high, high, low), np.where(low > high, low, high)
+        low, high = heights.ordered_extremes(
+            self.field("tmin"), self.field("tmax"), self.network.get("tmax") - self.network.get("tmin")
+        )
         mean = np.clip((low + high) / 2 + np.nan_to_num(self.field("warmth")), low, high)
         cold, warm, usual = (air.saturation_vapour_pressure(t) for t in (low, high, mean))
-        vapour = first_known(usual * np.clip(self.field("rhmean", True), 1, 100) / 100, cold)
+        vapour = first_known(usual * np.clip(self.field("rhmean"), 1, 100) / 100, cold)
         rh = np.minimum(100 * vapour / usual, 100)
         out = {
             "tmin": low,
@@ -98,7 +116,7 @@ class Kriged:
             "rhmean": rh,
             "rhmin": np.clip(first_known(self.field("rhmin"), 100 * vapour / warm), 1, rh),
             "rhmax": np.clip(first_known(self.field("rhmax"), 100 * vapour / cold), rh, 100),
-            "wind_speed": np.maximum(self.field("wind_speed", True), 0),
+            "wind_speed": np.maximum(self.field("wind_speed"), 0),
             "wind_dir": wind.speed_and_direction(self.field("east") + 1j * self.field("north"))[1],
             "usual_range": np.abs(self.field("usual_range")),
             "clearness": np.clip(self.field("clearness"), 0.02, 0.9),

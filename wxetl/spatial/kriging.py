@@ -5,7 +5,7 @@ solved in the dual form, so the map for all days is one matrix product.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Variogram:
     #: These two are relative to the sill: the nugget, and the spread of the slope per km of height.
     nugget: float = 0.08
     drift: float = 0.5
+    #: What the held-out squared errors are multiplied by, to hold at a place that had no say in the fit.
+    optimism: float = 1.0
 
 
 def _covariance(model: Variogram, km: Floats, a: Floats, b: Floats) -> Floats:
@@ -82,7 +84,7 @@ class System:
         scores = errors**2 / variance
         count = np.count_nonzero(~np.isnan(scores), axis=1)
         usual = np.nansum(scores) / count.sum() if count.any() else np.nan
-        return (np.nansum(scores, axis=1) + usual) / (count + 1)
+        return self.model.optimism * (np.nansum(scores, axis=1) + usual) / (count + 1)
 
     def at(self, targets: Places, with_error: bool) -> tuple[Floats, Floats | None]:
         heights = (targets.elevation - self.base) / 1000
@@ -106,20 +108,31 @@ class System:
             :, None
         ]
 
-    def without_own(self, targets: Places, own: Ints, values: Floats) -> tuple[Floats, Floats]:
-        """The estimate at each of these stations from the others, and its standard error."""
-        errors, variance = np.full((2, *values.shape), np.nan)
-        errors[:, self.used], variance[:, self.used] = self.held_out()
-        estimate = np.where(np.isnan(values[:, own]), self.at(targets, False)[0], (values - errors)[:, own])
-        return estimate, np.sqrt(variance * self.sills()[:, None])[:, own]
-
 
 def fit(stations: Places, values: Floats, lapse_per_km: float) -> Variogram:
     """The parameters with the least mean absolute error when each station is left out, by compass search."""
-    if np.count_nonzero(~np.isnan(values), axis=1).max(initial=0) < 5:
+    most = np.count_nonzero(~np.isnan(values), axis=1).max(initial=0)
+    if most < 2:
         return Variogram()
     system = System(stations, values, Variogram(), lapse_per_km)
+    if most >= 5:
+        system.solve(_search(system))
+    return replace(system.model, optimism=round(_optimism(system), 4))
 
+
+def _optimism(system: System) -> float:
+    """Akaike's final prediction error: p parameters fitted to n values hide about 2p/n of the squared error.
+
+    That counts for the part of a station's error that is the same every day, of which there are only n values.
+    """
+    errors, variance = system.held_out()
+    scaled = errors / np.sqrt(variance)
+    days = np.count_nonzero(~np.isnan(scaled), axis=0)
+    lasting = (np.nansum(scaled, axis=0) ** 2 / np.maximum(days, 1)).sum() / max(np.nansum(scaled**2), 1e-12)
+    return float(1 + lasting * 2 * _START.size / np.count_nonzero(days))
+
+
+def _search(system: System) -> Variogram:
     def cost(logs: Floats) -> float:
         system.solve(Variogram(*np.exp(logs)))
         # A few stations cannot pin four parameters down, so straying from the start has a price.

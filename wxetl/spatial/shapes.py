@@ -61,6 +61,8 @@ class Network:
     #: Days since 1970.
     days: Ints
     values: Fields = field(default_factory=dict)
+    #: The stations' rain on some rainy days of a longer time, which shows how often a place is wet.
+    rain_sample: Floats | None = None
 
     def get(self, name: str) -> Floats:
         return (
@@ -70,8 +72,8 @@ class Network:
         )
 
     def during(self, rows: Ints | slice) -> "Network":
-        return Network(
-            self.stations, self.days[rows], {name: values[rows] for name, values in self.values.items()}
+        return replace(
+            self, days=self.days[rows], values={name: values[rows] for name, values in self.values.items()}
         )
 
     def only(self, chosen: Ints) -> "Network":
@@ -79,6 +81,7 @@ class Network:
             self.stations.take(chosen),
             self.days,
             {name: values[:, chosen] for name, values in self.values.items()},
+            None if self.rain_sample is None else self.rain_sample[:, chosen],
         )
 
     def around(self, places: Places, least: int, reach_m: float = 0) -> "Network":

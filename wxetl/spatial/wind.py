@@ -8,6 +8,9 @@ import numpy as np
 from wxetl.series import Floats, Mask
 from wxetl.spatial.shapes import Fields, Network, Places, by_pattern
 
+#: A place gets at most this many times the wind of a station, however calm the field is at that station.
+_MOST_SPEED_UP = 4
+
 
 def vectors(speed: Any, direction_deg: Any) -> Any:
     angle = np.radians(direction_deg)
@@ -37,6 +40,7 @@ def follow_fields(
         for day in days:
             wind = observed[day, present]
             best = np.abs(local - wind[:, None]).argmin(axis=1)
-            gain = np.abs(wind) / np.maximum(np.abs(local[np.arange(best.size), best]), 0.1)
-            mean = (weights[rows] * targets.winds[rows][:, best]) @ gain
+            there, here = targets.winds[rows][:, best], np.abs(local[np.arange(best.size), best])
+            pattern = there / np.maximum(np.maximum(here, 0.1), np.abs(there) / _MOST_SPEED_UP)
+            mean = (weights[rows] * pattern) @ np.abs(wind)
             fields["wind_speed"][day, rows], fields["wind_dir"][day, rows] = speed_and_direction(mean)

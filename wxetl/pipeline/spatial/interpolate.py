@@ -13,6 +13,7 @@ from wxetl.pipeline.freshness import made
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import InterpolationResult
 from wxetl.pipeline.spatial.network import Donors, calibrated, reach_warnings, stale_inputs
+from wxetl.pipeline.spatial.screen import Screen
 from wxetl.pipeline.spatial.targets import Part, Targets, check_point_output, grid_output, write_points
 from wxetl.series import DAY, Ints
 from wxetl.spatial import interpolation
@@ -76,7 +77,8 @@ def interpolate(
                 )
 
     order = [(chunk, part) for chunk in chunks for part in parts]
-    results = zip(job.map("Interpolating", interpolate_one, units(), len(order)), order)
+    screen = Screen()
+    results = zip(map(screen.passed, job.map("Interpolating", interpolate_one, units(), len(order))), order)
     if targets.points is not None:
         run.store.run(
             "spatial/replace_points", given_points=targets.points, first=int(days[0]), last=int(days[-1])
@@ -95,6 +97,7 @@ def interpolate(
     first, last = (np.datetime64(int(day), "D").item() for day in days[[0, -1]])
     _record(run.store, targets, days, settings)
     warnings = stale_inputs(job, settings) + source.warnings + reach_warnings(targets.valid, source.stations)
+    warnings += screen.warnings
     if (settings.start or first) < first or (settings.end or last) > last:
         warnings.append(f"The period was cut to the stations' record, {first} to {last}.")
     described = settings.model_dump(exclude_none=True) | {

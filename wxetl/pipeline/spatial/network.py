@@ -1,6 +1,7 @@
 """The stations' daily weather, as interpolation takes it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -8,11 +9,13 @@ import polars as pl
 from wxetl.config import InterpolateSettings, Kernel
 from wxetl.errors import UsageError, some
 from wxetl.files.raster import Raster
+from wxetl.physics.asce import LOWEST_MAST_M
 from wxetl.pipeline.execution.job import Job
 from wxetl.pipeline.freshness.notices import FINAL, notices
 from wxetl.pipeline.spatial.targets import places_of, with_winds
 from wxetl.series import DAY
-from wxetl.spatial import kriged
+from wxetl.spatial import kriged, showers
+from wxetl.spatial.heights import MARGIN_M
 from wxetl.spatial.interpolation import NEAREST
 from wxetl.spatial.kriging import Variogram
 from wxetl.spatial.shapes import OUTPUTS, Network, Places
@@ -21,6 +24,7 @@ from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
 _INPUTS = {*OUTPUTS, "tdew", "ea"}
+_RAIN_SAMPLE_DAYS = 3653
 _EPOCH = np.datetime64("1970-01-01")
 
 
@@ -67,7 +71,10 @@ class Donors:
                 stations.take(apart <= reach),
                 [site for site, near in zip(sites, apart <= reach) if near],
             )
-        heights = np.array([site.wind_height or settings.wind_height for site in sites])
+        low = [s.station_id for s in sites if s.wind_height is not None and s.wind_height < LOWEST_MAST_M]
+        heights = np.array(
+            [np.nan if s.station_id in low else s.wind_height or settings.wind_height for s in sites]
+        )
         factors = np.log(settings.wind_height / settings.roughness) / np.log(heights / settings.roughness)
         ids = {site.station_id for site in sites}
         source = cls(
@@ -80,6 +87,10 @@ class Donors:
         )
         if unplaced:
             source.warnings.append(f"Left out, for lack of a position or elevation: {some(unplaced)}.")
+        if low:
+            source.warnings.append(
+                f"Wind is left out where wind_height is under {LOWEST_MAST_M} m: {some(low)}."
+            )
         return source
 
     @property
@@ -100,14 +111,14 @@ class Donors:
             )
         return np.arange(max(start, first), min(end, last) + 1)
 
-    def read(self, first: int, last: int) -> Network:
+    def read(self, first: int, last: int, only: str | None = None) -> Network:
         """The values as they are."""
         ids, column = (
             np.array([e.series_id for e in self.entries]),
             {i: n for n, i in enumerate(self.station_ids)},
         )
         values = {}
-        for name in sorted({entry.variable for entry in self.entries}):
+        for name in sorted({entry.variable for entry in self.entries if only in (None, entry.variable)}):
             own = {e.series_id: column[e.station_id] for e in self.entries if e.variable == name}
             rows = self.store.frame(
                 "series/final" if self.settings.filled else "series/checked",
@@ -129,15 +140,25 @@ class Donors:
         network = self.read(int(days[0]) - margin, int(days[-1]) + margin)
         if "wind_speed" in network.values:
             network.values["wind_speed"] *= self.wind_factors
-        return prepared(network, self.settings.thornton).during(days - network.days[0])
+        network = prepared(network, self.settings.thornton).during(days - network.days[0])
+        return replace(network, rain_sample=self._rain_sample)
+
+    def _around_middle(self, days: np.ndarray, count: int) -> np.ndarray:
+        """So many days of the record, around the middle of `days`."""
+        first, last = self.record
+        start = max(first, min(int(days[days.size // 2]) - count // 2, last - count + 1))
+        return np.arange(start, min(last + 1, start + count))
+
+    @cached_property
+    def _rain_sample(self) -> np.ndarray:
+        days = self._around_middle(self.period(), _RAIN_SAMPLE_DAYS)
+        return showers.rainy_sample(self.read(int(days[0]), int(days[-1]), "precip").get("precip"))
 
     def variograms(self, days: np.ndarray, places: Places) -> dict[str, Variogram]:
-        """Fitted on the year around the middle of the period."""
-        if self.settings.method != "kriging":
-            return {}
-        (first, last), middle = self.record, int(days[days.size // 2])
-        start = max(first, min(middle - 182, last - 364))
-        return kriged.fit(self.load(np.arange(start, min(last, start + 364) + 1)), places)
+        return kriged.fit(self.fitting_year(days), places) if self.settings.method == "kriging" else {}
+
+    def fitting_year(self, days: np.ndarray) -> Network:
+        return self.load(self._around_middle(days, 365))
 
 
 def stale_inputs(job: Job, settings: InterpolateSettings) -> list[str]:
@@ -167,10 +188,10 @@ def reach_warnings(places: Places, stations: Places) -> list[str]:
             f"{far.sum():,} of {len(places):,} places are far from any station, up to {apart.max() / 1000:.0f} km."
         )
     low, high = stations.elevation.min(), stations.elevation.max()
-    if (out := (places.elevation > high + 300) | (places.elevation < low - 300)).any():
+    if (out := (places.elevation > high + MARGIN_M) | (places.elevation < low - MARGIN_M)).any():
         warnings.append(
-            f"{out.sum():,} of {len(places):,} places are over 300 m above or below the stations "
-            f"({low:.0f} to {high:.0f} m)."
+            f"{out.sum():,} of {len(places):,} places are over {MARGIN_M} m above or below the stations "
+            f"({low:.0f} to {high:.0f} m). Beyond what those can show, temperatures fall by 6.5 °C a km."
         )
     if places.winds is not None:
         if np.isnan(stations.winds).any(axis=1).all():

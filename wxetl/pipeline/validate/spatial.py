@@ -1,7 +1,7 @@
 """wxetl validate --scheme stations: each station is interpolated from the others."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -13,16 +13,37 @@ from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import ValidationResult
 from wxetl.pipeline.spatial.interpolate import interpolate_one, unit_for
 from wxetl.pipeline.spatial.network import Donors, calibrated
-from wxetl.pipeline.spatial.targets import compact_parts
+from wxetl.pipeline.spatial.targets import Part, compact_parts
 from wxetl.pipeline.validate.step import store_trials
-from wxetl.series import DAY
+from wxetl.series import DAY, Ints
+from wxetl.spatial import kriged
 from wxetl.spatial.calibration import calibrate
+from wxetl.spatial.folds import folds
 from wxetl.spatial.interpolation import NEAREST, InterpolationTask
-from wxetl.spatial.shapes import OUTPUTS
+from wxetl.spatial.kriging import Variogram
+from wxetl.spatial.shapes import OUTPUTS, Network
 from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.loading import timestamps
 
 _Z90 = 1.645
+_FLATTERED = "thornton's N and alpha were calibrated on these stations, so these errors flatter it."
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """Some stations, and how they are interpolated from the others."""
+
+    settings: InterpolateSettings
+    part: Part
+    #: For kriging: the stations that remain, and the variograms fitted on those alone.
+    others: Ints | None = None
+    models: dict[str, Variogram] | None = None
+
+    def unit(self, network: Network) -> InterpolationTask:
+        places = network.stations.take(self.part.rows)
+        if self.others is None:
+            return _leaving_out(unit_for(network, places, self.settings, {}, False))
+        return unit_for(network.only(self.others), places, self.settings, self.models or {}, False)
 
 
 def validate_spatial(
@@ -63,31 +84,24 @@ def validate_spatial(
         )
         run.store.run("spatial/replace_kernels", new_kernels=kernels)
         spatial = calibrated(run.store, spatial.model_copy(update={"calibrated": bool(found)}))
-    methods = [spatial.model_copy(update={"method": name}) for name in names]
-    models = replace(source, settings=spatial.model_copy(update={"method": min(names)})).variograms(
-        days, source.stations.take(rows)
-    )
+    trials = [
+        trial
+        for name in names
+        for trial in _trials(source, days, rows, spatial.model_copy(update={"method": name}))
+    ]
     series = {
         (e.station_id, e.variable): e.series_id
         for e in source.entries
         if e.station_id in chosen and e.variable in (fill.variables or OUTPUTS)
     }
-    parts, chunks = (
-        list(compact_parts(source.stations, rows, NEAREST)),
-        [days[n : n + 365] for n in range(0, days.size, 365)],
-    )
+    chunks = [days[n : n + 365] for n in range(0, days.size, 365)]
 
     def frames() -> Iterator[pl.DataFrame]:
         for chunk in chunks:
             network, truth = source.load(chunk), source.read(int(chunk[0]), int(chunk[-1]))
-            order = [(method, part) for method in methods for part in parts]
-            units = (
-                _leaving_out(unit_for(network, source.stations.take(part.rows), method, models, False))
-                for method, part in order
-            )
-            for fields, (method, part) in zip(
-                job.map("Validating", interpolate_one, units, len(order)), order
-            ):
+            units = (trial.unit(network) for trial in trials)
+            for fields, trial in zip(job.map("Validating", interpolate_one, units, len(trials)), trials):
+                part = trial.part
                 fields["wind_speed"] = fields["wind_speed"] / source.wind_factors[part.rows]
                 for name in truth.values.keys() & fields.keys():
                     ids = np.array(
@@ -106,16 +120,33 @@ def validate_spatial(
                     frame = pl.DataFrame(
                         {"series_id": ids[place], "time": timestamps(chunk[day] * DAY), **columns}
                     )
-                    yield frame.fill_nan(None).with_columns(method=pl.lit(method.method))
+                    yield frame.fill_nan(None).with_columns(method=pl.lit(trial.settings.method))
 
     result = store_trials(run, list(series.values()), "stations", list(names), frames())
     result.calibration, result.warnings = kernels, result.warnings + source.warnings
+    if spatial.calibrated and "thornton" in names:
+        result.warnings.append(_FLATTERED)
     run.record(
         spatial.model_dump(exclude_none=True) | {"methods": names, "scheme": "stations"},
         stations=rows.size,
         values=result.values,
     )
     return result
+
+
+def _trials(source: Donors, days: Ints, rows: Ints, settings: InterpolateSettings) -> Iterator[_Trial]:
+    stations = source.stations
+    if settings.method == "thornton":
+        yield from (_Trial(settings, part) for part in compact_parts(stations, rows, NEAREST))
+        return
+    # Kriging chooses its parameters by these very errors, so a station has to be out of that choice too.
+    year = source.fitting_year(days)
+    for fold in folds(stations.take(rows)):
+        others = np.setdiff1d(np.arange(len(stations)), rows[fold])
+        models = kriged.fit(year.only(others), stations.take(rows))
+        yield from (
+            _Trial(settings, part, others, models) for part in compact_parts(stations, rows[fold], NEAREST)
+        )
 
 
 def _leaving_out(unit: InterpolationTask) -> InterpolationTask:
