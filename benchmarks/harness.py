@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import polars as pl
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 DATA = SHARED / "data"
 WXETL = [sys.executable, "-m", "wxetl"]
@@ -88,3 +90,18 @@ def write_network(
     for n, site in enumerate(sites.iter_rows(named=True)):
         rows = weather.with_outages(weather.at(site, n), n).select("station_id", "date", *variables)
         rows.write_csv(folder / f"{site['station_id']}.csv")
+
+
+def apart_from_fresh(kept, fresh):
+    """Show how a warehouse's daily values differ from those of a new one."""
+    old, new = (one.sql("FROM daily_values ORDER BY station_id, date, variable") for one in (kept, fresh))
+    both = new.with_columns(apart=(old["value"] - new["value"]).abs(), same=old["origin"] == new["origin"])
+    show("  values of another origin", f"{(~both['same']).sum():,}", "0")
+    estimates = both.filter("same", origin="estimated")
+    for label, rain, limit in (("temperatures, °C", False, 0.3), ("rain, mm", True, 0.7)):
+        apart = estimates.filter((pl.col("variable") == "precip") == rain)["apart"]
+        beyond = f"{(apart > limit).sum():,} of {apart.len():,} beyond {limit}"
+        show(
+            f"  estimated {label}",
+            f"99 % within {apart.quantile(0.99):.3f}, at most {apart.max():.2f}; {beyond}",
+        )

@@ -10,7 +10,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
-from harness import DATA, scratch, show, wxetl
+from harness import DATA, apart_from_fresh, scratch, show, wxetl
 
 import wxetl as library
 
@@ -77,7 +77,8 @@ with scratch():
             show(f"file after {night + TIMED + 1} nights", f"{warehouse.path.stat().st_size / 1e6:7.1f} MB")
     time_nights("at the end", first.seconds)
     describe("night by night", warehouse)
+    wxetl("run", "--db", "fresh.duckdb")
+    apart_from_fresh(warehouse, library.open("fresh.duckdb"))
     wxetl("run", "--refit")
     describe("after --refit", warehouse)
-    wxetl("run", "--db", "fresh.duckdb")
     describe("baseline: a fresh warehouse of the same files", library.open("fresh.duckdb"))
