@@ -46,6 +46,8 @@ class Site:
     elevation: float | None = None
     wind_height: float | None = None
     timezone: str | None = None
+    #: The zone in which its files were read.
+    stamp_zone: str | None = None
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ class Series:
     values: Floats
     #: Readings that cover several steps, as (time, steps, amount). They are NaN in `values`.
     totals: tuple[tuple[int, int, float], ...] = ()
+    #: It was measured at another step.
+    resampled: bool = False
 
     def on(self, clock: Clock) -> Floats:
         """The values on another stretch of the same grid."""
@@ -140,6 +144,8 @@ class Neighborhood:
     clock: Clock
     series: dict[str, Series]
     neighbors: dict[str, list[Neighbor]] = field(default_factory=dict)
+    #: For a sub-daily record, what is known by the day, if anything.
+    days: "Days | None" = None
 
     @property
     def working_bytes(self) -> int:
@@ -153,6 +159,20 @@ class Neighborhood:
     def panel(self, neighbors: list[Neighbor]) -> Floats:
         """The neighbours' values, one row each."""
         return np.array([n.series.on(self.clock) for n in neighbors]).reshape(len(neighbors), self.clock.size)
+
+
+@dataclass(frozen=True)
+class Days:
+    """The daily readings of a sub-daily station and of its neighbours."""
+
+    #: Its series are the station's own readings, and can be none.
+    hood: Neighborhood
+    #: When each local day of that clock begins, and when the last ends.
+    starts: Ints
+
+    def of(self, clock: Clock, shift: int = 0) -> Ints:
+        """The day of each step, if the days begin `shift` seconds later."""
+        return np.searchsorted(self.starts + shift, clock.seconds) - 1
 
 
 def runs(mask: Mask) -> tuple[Ints, Ints]:

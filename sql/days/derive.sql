@@ -1,7 +1,8 @@
 -- One row per daily series and local day in `days`, from the final sub-daily values of its sources in `links`.
 CREATE OR REPLACE TEMP TABLE steps AS
 SELECT
-    v.series_id, s.station_id, s.variable, r.kind, s.step_s, v.time, d.time AS day, v.share_estimated,
+    v.series_id, s.station_id, s.variable, r.kind, s.step_s, v.time, d.time AS day, v.share_estimated, v.share_climate,
+    v.basis, v.lower, v.upper, v.sd, v.sd_day, v.sd_month, v.sd_year,
     (epoch(d.end_time) - epoch(d.begin_time)) / s.step_s AS expected,
     -- Many loggers write nothing for radiation at night.
     CASE
@@ -27,32 +28,68 @@ WITH winds AS (
 ),
 totals AS (
     SELECT
-        series_id, variable, day, count(value) AS used, any_value(expected) AS expected, min(value) AS least,
-        max(value) AS most, fsum(value) AS total, avg(share_estimated) FILTER (value IS NOT NULL) AS share_estimated
+        series_id, variable, kind, step_s, day, count(*) AS used, any_value(expected) AS expected, min(value) AS lowest,
+        max(value) AS highest, fsum(value) AS total, sum(coalesce(share_estimated, 0)) AS estimated,
+        avg(share_climate) AS share_climate, wx.weakest(CASE WHEN share_estimated > 0 THEN basis END) AS basis,
+        wx.summed_sd(if(share_estimated > 0, sd, 0), coalesce(sd_day, 0)) AS sd, sum(sd_month) AS sd_month,
+        sum(sd_year) AS sd_year,
+        min(coalesce(lower, value)) AS min_lower, max(coalesce(lower, value)) AS max_lower,
+        sum(coalesce(lower, value)) AS sum_lower, min(coalesce(upper, value)) AS min_upper,
+        max(coalesce(upper, value)) AS max_upper, sum(coalesce(upper, value)) AS sum_upper
     FROM steps
-    GROUP BY series_id, variable, day
+    WHERE value IS NOT NULL
+    GROUP BY series_id, variable, kind, step_s, day
+),
+chosen AS (
+    SELECT
+        t.* EXCLUDE (series_id), l.series_id, r.aggregate, if(r.aggregate = 'sum', 1, t.used) AS divisor,
+        CASE r.aggregate
+            WHEN 'max' THEN t.highest WHEN 'min' THEN t.lowest WHEN 'direction' THEN w.direction ELSE t.total / divisor
+        END AS value,
+        CASE r.aggregate
+            WHEN 'max' THEN max_lower WHEN 'min' THEN min_lower WHEN 'direction' THEN value - least(1.645 * sd / used, 179.9)
+            ELSE greatest(value - 1.645 * sd / divisor, sum_lower / divisor)
+        END AS low,
+        CASE r.aggregate
+            WHEN 'max' THEN max_upper WHEN 'min' THEN min_upper WHEN 'direction' THEN 2 * value - low
+            ELSE least(value + 1.645 * sd / divisor, CASE WHEN t.kind <> 'rain' THEN sum_upper / divisor END)
+        END AS high,
+        -- The peak falls between the readings. On nine days in ten, it is no further out than this.
+        CASE WHEN t.variable <> s.variable AND t.step_s > 3600 THEN least(
+            0.04 * pow(t.step_s / 3600, 1.4) * (t.highest - t.lowest),
+            CASE WHEN t.kind = 'bounded' THEN greatest(if(r.aggregate = 'max', 100 - value, value), 0) END
+        ) * if(r.aggregate = 'max', 1, -1) END AS slack
+    FROM totals AS t
+    JOIN links AS l ON l.source_id = t.series_id
+    JOIN wx.series AS s ON s.series_id = l.series_id
+    JOIN wx.variables AS r ON r.variable = s.variable
+    LEFT JOIN winds AS w ON w.series_id = t.series_id AND w.day = t.day
+    WHERE t.used >= t.expected * if(r.aggregate = 'sum', $min_share_total, $min_share) - 1e-9
+        AND (t.variable = s.variable OR t.expected > 2.5)
+    -- A logged extreme is better than the extreme of the means.
+    QUALIFY row_number() OVER (PARTITION BY l.series_id, t.day ORDER BY t.variable <> s.variable) = 1
+),
+bounded AS (
+    SELECT
+        *, sd IS NOT NULL AND (estimated > 0 OR slack IS NOT NULL) AS has_interval,
+        low + least(slack, 0) AS lower, high + greatest(slack, 0) AS upper,
+        -- An extreme is as unsure as the steps that it may lie in.
+        if(aggregate IN ('max', 'min'), (high - low) / 3.29 / greatest(sd, 1e-9), 1 / divisor) AS scale
+    FROM chosen
 )
 SELECT
-    l.series_id, t.day AS time, t.share_estimated,
-    round(CASE r.aggregate
-        WHEN 'max' THEN t.most WHEN 'min' THEN t.least WHEN 'sum' THEN t.total WHEN 'direction' THEN w.direction
-        ELSE t.total / t.used
-    END + 1e-9, 4) AS value,
-    format('{} of {} steps of {}{}', replace(r.aggregate, 'direction', 'vector mean'), t.used, t.variable,
-        if(t.share_estimated > 0, format(', {} estimated', round(t.share_estimated * t.used)::INTEGER), '')) AS method
-FROM totals AS t
-JOIN links AS l ON l.source_id = t.series_id
-JOIN wx.series AS s ON s.series_id = l.series_id
-JOIN wx.variables AS r ON r.variable = s.variable
-LEFT JOIN winds AS w ON w.series_id = t.series_id AND w.day = t.day
-WHERE t.used >= t.expected * if(r.aggregate = 'sum', $min_share_total, $min_share) - 1e-9
--- A logged extreme is better than the extreme of the means.
-QUALIFY row_number() OVER (PARTITION BY l.series_id, t.day ORDER BY t.variable <> s.variable) = 1;
+    series_id, day AS time, round(value + 1e-9, 4) AS value, estimated / used AS share_estimated, share_climate, basis,
+    CASE WHEN has_interval THEN round(if(aggregate = 'direction', (lower + 360) % 360, lower) + 1e-9, 4) END AS lower,
+    CASE WHEN has_interval THEN round(if(aggregate = 'direction', upper % 360, upper) + 1e-9, 4) END AS upper,
+    sd * scale AS sd, sd_month * scale AS sd_month, sd_year * scale AS sd_year, slack,
+    format('{} of {} steps of {}{}', replace(aggregate, 'direction', 'vector mean'), used, variable,
+        if(estimated > 0, format(', {} estimated', estimated::INTEGER), '')) AS method
+FROM bounded;
 
 DROP TABLE steps;
 
 CREATE OR REPLACE TEMP TABLE earlier AS
-SELECT x.rowid AS row, x.series_id, x.time, x.value, x.share_estimated
+SELECT x.rowid AS row, x.series_id, x.time, x.value, x.share_estimated, x.basis
 FROM wx.derived AS x
 JOIN wx.series AS s USING (series_id)
 JOIN ranges AS r ON r.station_id = s.station_id AND x.time BETWEEN r.first_time AND r.last_time
@@ -65,7 +102,7 @@ SELECT
         AS of_readings
 FROM earlier AS old
 FULL JOIN made AS new USING (series_id, time)
-WHERE of_readings OR old.value IS DISTINCT FROM new.value;
+WHERE of_readings OR old.value IS DISTINCT FROM new.value OR old.basis IS DISTINCT FROM new.basis;
 
 -- A day made from readings alone serves the neighbours as a reading would.
 CREATE OR REPLACE TEMP TABLE revised AS

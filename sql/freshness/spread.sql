@@ -17,8 +17,12 @@ WHERE NOT EXISTS (
 
 INSERT INTO wx.marks
 WITH moving AS (
-    SELECT c.*, e.layer, e.reach, e.option
+    SELECT
+        c.*, e.layer, e.reach, e.option,
+        -- Days made from steps tell the steps nothing new.
+        e.across_steps AND (c.step_s < 86400 OR coalesce(s.readings > 0, true) OR c.source = 'readings') AS across_steps
     FROM changed AS c
+    LEFT JOIN wx.series AS s USING (series_id)
     JOIN edges AS e ON e.source = c.source AND coalesce(e.daily = (c.step_s = 86400), true)
 ),
 own AS (
@@ -29,8 +33,8 @@ own AS (
             WHEN c.source = 'checked' THEN 'checks' WHEN c.source = 'filled' THEN 'estimates' ELSE 'readings'
         END)
     FROM moving AS c
-    JOIN open AS o ON o.layer = c.layer AND o.subject = c.station_id AND coalesce(o.step_s = c.step_s, true)
-    WHERE c.reach <> 'anywhere'
+    JOIN open AS o ON o.layer = c.layer AND o.subject = c.station_id
+    WHERE c.reach <> 'anywhere' AND coalesce(o.step_s = c.step_s OR (c.across_steps AND o.step_s < 86400), true)
 ),
 -- A station with no position is a neighbour only where there is no limit on distance.
 pairs AS (
@@ -45,8 +49,10 @@ near AS (
     FROM moving AS c
     JOIN pairs AS p
         ON p.station_id = c.station_id AND p.lat IS NOT DISTINCT FROM c.lat AND p.lon IS NOT DISTINCT FROM c.lon
-    JOIN open AS o ON o.layer = c.layer AND o.subject = p.subject AND o.variable = c.variable AND o.step_s = c.step_s
+    JOIN open AS o ON o.layer = c.layer AND o.subject = p.subject
     WHERE c.reach = 'neighbors' AND p.km <= o.reach_km
+        AND if(c.across_steps AND o.step_s < 86400, o.variable = c.variable OR c.step_s = 86400,
+            o.variable = c.variable AND o.step_s = c.step_s)
         AND coalesce(c.first_time <= o.last_time + INTERVAL 2 DAY AND c.last_time >= o.first_time - INTERVAL 2 DAY, true)
 ),
 -- Interpolation draws on the whole network.

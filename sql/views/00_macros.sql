@@ -34,3 +34,10 @@ CREATE OR REPLACE MACRO wx.saturation(t) AS 0.6108 * exp(17.27 * t / (t + 237.3)
 CREATE OR REPLACE MACRO wx.at_least(x, floor) AS CASE WHEN x < floor THEN floor ELSE x END;
 
 CREATE OR REPLACE MACRO wx.at_most(x, ceiling) AS CASE WHEN x > ceiling THEN ceiling ELSE x END;
+
+-- Of several estimates' bases, the one that knows least of the time.
+CREATE OR REPLACE MACRO wx.weakest(basis) AS arg_max(basis, list_position(['neighbors', 'own', 'climate'], basis));
+
+-- The standard deviation of a sum of errors, which have a part in common and are independent otherwise.
+CREATE OR REPLACE MACRO wx.summed_sd(sd, common) AS
+    CASE WHEN count(sd) = count(*) THEN sqrt(greatest(sum(sd * sd - common * common), 0) + pow(sum(common), 2)) END;

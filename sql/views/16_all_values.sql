@@ -32,12 +32,15 @@ cells AS (
 ),
 layered AS (
     SELECT
-        c.*, e.value AS estimate, e.lower, e.upper, e.method, e.reason,
-        d.value AS derived, d.method AS derivation, d.share_estimated,
+        c.*, e.value AS estimate, e.lower, e.upper, e.method, e.reason, e.basis, e.sd, e.sd_day, e.sd_month, e.sd_year,
+        d.value AS derived, d.method AS derivation, d.share_estimated, d.share_climate, d.basis AS derived_basis,
+        d.lower AS derived_lower, d.upper AS derived_upper, d.sd AS derived_sd, d.sd_month AS derived_sd_month,
+        d.sd_year AS derived_sd_year, d.slack,
         CASE
             WHEN (c.span IS NOT NULL OR c.flag = 8) AND e.value IS NOT NULL THEN 'estimated'
             WHEN c.flag >= 6 AND c.checked IS NOT NULL THEN 'imported'
             WHEN c.checked IS NOT NULL THEN CASE WHEN c.rule IS NULL THEN 'observed' ELSE 'corrected' END
+            WHEN d.share_climate >= 0.5 AND e.basis <> 'climate' THEN 'estimated'
             WHEN d.value IS NOT NULL THEN 'derived'
             WHEN e.value IS NOT NULL THEN 'estimated'
             ELSE 'missing'
@@ -60,12 +63,25 @@ SELECT
         WHEN 'estimated' THEN method WHEN 'derived' THEN derivation WHEN 'corrected' THEN rule
         WHEN 'imported' THEN 'imported'
     END AS method,
-    CASE WHEN origin = 'estimated' THEN lower END AS lower,
-    CASE WHEN origin = 'estimated' THEN upper END AS upper,
-    CASE WHEN flag < 6 THEN wx.flag_name(flag) END AS flag,
+    CASE origin WHEN 'estimated' THEN lower WHEN 'derived' THEN derived_lower END AS lower,
+    CASE origin WHEN 'estimated' THEN upper WHEN 'derived' THEN derived_upper END AS upper,
+    CASE WHEN origin = 'derived' AND slack IS NOT NULL THEN 'few_readings' WHEN flag < 6 THEN wx.flag_name(flag) END AS flag,
     CASE WHEN origin = 'missing' THEN coalesce(reason, 'rejected by ' || rule, 'not filled') END AS reason,
-    CASE WHEN origin = 'estimated' OR flag = 8 THEN 1 WHEN origin = 'derived' THEN share_estimated ELSE 0 END
-        AS share_estimated
+    CASE origin WHEN 'estimated' THEN basis WHEN 'derived' THEN derived_basis END AS basis,
+    -- That the night is dark is no estimate.
+    CASE
+        WHEN origin = 'estimated' THEN (method <> 'night')::DOUBLE WHEN origin = 'derived' THEN share_estimated
+        WHEN origin = 'imported' THEN (flag = 8)::DOUBLE WHEN origin <> 'missing' THEN 0
+    END AS share_estimated,
+    CASE origin
+        WHEN 'estimated' THEN (basis = 'climate' AND method <> 'night')::DOUBLE WHEN 'derived' THEN share_climate ELSE 0
+    END AS share_climate,
+    -- These are 0 for a reading, and NULL for an estimate without an interval.
+    CASE WHEN origin = 'estimated' THEN sd WHEN origin = 'derived' THEN derived_sd WHEN flag < 8 THEN 0 END AS sd,
+    CASE origin WHEN 'estimated' THEN sd_day WHEN 'derived' THEN derived_sd ELSE 0 END AS sd_day,
+    CASE origin WHEN 'estimated' THEN sd_month WHEN 'derived' THEN derived_sd_month ELSE 0 END AS sd_month,
+    CASE origin WHEN 'estimated' THEN sd_year WHEN 'derived' THEN derived_sd_year ELSE 0 END AS sd_year,
+    CASE WHEN origin = 'derived' THEN slack END AS slack
 FROM layered
 WHERE ids IS NULL OR contains(ids, series_id);
 

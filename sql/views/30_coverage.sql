@@ -9,6 +9,7 @@
 -- missing: Steps that are still empty
 -- rejected: Readings that quality control took out; they also count as estimated or missing
 -- share_missing: missing / steps
+-- climate: Steps that rest mostly on nothing from their time; they also count as estimated or derived
 CREATE OR REPLACE VIEW coverage AS
 WITH counted AS (
     SELECT
@@ -18,12 +19,13 @@ WITH counted AS (
         count(*) FILTER (origin = 'estimated') AS estimated,
         count(*) FILTER (origin = 'derived') AS derived,
         count(*) FILTER (origin = 'missing') AS missing,
+        count(*) FILTER (share_climate >= 0.5) AS climate,
         count(raw) FILTER (origin NOT IN ('observed', 'corrected') AND method IS DISTINCT FROM 'shared_total') AS rejected
     FROM wx.all_values
     GROUP BY series_id
 )
 SELECT
     s.station_id, s.variable, s.step_s, c.first_time, c.last_time, c.steps, c.observed, c.corrected,
-    c.estimated, c.derived, c.missing, c.rejected, c.missing / c.steps AS share_missing
+    c.estimated, c.derived, c.missing, c.rejected, c.missing / c.steps AS share_missing, c.climate
 FROM counted AS c
 JOIN wx.series AS s USING (series_id);

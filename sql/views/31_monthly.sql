@@ -1,33 +1,57 @@
+-- One row per daily series and calendar month. The errors and the slack are those of the month's value.
+CREATE OR REPLACE VIEW wx.months AS
+WITH months AS (
+    SELECT
+        s.station_id, year(d.time) AS year, month(d.time) AS month, s.variable, v.aggregate,
+        CASE v.aggregate
+            WHEN 'sum' THEN sum(d.value)
+            WHEN 'direction' THEN wx.direction(avg(sin(radians(d.value))), avg(cos(radians(d.value))))
+            ELSE avg(d.value)
+        END AS value,
+        day(last_day(min(d.time))) AS days, count(d.value) AS days_used,
+        coalesce(sum(d.share_estimated), 0) AS estimated, coalesce(sum(d.share_climate), 0) AS climate,
+        wx.weakest(CASE WHEN d.share_estimated > 0 THEN d.basis END) AS basis,
+        if(v.aggregate = 'sum', 1, count(d.value)) AS divisor,
+        wx.summed_sd(if(d.value IS NULL, 0, d.sd), d.sd_month) / divisor AS sd, sum(d.sd_year) / divisor AS sd_year,
+        sum(d.slack) / divisor AS slack,
+        -- Neither end goes beyond where all the days' own would put it; but a few storms decide a total.
+        sum(coalesce(d.lower, d.value)) / divisor AS lowest,
+        CASE WHEN v.kind <> 'rain' THEN sum(coalesce(d.upper, d.value)) / divisor END AS highest
+    FROM wx.all_values AS d
+    JOIN wx.series AS s USING (series_id)
+    JOIN wx.variables AS v USING (variable)
+    WHERE s.step_s = 86400
+    GROUP BY s.station_id, year, month, s.variable, v.aggregate, v.kind
+)
+SELECT *, days - days_used <= CASE WHEN aggregate = 'sum' THEN 0 ELSE 5 END AS complete FROM months;
+
+-- An end of the 90 % interval of a total or mean: the lower with `side` -1, the upper with 1.
+CREATE OR REPLACE MACRO wx.interval_end(side, value, sd, slack, bound, aggregate) AS
+    CASE WHEN aggregate <> 'direction' AND (sd > 0 OR (sd = 0 AND slack IS NOT NULL)) THEN round(
+        value + side * least(1.645 * sd + greatest(side * slack, 0), side * (bound - value)), 4
+    ) END;
+
 -- One row per station, calendar month and variable, from the final daily values.
 -- year: The calendar year
 -- month: 1 to 12
 -- value: The total of an amount such as precip, the mean of the others; NULL unless the month is complete
 -- days: Days in the month
 -- days_used: Days with a value
--- days_estimated: Those of them that are estimates
+-- days_estimated: Those of them that are estimates. A day made from steps counts by its estimated share
 -- complete: Whether the rule is met
 -- rule: What a month needs to be complete
+-- basis: The weakest basis among its estimates: neighbors, own or climate
+-- share_estimated: The share of the days used that is estimated
+-- share_climate: The share that rests on nothing from that time
+-- lower: Lower end of the 90 % interval, which allows for errors that last. NULL if all is measured, or a method gives none
+-- upper: Its upper end
 CREATE OR REPLACE VIEW monthly AS
-WITH months AS (
-    SELECT
-        d.station_id, year(d.date) AS year, month(d.date) AS month, d.variable, v.aggregate,
-        CASE v.aggregate
-            WHEN 'sum' THEN sum(d.value)
-            WHEN 'direction' THEN wx.direction(avg(sin(radians(d.value))), avg(cos(radians(d.value))))
-            ELSE avg(d.value)
-        END AS value,
-        day(last_day(min(d.date))) AS days,
-        count(d.value) AS days_used,
-        count(*) FILTER (d.origin = 'estimated') AS days_estimated
-    FROM daily_values AS d
-    JOIN wx.variables AS v USING (variable)
-    GROUP BY d.station_id, year, month, d.variable, v.aggregate
-),
-judged AS (
-    SELECT *, days - days_used <= CASE WHEN aggregate = 'sum' THEN 0 ELSE 5 END AS complete FROM months
-)
 SELECT
     station_id, year, month, variable, CASE WHEN complete THEN round(value, 4) END AS value,
-    days, days_used, days_estimated, complete,
-    CASE WHEN aggregate = 'sum' THEN 'no day missing' ELSE 'at most 5 days missing' END AS rule
-FROM judged;
+    days, days_used, round(estimated)::BIGINT AS days_estimated, complete,
+    CASE WHEN aggregate = 'sum' THEN 'no day missing' ELSE 'at most 5 days missing' END AS rule,
+    basis, round(estimated / nullif(days_used, 0), 4) AS share_estimated,
+    round(climate / nullif(days_used, 0), 4) AS share_climate,
+    CASE WHEN complete THEN wx.interval_end(-1, m.value, sd, slack, lowest, aggregate) END AS lower,
+    CASE WHEN complete THEN wx.interval_end(1, m.value, sd, slack, highest, aggregate) END AS upper
+FROM wx.months AS m;

@@ -4,6 +4,9 @@
 -- years: How many complete months went in; for the year, the fewest of any month
 -- first_year: The first of them
 -- last_year: The last of them
+-- basis: The weakest basis among its estimates: neighbors, own or climate
+-- share_estimated: The share of the days used that is estimated
+-- share_climate: The share that rests on nothing from that time
 CREATE OR REPLACE VIEW normals AS
 WITH months AS (
     SELECT
@@ -12,13 +15,17 @@ WITH months AS (
             WHEN v.aggregate = 'direction' THEN wx.direction(avg(sin(radians(m.value))), avg(cos(radians(m.value))))
             ELSE avg(m.value)
         END AS value,
-        count(*) AS years, min(m.year) AS first_year, max(m.year) AS last_year, avg(m.days) AS days
+        count(*) AS years, min(m.year) AS first_year, max(m.year) AS last_year, avg(m.days) AS days,
+        wx.weakest(m.basis) AS basis, avg(m.share_estimated) AS estimated, avg(m.share_climate) AS climate
     FROM monthly AS m
     JOIN wx.variables AS v USING (variable)
     WHERE m.complete
     GROUP BY m.station_id, m.variable, m.month, v.aggregate
 )
-SELECT station_id, variable, month, round(value, 4) AS value, years, first_year, last_year FROM months
+SELECT
+    station_id, variable, month, round(value, 4) AS value, years, first_year, last_year, basis,
+    round(estimated, 4) AS share_estimated, round(climate, 4) AS share_climate
+FROM months
 UNION ALL
 SELECT
     station_id, variable, NULL,
@@ -27,7 +34,7 @@ SELECT
         WHEN 'direction' THEN wx.direction(avg(sin(radians(value))), avg(cos(radians(value))))
         ELSE sum(value * days) / sum(days)
     END, 4),
-    min(years), min(first_year), max(last_year)
+    min(years), min(first_year), max(last_year), wx.weakest(basis), round(avg(estimated), 4), round(avg(climate), 4)
 FROM months
 GROUP BY station_id, variable, aggregate
 HAVING count(*) = 12;

@@ -1,6 +1,6 @@
 -- One row per series and other series of the same variable and grid of times, with the distance between
--- their stations. The latitude test is a cheap first cut.
-CREATE OR REPLACE MACRO wx.candidates(max_km) AS TABLE
+-- their stations. With `any_step`, all sub-daily grids count as one. The latitude test is a cheap first cut.
+CREATE OR REPLACE MACRO wx.candidates(max_km, any_step) AS TABLE
 WITH near AS (
     SELECT
         a.station_id, b.station_id AS neighbor_id, wx.distance_km(a.lat, a.lon, b.lat, b.lon) AS distance_km,
@@ -13,7 +13,10 @@ WITH near AS (
 grids AS (
     SELECT
         series_id, station_id, variable, step_s, paired,
-        (epoch(coalesce(first_time, derived_from))::BIGINT % step_s + step_s) % step_s AS phase
+        CASE
+            WHEN any_step AND step_s < 86400 THEN 0
+            ELSE step_s * 86400::BIGINT + (epoch(coalesce(first_time, derived_from))::BIGINT % step_s + step_s) % step_s
+        END AS grid
     FROM wx.series
 )
 SELECT
@@ -21,5 +24,4 @@ SELECT
     n.distance_km, n.elevation_diff_m, x.paired
 FROM near AS n
 JOIN grids AS x ON x.station_id = n.station_id
-JOIN grids AS y
-    ON y.station_id = n.neighbor_id AND y.variable = x.variable AND y.step_s = x.step_s AND y.phase = x.phase;
+JOIN grids AS y ON y.station_id = n.neighbor_id AND y.variable = x.variable AND y.grid = x.grid;

@@ -9,7 +9,7 @@
 CREATE OR REPLACE VIEW neighbors AS
 WITH candidates AS (
     SELECT c.*, l.max_elevation_diff_m, l.min_overlap_days, l.min_correlation
-    FROM wx.candidates((SELECT max(coalesce(max_distance_km, 1e5)) FROM wx.neighbor_limits)) AS c
+    FROM wx.candidates((SELECT max(coalesce(max_distance_km, 1e5)) FROM wx.neighbor_limits), false) AS c
     JOIN wx.neighbor_limits AS l ON l.daily = (c.step_s = 86400)
     WHERE coalesce(c.distance_km <= l.max_distance_km, true)
 ),

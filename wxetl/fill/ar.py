@@ -3,9 +3,10 @@
 import numpy as np
 
 from wxetl.config import FillSettings
+from wxetl.fill.basis import within_memory
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.series import Floats, Mask, Neighborhood, runs
-from wxetl.stats import components
+from wxetl.stats import components, cycles
 from wxetl.variables import VARIABLES
 
 RAIN_REASON = (
@@ -86,6 +87,9 @@ def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings
             components.join(variable, [filled[out.index] for filled, _, _ in results]),
             *VARIABLES[variable].bounds,
         )
+        shapes = cycles.basis(hood.clock)
+        anomalies = parts[0] - cycles.fit(parts[0][None], shapes, hood.clock)[0] @ shapes
+        out.basis[:] = np.where(within_memory(anomalies, ~np.isnan(values))[out.index], "own", "climate")
         _, coefficients, rounds = results[0]
         shown = ", ".join(f"{a:.4f}" for a in coefficients[:6]) + (", ..." if order > 6 else "")
         ending = "converged in" if rounds < settings.max_iterations else "stopped at"

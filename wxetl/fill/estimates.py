@@ -30,6 +30,10 @@ class Estimates:
     upper: Floats
     method: NDArray[np.object_]
     reason: NDArray[np.object_]
+    #: neighbors, own or climate.
+    basis: NDArray[np.object_]
+    #: Four columns: the error's standard deviation, and those of its parts that last a day, a month and a year.
+    errors: Floats
     #: Position in `fits`, or -1.
     fit: Ints
     #: What went into each estimate, padded with NaN. Its meaning depends on the method.
@@ -42,7 +46,8 @@ class Estimates:
         value, lower, upper = np.full((3, index.size), np.nan)
         return cls(
             index, value, lower, upper, np.full(index.size, method, object), np.full(index.size, None, object),
-            np.full(index.size, -1), np.full((index.size, inputs), np.nan),
+            np.full(index.size, "neighbors", object), np.full((index.size, 4), np.nan), np.full(index.size, -1),
+            np.full((index.size, inputs), np.nan),
         )  # fmt: skip
 
     def add_fit(self, rows: Ints | Mask | slice, fit: Fit) -> None:
@@ -61,6 +66,22 @@ class Estimates:
         rows = wanted[self.index]
         arrays = {name: value[rows] for name, value in vars(self).items() if name != "fits"}
         return Estimates(**arrays, fits=self.fits)
+
+    def set_dark(self, rows: Mask | slice) -> None:
+        """With the sun down, the value is certain."""
+        self.value[rows] = self.lower[rows] = self.upper[rows] = self.errors[rows] = 0
+        self.method[rows], self.basis[rows], self.fit[rows], self.inputs[rows] = (
+            "night",
+            "climate",
+            -1,
+            np.nan,
+        )
+
+    def withdraw(self, rows: Mask, reason: str) -> None:
+        self.value[rows] = self.lower[rows] = self.upper[rows] = self.errors[rows] = self.inputs[rows] = (
+            np.nan
+        )
+        self.reason[rows] = reason
 
     def explain_gaps(self, reason: str) -> None:
         """Give this reason to the empty rows that have none yet."""

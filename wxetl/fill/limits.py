@@ -44,6 +44,7 @@ def within_reach(hood: Neighborhood, settings: FillSettings) -> Neighborhood:
     neighbors = {}
     for name, found in hood.neighbors.items():
         near = [n for n in found if reach is None or n.distance_km <= reach]
+        near = [n for n in near if settings.method == "auto" or not n.series.resampled]
         neighbors[name] = sorted(
             near, key=lambda n: (n.distance_km is None, n.distance_km or 0, n.station_id)
         )[:most]

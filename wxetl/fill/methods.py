@@ -8,6 +8,7 @@ import numpy as np
 from wxetl.config import FillSettings
 from wxetl.fill import auto
 from wxetl.fill.estimates import Estimates
+from wxetl.fill.totals import share_totals
 from wxetl.physics.daylight import ceiling
 from wxetl.registry import METHODS, load
 from wxetl.series import Mask, Neighborhood
@@ -28,8 +29,9 @@ def by_daylight(
     series = hood.series | {name: replace(hood.series[name], clock=hood.clock, values=values)}
     found = fill(replace(hood, series=series), name, wanted & (top > 0), settings)
     out = Estimates.blank(wanted, "night", found.inputs.shape[1])
-    out.value[:], out.fits, lit = 0, found.fits, top[out.index] > 0
-    for field in ("value", "method", "reason", "fit", "inputs"):
+    out.set_dark(slice(None))
+    out.fits, lit = found.fits, top[out.index] > 0
+    for field in vars(out).keys() - {"index", "fits"}:
         getattr(out, field)[lit] = getattr(found, field)
     return out
 
@@ -39,4 +41,8 @@ def estimate(hood: Neighborhood, wanted: dict[str, Mask], settings: FillSettings
     if settings.method == "auto":
         return auto.fill(hood, wanted, settings)
     fill = load(METHODS[settings.method].function)
-    return {name: by_daylight(fill, hood, name, mask, settings).rounded() for name, mask in wanted.items()}
+    found = {name: by_daylight(fill, hood, name, mask, settings).rounded() for name, mask in wanted.items()}
+    for name, one in found.items():
+        # A total over several steps is a reading of them all. Estimates beside it would count its rain twice.
+        share_totals(one, hood.series[name].totals, hood.clock)
+    return found

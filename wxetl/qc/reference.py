@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from wxetl.series import YEAR_DAYS, Floats, Ints, Mask, Neighborhood, Series
-from wxetl.stats import cycles
+from wxetl.series import Floats, Ints, Mask, Neighborhood, Series
 from wxetl.stats.eligibility import Limits
-from wxetl.stats.panels import PanelModel, anomalies, build_panel, fit_panel
+from wxetl.stats.panels import PanelModel, fit_panel, stored_panel
 from wxetl.stats.ridge import fit_ridge
 from wxetl.stats.windows import shifted
 from wxetl.variables import VARIABLES
@@ -89,11 +88,11 @@ def reference_for(
         neighbors={variable: near},
     )
     if relation:
-        model, rows = relation.panel, anomalies(relation.panel, hood, variable, shapes)
+        panel = stored_panel(relation.panel, hood, variable, shapes)
     else:
         limits = Limits(None, None, 182 if clock.daily else 14, 0.1, _NEIGHBORS)
-        model, rows = fit_panel(hood, variable, shapes, limits)
-    panel = build_panel(model, rows, hood, variable, shapes)
+        panel = fit_panel(hood, variable, shapes, limits)
+    model = panel.model
     helped = np.count_nonzero(panel.present, axis=0) > 0
     y, known = panel.own[0], helped & ~np.isnan(panel.own[0])
     if known.sum() < _FEWEST:
@@ -101,9 +100,8 @@ def reference_for(
     near_rows = panel.completed[0]
     middle, best = nan_median(near_rows[:5], axis=0)[None], near_rows[:4]
     parts = [near_rows, middle, shapes[:1], shifted(best, 1), shifted(best, -1)]
-    parts += (
-        [] if rain else [shapes[1:], *(best[:2] * wave for wave in cycles.waves(clock.days / YEAR_DAYS, 1))]
-    )
+    seasons = model.seen.tamed(shapes)
+    parts += [] if rain else [seasons[1:], *(best[:2] * wave for wave in seasons[1:3])]
     x = np.vstack(parts, dtype=np.float32)
     if relation:
         predicted = (relation.coefficients @ x).astype(float)
@@ -113,12 +111,12 @@ def reference_for(
         reach = 3 * middle[0] + 20 if rain else 5 * np.median(np.abs(rough[known])) + 1e-6
         weights = known * panel.weights / (np.sqrt(1 + middle[0]) if rain else 1)
         tamed = middle[0] + np.clip(rough, -reach, reach)
-        ridge, predicted = fit_ridge(x, tamed, weights, np.ones(len(x)), clock)
+        ridge, predicted = fit_ridge(x, tamed, weights, np.ones(len(x)), clock, model.plain[0])
         relation = Relation(model, ridge.coefficients[-1])
     expected = np.where(helped, (predicted + panel.cycle[0]) * panel.scale, np.nan)
     if rain:
         zeros = np.zeros(y.size)
-        return Reference(relation, np.maximum(expected, 0), zeros, zeros + 1, zeros, rows[0, 1:])
+        return Reference(relation, np.maximum(expected, 0), zeros, zeros + 1, zeros, panel.near)
 
     offset = _running_median(y - predicted, known, 31 if clock.daily else 2 * clock.per_day + 1)
     sizes = np.abs(y - predicted - offset)
@@ -140,7 +138,7 @@ def reference_for(
     coefficients = np.linalg.lstsq(fitted @ fitted.T, fitted @ np.minimum(sizes / local, 6)[known])[0]
     spread = 1.25 * local * np.clip(coefficients @ clues, 1, 3)
     slopes = np.clip(np.std(y[known]) / np.sqrt(np.diag(model.covariance[0])), 0.2, 5)[:, None]
-    singles = (rows[0, 1:] * slopes + panel.cycle[0]) * panel.scale
+    singles = (panel.near * slopes + panel.cycle[0]) * panel.scale
     return Reference(
         relation, expected, offset * panel.scale, spread * panel.scale, panel.cycle[0] * panel.scale, singles
     )

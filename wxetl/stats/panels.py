@@ -1,6 +1,6 @@
 """A station's neighbours for one variable: chosen, turned into anomalies, and completed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,9 @@ from wxetl.physics.daylight import ceiling, clear_sky, most_possible
 from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, Series, Site
 from wxetl.stats import components, cycles
 from wxetl.stats.completion import Patterns, complete, estimate_covariance
+from wxetl.stats.cycles import Seen
 from wxetl.stats.eligibility import Limits
+from wxetl.stats.plain import fit_plain
 from wxetl.variables import VARIABLES
 
 #: From the pairwise covariance, further rounds change the error by less than 0.1 %.
@@ -25,16 +27,22 @@ class PanelModel:
     own_cycle: Floats
     cycles: Floats
     covariance: Floats
+    #: The neighbours' weights in the plain estimate, and the seasons that they share with the station.
+    plain: Floats
+    seen: Seen
 
 
 @dataclass(frozen=True)
 class Panel:
     """A value is (cycle + anomaly) * scale."""
 
+    model: PanelModel
     scale: Floats
     #: Each has one entry a component.
     cycle: Floats
     own: Floats
+    #: The first component of the neighbours' anomalies, with their gaps.
+    near: Floats
     completed: Floats
     left: list[Floats]
     #: One row a neighbour.
@@ -45,6 +53,16 @@ class Panel:
     def weights(self) -> Floats:
         """What an error in the anomaly costs in the variable's own unit, relative to the most."""
         return (self.scale / self.scale.max()) ** 2
+
+    @property
+    def plain(self) -> Floats:
+        """The station's anomalies, as a weighted mean of the neighbours'."""
+        return np.array([w.astype(np.float32) @ x for w, x in zip(self.model.plain, self.completed)], float)
+
+    def rain_weights(self, known: Mask) -> Floats:
+        """Errors grow with the amount, so a few storms would otherwise decide a fit."""
+        region = self.completed[0, :6].mean(axis=0)
+        return 1 / np.sqrt(1 + region / max(float(region[known].mean()), 1e-3))
 
 
 def scale_of(variable: str, site: Site, clock: Clock) -> Floats | None:
@@ -76,8 +94,7 @@ def _indices(variable: str, series: list[Series], clock: Clock) -> Floats:
     return rows[None] if len(parts) == 1 else np.array(parts)
 
 
-def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits) -> tuple[PanelModel, Floats]:
-    """The model, and the anomalies of the station and its chosen neighbours."""
+def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits) -> Panel:
     clock, most = hood.clock, min(limits.max_neighbors or _MOST_NEIGHBORS, _MOST_NEIGHBORS)
     rise = limits.max_elevation_diff
     near = [
@@ -89,8 +106,8 @@ def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits)
     if VARIABLES[variable].kind == "rain":
         fitted = np.zeros((1, rows.shape[1], len(shapes)))  # dry stays 0, which says more than an anomaly
     else:
-        fitted = np.array([cycles.fit(part, shapes, clock, weights) for part in rows])
-        rows -= fitted.astype(np.float32) @ shapes
+        closeness = 1 / (10 + np.array([0, *(n.distance_km or 0 for n in near)]))
+        fitted = np.array([cycles.take_out(part, closeness, shapes, clock, weights) for part in rows])
     known = ~np.isnan(rows[0])
     overlap, r = _agreement(
         np.sqrt(np.abs(rows)) if VARIABLES[variable].kind == "rain" else rows, known, weights
@@ -121,7 +138,38 @@ def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits)
         # Low sun makes the index wild, so those steps count for little here too.
         root = 1 if weights is None else np.sqrt(weights / weights[known[1:].any(axis=0)].mean())
         covariance = np.array([estimate_covariance(part[1:] * root, _EM_ROUNDS) for part in rows])
-    return PanelModel([near[n].station_id for n in ranked], fitted[:, 0], fitted[:, 1:], covariance), rows
+    shared = (known[0] & known[ranked + 1].any(axis=0)) * (1.0 if weights is None else weights)
+    seen = Seen.of(shared * np.count_nonzero(shared) / max(float(shared.sum()), 1e-9), shapes, clock)
+    ids, nothing = [near[n].station_id for n in ranked], np.zeros((len(rows), ranked.size))
+    panel = _build(
+        PanelModel(ids, fitted[:, 0], fitted[:, 1:], covariance, nothing, seen), rows, hood, variable, shapes
+    )
+    return _with_plain(panel, variable, r[ranked], shapes, clock) if ranked.size else panel
+
+
+def _with_plain(panel: Panel, variable: str, r: Floats, shapes: Floats, clock: Clock) -> Panel:
+    """With the plain estimate fitted, and the station's cycle taken from it."""
+    traits, model, values = VARIABLES[variable], panel.model, panel.own + panel.cycle
+    known, helped = ~np.isnan(values[0]), panel.present.any(axis=0)
+    weights = known * panel.weights / panel.weights[known & helped].mean()
+    if traits.kind == "rain":
+        weights *= helped * panel.rain_weights(known)
+    else:
+        # A step without neighbours still tells of the cycle, under all of the weather's noise.
+        weights *= np.where(helped, 1, 1.001 - min(r.max(), 1) ** 2)
+    # A spike that quality control was not asked to remove must not bend the fit.
+    reach = np.inf if traits.kind == "rain" else 8 * np.quantile(np.abs(panel.own[:, known]), 0.7) + 1e-6
+    fits = [
+        fit_plain(traits, own, weights, near, near_cycles, r, shapes, clock)
+        for own, near, near_cycles in zip(
+            panel.own.clip(-reach, reach) + panel.cycle, panel.completed, model.cycles
+        )
+    ]
+    model = replace(
+        model, own_cycle=np.array([f.cycle for f in fits]), plain=np.array([f.weights for f in fits])
+    )
+    cycle = model.own_cycle @ shapes
+    return replace(panel, model=model, cycle=cycle, own=values - cycle)
 
 
 def _agreement(rows: Floats, known: Mask, weights: Floats | None) -> tuple[Floats, Floats]:
@@ -144,11 +192,12 @@ def _agreement(rows: Floats, known: Mask, weights: Floats | None) -> tuple[Float
     return present[1:] @ present[0], r / len(rows)
 
 
-def anomalies(model: PanelModel, hood: Neighborhood, variable: str, shapes: Floats) -> Floats:
-    """As `fit_panel` gives them, for a stored model."""
+def stored_panel(model: PanelModel, hood: Neighborhood, variable: str, shapes: Floats) -> Panel:
+    """As `fit_panel` gives it, for a stored model."""
     series = {n.station_id: n.series for n in hood.neighbors.get(variable, [])}
     rows = _indices(variable, [hood.series[variable], *(series[i] for i in model.neighbor_ids)], hood.clock)
-    return rows - np.concatenate([model.own_cycle[:, None], model.cycles], axis=1).astype(np.float32) @ shapes
+    rows = rows - np.concatenate([model.own_cycle[:, None], model.cycles], axis=1).astype(np.float32) @ shapes
+    return _build(model, rows, hood, variable, shapes)
 
 
 def _temper(rows: Floats, covariance: Floats, scale: Floats | None) -> None:
@@ -160,7 +209,7 @@ def _temper(rows: Floats, covariance: Floats, scale: Floats | None) -> None:
         rows -= 0.7 * (stray - np.clip(stray, -allowed, allowed))
 
 
-def build_panel(model: PanelModel, rows: Floats, hood: Neighborhood, variable: str, shapes: Floats) -> Panel:
+def _build(model: PanelModel, rows: Floats, hood: Neighborhood, variable: str, shapes: Floats) -> Panel:
     present = ~np.isnan(rows[0, 1:])
     completed, left, pattern_of_step = rows[:, 1:].copy(), [], np.zeros(hood.clock.size, int)
     if model.neighbor_ids:
@@ -176,5 +225,13 @@ def build_panel(model: PanelModel, rows: Floats, hood: Neighborhood, variable: s
     scale = scale_of(variable, hood.site, hood.clock)
     scale = np.ones(hood.clock.size) if scale is None else scale
     return Panel(
-        scale, model.own_cycle @ shapes, rows[:, 0].astype(float), completed, left, present, pattern_of_step
+        model,
+        scale,
+        model.own_cycle @ shapes,
+        rows[:, 0].astype(float),
+        rows[0, 1:],
+        completed,
+        left,
+        present,
+        pattern_of_step,
     )

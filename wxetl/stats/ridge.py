@@ -10,6 +10,8 @@ from wxetl.series import Clock, Floats, Ints
 _REACH, _FLOOR = 2.0, 0.01
 #: Local coefficients are shrunk towards this share of the record-wide ones.
 _PRIOR = 0.7
+#: Up to so many days, a daily record (True) or a finer one is short.
+_SHORT_DAYS = {True: 1500, False: 150}
 _PENALTIES = np.array([0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10_000])
 
 
@@ -30,13 +32,18 @@ class Ridge:
 
 
 def fit_ridge(
-    design: Floats, y: Floats, weights: Floats, firmness: Floats, clock: Clock
+    design: Floats, y: Floats, weights: Floats, firmness: Floats, clock: Clock, start: Floats | None = None
 ) -> tuple[Ridge, Floats]:
     """The model, and predictions from fits that never saw the block that they predict.
 
-    Steps of weight 0 are not used. `firmness` multiplies the penalty of each predictor.
+    Steps of weight 0 are not used. `firmness` multiplies the penalty of each predictor. On a short record, the
+    first coefficients are shrunk towards `start`; a long one does better without.
     """
     used = np.flatnonzero(weights > 0)
+    origin = np.zeros(len(design), np.float32)
+    if start is not None:
+        origin[: start.size] = start / (1 + (used.size / clock.per_day / _SHORT_DAYS[clock.daily]) ** 4)
+        y = y - origin[: start.size] @ design[: start.size]
     # A block is a year of daily readings, or a month of finer ones. A short record is cut into eight.
     natural = 365 if clock.daily else 30 * clock.per_day
     count = int(np.clip(used.size / natural, 8, 60))
@@ -63,8 +70,10 @@ def fit_ridge(
     folds = np.array([grams[fold::3].sum(axis=0, dtype=float) for fold in range(3)])
     priors = _PRIOR * _solve(np.array([*(whole - folds), whole]), penalties, 0)
     edges = clock.seconds[cuts[1:-1]]
-    held_out = Ridge(edges, _solve(others, penalties, priors[np.arange(count) % 3]))
-    return Ridge(edges, _solve(others + grams, penalties, priors[3])), held_out.predict(design, clock)
+    held_out = Ridge(edges, _solve(others, penalties, priors[np.arange(count) % 3]) + origin)
+    return Ridge(edges, _solve(others + grams, penalties, priors[3]) + origin), held_out.predict(
+        design, clock
+    )
 
 
 def _solve(grams: Floats, penalties: Floats, prior: Floats | float) -> Floats:

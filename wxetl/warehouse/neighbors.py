@@ -10,7 +10,12 @@ _PAIR = ["series_id", "neighbor_series_id"]
 
 
 def candidates(
-    store: Store, entries: list[Entry], max_km: float | None, most: int | None = None, derived: bool = True
+    store: Store,
+    entries: list[Entry],
+    max_km: float | None,
+    most: int | None = None,
+    derived: bool = True,
+    any_step: bool = False,
 ) -> pl.DataFrame:
     return store.frame(
         "neighbors/candidates",
@@ -18,6 +23,7 @@ def candidates(
         station_ids=sorted({entry.station_id for entry in entries}),
         max_km=max_km,
         derived=derived,
+        any_step=any_step,
         most=most or 2**31,
     )
 

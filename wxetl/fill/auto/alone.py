@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wxetl.fill.auto.intervals import calibrate
+from wxetl.fill.auto.intervals import Widths, calibrate, ignorant
 from wxetl.fill.auto.with_neighbors import error_of
 from wxetl.series import Clock, Floats, Mask, run_lengths
 from wxetl.stats.autoregression import bridge, burg_with_gaps
@@ -28,8 +28,8 @@ def _coefficients(variable: str, anomalies: Floats, clock: Clock) -> Floats:
 
 def estimate(
     variable: str, panel: Panel, best: Floats, shapes: Floats, clock: Clock
-) -> tuple[Floats, Floats]:
-    """Anomalies and half-widths at every step. `best` is the station's anomalies, readings and estimates alike."""
+) -> tuple[Floats, Widths]:
+    """Anomalies and widths at every step. `best` is the station's anomalies, readings and estimates alike."""
     known = ~np.isnan(panel.own[0])
     # The night has no clear-sky index. The days are joined end to end.
     days = (
@@ -40,7 +40,7 @@ def estimate(
     days |= not days.any()
     ignorance = VARIABLES[variable].sizes.ignorance
     if known.sum() < 10:
-        return np.nan_to_num(best), np.full(clock.size, ignorance)
+        return np.nan_to_num(best), ignorant(ignorance, clock)
     models = [_coefficients(variable, part[days], clock) for part in panel.own]
 
     def bridged(anomalies: Floats) -> Floats:
@@ -52,11 +52,11 @@ def estimate(
         return error_of(variable, panel, panel.own - bridged(np.where(hidden, np.nan, panel.own)))
 
     clues = shapes[:3] if clock.daily else np.vstack([shapes[:3], shapes[5:9]])
-    width = calibrate(error_of(variable, panel, panel.own), errors_with, clues, clock).half_width(
-        clues, known
-    )
+    widths = calibrate(error_of(variable, panel, panel.own), errors_with, clues, clock).widths(clues, known)
     # The mean cycle is only a guess in a season that the station has never measured.
     month = clock.months % 12
     seen = np.flatnonzero(np.bincount(month[known], minlength=12))
     unseen = np.abs((np.arange(12)[:, None] - seen + 6) % 12 - 6).min(axis=1)[month]
-    return bridged(best), np.hypot(width, ignorance * np.clip(unseen - 1, 0, 3) / 2)
+    return bridged(best), widths._replace(
+        half=np.hypot(widths.half, ignorance * np.clip(unseen - 1, 0, 3) / 2)
+    )

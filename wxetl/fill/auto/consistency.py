@@ -49,7 +49,11 @@ def enforce(hood: Neighborhood, found: dict[str, Estimates]) -> None:
 def _none_without(part: Estimates, readings: Floats, whole: Estimates) -> None:
     measured = readings[part.index] == 0
     readings[whole.index] = whole.value
-    none = (readings[part.index] == 0) & ~np.isnan(part.value) & (part.method != "shared_total")
+    none = (
+        (readings[part.index] == 0)
+        & ~np.isnan(part.value)
+        & ~np.isin(part.method, ("shared_total", "daily_reading"))
+    )
     part.value[none] = 0
     part.upper[none & measured] = 0
 

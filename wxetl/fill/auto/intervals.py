@@ -6,9 +6,12 @@ agree) times a factor for how far the step lies from the station's own readings.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from wxetl.fill.auto import lasting
+from wxetl.fill.auto.experience import MOVED
 from wxetl.series import Clock, Floats, Mask
 
 COVERAGE = 0.9
@@ -46,14 +49,34 @@ class Intervals:
     #: The factor at each logarithm of remoteness.
     knots: Floats
     factors: Floats
+    #: The root mean square error over the half-width, and what `lasting.correlations` gave.
+    sd_per_width: float
+    correlations: Floats
 
-    def half_width(self, clues: Floats, known: Mask) -> Floats:
+    def widths(self, clues: Floats, known: Mask) -> "Widths":
         factor = np.interp(np.log(remoteness(known) + 1e-9), self.knots, self.factors)
-        return factor * np.maximum(self.coefficients @ clues, self.least)
+        scale = np.maximum(self.coefficients @ clues, self.least)
+        return Widths(factor * scale, self.factors[-2] * scale, self)
+
+
+class Widths(NamedTuple):
+    """Half-widths at every step: as they are, and as they usually are in a long gap."""
+
+    half: Floats
+    usual: Floats
+    model: Intervals
+
+    def errors(self, steps: Mask) -> Floats:
+        half, usual = (self.model.sd_per_width * width[steps] for width in (self.half, self.usual))
+        return lasting.split(half, usual, self.model.correlations)
 
 
 def calibrate(
-    far_errors: Floats, errors_with: Callable[[Mask], Floats], clues: Floats, clock: Clock
+    far_errors: Floats,
+    errors_with: Callable[[Mask], Floats],
+    clues: Floats,
+    clock: Clock,
+    moved: float = MOVED,
 ) -> Intervals:
     """`far_errors` are those with no help from nearby readings, NaN where there is nothing to compare.
 
@@ -69,7 +92,8 @@ def calibrate(
     least = 0.3 * typical
     scale = np.maximum(coefficients @ clues, least)
     # A factor from few errors is itself uncertain, and has to be wider to cover as often.
-    far = _quantile(sizes / scale[known]) * (1 + 15 * np.sqrt(clock.per_day) / sizes.size)
+    few = np.sqrt(clock.per_day) / sizes.size
+    far = _quantile(sizes / scale[known]) * (1 + 10 * few + min(80 * few, 0.7) ** 2)
 
     hidden = trial_gaps(clock) & known
     scores = (np.abs(errors_with(hidden)) / scale)[hidden]
@@ -83,9 +107,23 @@ def calibrate(
     season = np.log(60 if clock.daily else 3 * clock.per_day)
     knots.append(max([season, *(k + 0.5 for k in knots[-1:])]))
     # Years from any reading, the station may have moved or changed, and nothing measured can tell.
-    knots += [knots[-1] + np.log(3), knots[-1] + np.log(30)]
+    knots += [knots[-1] + np.log(3), max(knots[-1] + np.log(4), np.log(730 * clock.per_day))]
     rising = np.maximum.accumulate([*factors, far])
-    return Intervals(coefficients, least, np.array(knots), np.append(rising, [rising[-1], 1.3 * rising[-1]]))
+    scores = np.clip(far_errors / scale, -3 * far, 3 * far)
+    return Intervals(
+        coefficients,
+        least,
+        np.array(knots),
+        np.append(rising, [rising[-1], moved * rising[-1]]),
+        float(np.sqrt(np.nanmean(scores**2))) / max(_quantile(sizes / scale[known]), 1e-9),
+        lasting.correlations(scores, clock),
+    )
+
+
+def ignorant(half: float, clock: Clock) -> Widths:
+    """For a guess from a handful of readings, whose error lasts."""
+    model = Intervals(np.ones(1), half, np.zeros(1), np.ones(1), 1 / 1.645, np.array([1, 0.5, 0.25]))
+    return Widths(np.full(clock.size, half), np.full(clock.size, half), model)
 
 
 def _quantile(scores: Floats) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wxetl.series import YEAR_DAYS, Clock, Floats
+from wxetl.series import Clock, Floats
 from wxetl.stats import cycles
 from wxetl.stats.panels import Panel
 from wxetl.stats.windows import shifted, window_mean
@@ -24,7 +24,8 @@ def _best(panel: Panel, count: int) -> Floats:
 def design(variable: str, panels: dict[str, Panel], shapes: Floats, clock: Clock) -> tuple[Floats, Floats]:
     """The predictors, the same step's neighbours first, and how firmly each is held towards 0."""
     panel = panels[variable]
-    region, year = panel.completed[:, :4].mean(axis=1), cycles.waves(clock.days / YEAR_DAYS, 1)
+    shapes = panel.model.seen.tamed(shapes)
+    region, year = panel.completed[:, :4].mean(axis=1), shapes[1:3]
     groups: list[Group] = [(panel.completed.reshape(-1, clock.size), 1.0), (shapes[:1], 1e-3)]
     groups += [(shifted(_best(panel, _LAGGED), lag), _EXTRA) for lag in (-1, 1)]
     groups += [(_best(panel, _SEASONAL if clock.daily else 2) * wave, _EXTRA) for wave in year]

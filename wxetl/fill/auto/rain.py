@@ -1,11 +1,14 @@
 """From expected rain, which drizzles and has no storms, to rain with the station's own statistics."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wxetl.series import Clock, Floats, Ints
+from wxetl.fill.auto import lasting
+from wxetl.fill.estimates import Estimates
+from wxetl.series import Clock, Floats, Ints, Mask
+from wxetl.stats.plain import RATIO_DAYS
 
 #: Daily amounts are mapped just far enough that the 99th percentile reaches this share of the station's.
 _STORMS = 0.95
@@ -23,6 +26,9 @@ class RainShape:
     interval_knots: Floats
     lower: Floats
     upper: Floats
+    #: The root mean square error at the interval's knots, and what `lasting.correlations` gave.
+    sd: Floats
+    correlations: Floats
 
     def amount(self, expected: Floats) -> Floats:
         return np.where(
@@ -34,6 +40,12 @@ class RainShape:
             expected, self.interval_knots, self.upper
         )
 
+    def errors(self, expected: Floats, absence: Floats, doubt: Floats) -> Floats:
+        usual = _along(expected, self.interval_knots, self.sd) * np.sqrt(1 + absence)
+        # An error in the ratio to the neighbours is a share of the amount.
+        lasts = np.minimum(usual, expected) ** 2 * np.maximum(doubt, 0)
+        return lasting.split(np.sqrt(usual**2 + lasts), usual, self.correlations)
+
 
 def _along(x: Floats, knots: Floats, values: Floats) -> Floats:
     """Past the last knot, it goes on rising at up to one to one."""
@@ -41,12 +53,22 @@ def _along(x: Floats, knots: Floats, values: Floats) -> Floats:
     return np.interp(x, knots, values) + slope * np.maximum(x - knots[-1], 0)
 
 
-def fit_shape(expected: Floats, observed: Floats, daily: bool, least: float) -> RainShape:
-    """`expected` comes from fits that did not see `observed`."""
+def fit_shape(expected: Floats, observed: Floats, clock: Clock, least: float) -> RainShape:
+    """`expected` comes from fits that did not see `observed`, which is NaN where there is nothing to compare."""
+    known = ~np.isnan(observed)
+    shape = _fit_amounts(expected[known], observed[known], clock, least)
+    errors, knots = observed - shape.amount(expected), shape.interval_knots
+    classes = np.digitize(expected[known], (knots[1:] + knots[:-1]) / 2)
+    squares, counts = (np.bincount(classes, weights, knots.size) for weights in (errors[known] ** 2, None))
+    sd = np.maximum.accumulate(np.sqrt(squares / counts.clip(1)))
+    return replace(shape, sd=sd, correlations=lasting.correlations(errors, clock))
+
+
+def _fit_amounts(expected: Floats, observed: Floats, clock: Clock, least: float) -> RainShape:
     order = np.argsort(expected, kind="stable")
     expected, paired, ranked = expected[order], observed[order], np.sort(observed)
     wet = int((observed >= least * (1 - 5e-6)).sum())
-    bounds = _intervals(expected, paired)
+    bounds = (*_intervals(expected, paired), np.zeros(0), np.zeros(0))
     if not wet:
         return RainShape(least, least, least * np.array([1, 5.0]), least * np.array([1, 5.0]), *bounds)
     threshold = max(float(expected[-wet - 1]) if wet < expected.size else 0.0, least / 200)
@@ -57,13 +79,14 @@ def fit_shape(expected: Floats, observed: Floats, daily: bool, least: float) -> 
     storm = np.array([np.quantile(expected, 0.99), np.quantile(ranked, 0.99)])
     # The record's few greatest storms are no guide to the next, so the stretch stops growing at the 99th.
     stretch = np.minimum(truly[places] - knots, max(storm[1] - storm[0], 0))
-    for share in np.linspace(0, 1, 21) if daily else [0.0]:
+    # A few months' total is mostly the luck of the showers.
+    luck = RATIO_DAYS / (RATIO_DAYS + expected.size / clock.per_day)
+    total = luck * expected.sum() + (1 - luck) * observed.sum()
+    for share in np.linspace(0, 1, 21) if clock.daily else [0.0]:
         amounts = knots + share * stretch
         # Of all ways to restore the total, adding a constant costs the least squared error.
         for _ in range(3):
-            amounts = (
-                amounts + (observed.sum() - np.maximum(_along(rainy, knots, amounts), least).sum()) / wet
-            )
+            amounts = amounts + (total - np.maximum(_along(rainy, knots, amounts), least).sum()) / wet
         if _along(storm[0], knots, amounts) >= _STORMS * storm[1]:
             break
     return RainShape(least, threshold, knots, amounts, *bounds)
@@ -71,9 +94,11 @@ def fit_shape(expected: Floats, observed: Floats, daily: bool, least: float) -> 
 
 def _intervals(expected: Floats, observed: Floats) -> tuple[Floats, Floats, Floats]:
     """Quantiles of what fell, in classes of what was expected; the classes narrow towards the storms."""
-    cuts = np.unique(expected.size - np.geomspace(min(60, expected.size), expected.size, 14).astype(int))
+    fewest = min(int(np.clip(expected.size // 12, 18, 30)), expected.size)
+    top = min(int(np.clip(expected.size // 12, 18, 60)), expected.size)
+    cuts = np.unique(expected.size - np.geomspace(top, expected.size, 14).astype(int))
     cuts = np.unique(np.concatenate([cuts, [0, cuts[min(1, cuts.size - 1)] // 2]]))
-    cuts = cuts[np.diff(cuts, append=expected.size) >= min(30, expected.size)]
+    cuts = cuts[np.diff(cuts, append=expected.size) >= fewest]
     cuts[0] = 0
     knots = np.array([part.mean() for part in np.split(expected, cuts[1:])])
     bounds = np.array([_ninety(part) for part in np.split(observed, cuts[1:])])
@@ -95,18 +120,24 @@ def _uniform(seconds: Ints, station_id: str, seed: int) -> Floats:
     return ((x ^ (x >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
 
 
-def from_climatology(
-    values: Floats, index: Ints, clock: Clock, station_id: str, seed: int
-) -> tuple[Floats, Floats, Floats]:
-    """Draws from the station's own readings of that time of year, and their 90 % interval."""
-    out = np.zeros((3, index.size))
+def draw(found: Estimates, rows: Mask, values: Floats, clock: Clock, station_id: str, seed: int) -> None:
+    """Give these rows draws from the station's own readings of that time of year."""
     known, month = ~np.isnan(values), clock.months % 12
-    chance = _uniform(clock.seconds[index], station_id, seed)
-    for wanted in np.unique(month[index]):
+    chance = _uniform(clock.seconds[found.index], station_id, seed)
+    usual = np.bincount(month[known], values[known], 12) / np.bincount(month[known], minlength=12).clip(1)
+    correlations = lasting.correlations(values - usual[month], clock)
+    for wanted in np.unique(month[found.index[rows]]):
         apart = np.abs((month - wanted + 6) % 12 - 6)
-        pools = (values[known & (apart <= reach)] for reach in (0, 1, 2, 6))
-        pool = np.sort(next((p for p in pools if p.size >= 80 * clock.per_day), values[known]))
-        rows = month[index] == wanted
-        out[0, rows] = pool[(chance[rows] * pool.size).astype(int)]
-        out[1, rows], out[2, rows] = _ninety(pool)
-    return out[0], out[1], out[2]
+        # Months far off are of another season, however few readings this one has.
+        pools = [values[known & (apart <= reach)] for reach in (0, 1, 2)]
+        pool = np.sort(
+            next((p for p in pools if p.size >= (25 if p is pools[0] else 50) * clock.per_day), pools[-1])
+        )
+        here = rows & (month[found.index] == wanted)
+        found.value[here] = pool[(chance[here] * pool.size).astype(int)]
+        found.lower[here], found.upper[here] = _ninety(pool)
+        # The weather is one draw and the estimate another, whose days have nothing in common.
+        found.errors[here] = pool.std() * np.sqrt(
+            [2, 2 if clock.daily else correlations[0], *correlations[1:]]
+        )
+    found.method[rows] = "climatology_draw"

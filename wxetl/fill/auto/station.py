@@ -1,22 +1,29 @@
 """All of one station's variables: fit, estimate, and make consistent."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from wxetl.config import FillSettings
-from wxetl.fill.auto import alone, analogues, consistency, siblings, with_neighbors, zeros
+from wxetl.fill.auto import alone, analogues, consistency, one_weather, rain, siblings, with_neighbors, zeros
+from wxetl.fill.auto.intervals import Widths
+from wxetl.fill.auto.net import Caught
 from wxetl.fill.auto.predictors import design
-from wxetl.fill.auto.rain import from_climatology
-from wxetl.fill.auto.totals import share_totals
 from wxetl.fill.auto.with_neighbors import Regression
+from wxetl.fill.basis import within_memory
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.fill.limits import limits_for
+from wxetl.fill.totals import share_totals
 from wxetl.physics.daylight import ceiling
 from wxetl.series import Floats, Mask, Neighborhood, run_lengths
 from wxetl.stats import components, cycles
-from wxetl.stats.panels import Panel, PanelModel, anomalies, build_panel, fit_panel
+from wxetl.stats.panels import Panel, PanelModel, fit_panel, stored_panel
 from wxetl.variables import VARIABLES
+
+#: With the interval narrowed to this share, the station's other readings have said something of a step.
+_TOLD = 0.95
+_UNSEEN = "the station has no readings at this time of year, and no neighbour has a value then"
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,20 @@ def fill_with(
     linked = consistency.linked(wanted)
     found = {name: station.estimate(name) for name in hood.series if name in wanted or name in linked}
     consistency.enforce(hood, found)
+    if hood.days:
+        one_weather.reconcile(hood, found, partial(_fill_days, settings=settings))
+        consistency.enforce(hood, found)
+    for name, unseen in station.unseen.items():
+        one = found[name]
+        one.withdraw(unseen[one.index] & (one.basis == "climate"), _UNSEEN)
     return {name: found[name].only(mask) for name, mask in wanted.items()}, station.model
+
+
+def _fill_days(
+    hood: Neighborhood, wanted: dict[str, Mask], settings: FillSettings
+) -> tuple[dict[str, Estimates], dict[str, list[str]]]:
+    found, model = fill_with(None, hood, wanted, settings)
+    return found, {name: panel.neighbor_ids for name, panel in model.panels.items()}
 
 
 class _Station:
@@ -52,14 +72,14 @@ class _Station:
         self.panels: dict[str, Panel] = {}
         for name in hood.series:
             if model is None:
-                self.model.panels[name], rows = fit_panel(
-                    hood, name, self.shapes, limits_for(settings, hood.clock.daily)
-                )
+                self.panels[name] = fit_panel(hood, name, self.shapes, limits_for(settings, hood.clock.daily))
+                self.model.panels[name] = self.panels[name].model
             else:
-                rows = anomalies(model.panels[name], hood, name, self.shapes)
-            self.panels[name] = build_panel(self.model.panels[name], rows, hood, name, self.shapes)
-        #: The anomalies that the neighbours imply.
-        self.predicted: dict[str, Floats] = {}
+                self.panels[name] = stored_panel(model.panels[name], hood, name, self.shapes)
+        #: The steps without neighbours, at a time of year that the station has not seen.
+        self.unseen: dict[str, Mask] = {}
+        #: What the neighbours imply.
+        self.predicted: dict[str, Caught] = {}
         for name, panel in self.panels.items():
             if panel.completed.size and (model is None or name in model.regressions):
                 x, firmness = design(name, self.panels, self.shapes, self.clock)
@@ -68,8 +88,8 @@ class _Station:
                 ):
                     self.model.regressions[name] = fitted
                 if regression := self.model.regressions.get(name):
-                    self.predicted[name] = np.array(
-                        [ridge.predict(x, self.clock) for ridge in regression.ridges]
+                    self.predicted[name] = with_neighbors.predict(
+                        regression, panel, x, self.shapes, self.clock
                     )
 
     def estimate(self, name: str) -> Estimates:
@@ -80,7 +100,7 @@ class _Station:
         if missing.all() and (VARIABLES[name].kind == "rain" or name not in self.model.regressions):
             out.explain_gaps("the station has no usable reading of this variable")
             if VARIABLES[name].kind == "rain":
-                share_totals(out, self.hood.series[name].totals, out.value.copy(), self.clock)
+                share_totals(out, self.hood.series[name].totals, self.clock)
             return out
         if reason := zeros.censored(VARIABLES[name], self.values[name]):
             out.explain_gaps(reason)
@@ -97,20 +117,27 @@ class _Station:
                 "no neighbour has a value, and the gap is longer than max_gap_alone"
             )
             lonely &= ~too_long
+        if lonely.any():
+            # A cycle is borrowed from the neighbours, but rain is drawn from the station's own readings.
+            seen = ~missing | (helped & (VARIABLES[name].kind != "rain"))
+            self.unseen[name] = lonely & cycles.unseen(seen, self.clock)
         self._describe(name, out, helped)
         if VARIABLES[name].kind == "rain":
             return self._rain(name, out, helped, lonely)
         self._continuous(name, out, helped, lonely)
         zeros.keep_bare(out, self.hood, name, self.model.panels[name].neighbor_ids)
-        rows = dark[missing]
-        out.value[rows] = out.lower[rows] = out.upper[rows] = 0
-        out.method[rows], out.fit[rows], out.inputs[rows] = "night", -1, np.nan
+        out.set_dark(dark[missing])
         return out.rounded()
 
     def _describe(self, name: str, out: Estimates, helped: Mask) -> None:
         if regression := self.model.regressions.get(name):
             ids, ridge = self.model.panels[name].neighbor_ids, regression.ridges[0]
-            blocks = np.where(helped, ridge.block_of(self.clock), -1)[out.index]
+            fell = helped & self.predicted[name].fell
+            if fell.any():
+                out.method[fell[out.index]] = "plain"
+                weights = self.model.panels[name].plain[0].round(4).tolist()
+                out.add_fit(fell[out.index], Fit("weighted mean", ids, weights, samples=regression.samples))
+            blocks = np.where(helped & ~fell, ridge.block_of(self.clock), -1)[out.index]
             for block in np.unique(blocks[blocks >= 0]):
                 weights = ridge.coefficients[block, : len(ids)].astype(float).round(4).tolist()
                 out.add_fit(
@@ -123,22 +150,27 @@ class _Station:
         if helped.any():
             regression, rows = self.model.regressions[name], helped[out.index]
             assert regression.rain is not None
-            expected[rows] = out.inputs[rows, 0] = mean = np.maximum(self.predicted[name][0, helped], 0)
+            caught, absence = (
+                self.predicted[name],
+                with_neighbors.absence(regression, self.panels[name])[helped],
+            )
+            expected[rows] = out.inputs[rows, 0] = mean = np.maximum(caught.anomalies[0, helped], 0)
             out.value[rows] = regression.rain.amount(mean)
             lower, upper = regression.rain.interval(mean)
-            wider = with_neighbors.widening(regression, self.panels[name])[helped]
+            wider = np.sqrt(1 + absence + caught.doubt[helped])
             out.lower[rows], out.upper[rows] = lower / wider, upper * wider
+            out.errors[rows] = regression.rain.errors(mean, absence, caught.doubt[helped])
         if lonely.any():
-            rows = lonely[out.index]
-            out.value[rows], out.lower[rows], out.upper[rows] = from_climatology(
+            out.basis[lonely[out.index]], lonely = "climate", lonely & ~self.unseen[name]
+            rain.draw(
+                out,
+                lonely[out.index],
                 self.values[name],
-                out.index[rows],
                 self.clock,
                 self.hood.site.station_id,
                 self.settings.seed,
             )
-            out.method[rows] = "climatology_draw"
-        share_totals(out.rounded(), self.hood.series[name].totals, expected, self.clock)
+        share_totals(out.rounded(), self.hood.series[name].totals, self.clock, expected)
         return out
 
     def _residuals(self, name: str, with_help: bool) -> Floats:
@@ -148,7 +180,7 @@ class _Station:
             return panel.own
         if name not in self.predicted:
             return np.full_like(panel.own, np.nan)
-        return np.where(with_neighbors.usable(panel), panel.own - self.predicted[name], np.nan)
+        return np.where(with_neighbors.usable(panel), panel.own - self.predicted[name].anomalies, np.nan)
 
     def _surprise(self, name: str, with_help: bool, steps: Mask) -> tuple[Floats, Floats]:
         """The shift that the station's other readings imply, and the share of the interval that is left."""
@@ -177,27 +209,35 @@ class _Station:
         panel, size = self.panels[name], self.clock.size
         # The anomaly's parts: from the neighbours, the station's steps around, and its other readings.
         parts, width = np.zeros((3, *panel.own.shape)), np.full(size, np.nan)
+
+        def keep(widths: Widths, left: Floats, steps: Mask) -> None:
+            width[steps] = (widths.half * left)[steps]
+            out.errors[steps[out.index]] = widths.errors(steps) * (left * panel.scale)[steps, None]
+
         if helped.any():
-            regression, predicted = self.model.regressions[name], self.predicted[name]
+            regression, caught = self.model.regressions[name], self.predicted[name]
             change, left = self._surprise(name, True, helped)
             around = with_neighbors.persistence(regression, panel, self._residuals(name, True))
-            parts[0], parts[1], parts[2] = predicted * helped, around * helped, change
-            half = with_neighbors.half_width(regression, name, panel, predicted, self.shapes, self.clock)
-            width[helped] = (half * left)[helped]
+            parts[0], parts[1], parts[2] = caught.anomalies * helped, around * helped, change
+            keep(
+                with_neighbors.widths(regression, name, panel, caught, self.shapes, self.clock), left, helped
+            )
         if lonely.any():
-            bridged, half = alone.estimate(
+            known = helped | ~np.isnan(panel.own[0])
+            bridged, widths = alone.estimate(
                 name, panel, np.where(helped, parts.sum(axis=0), panel.own), self.shapes, self.clock
             )
             if analogues.suits(VARIABLES[name]) and not self.clock.daily:
-                known = helped | ~np.isnan(panel.own[0])
                 bridged[0] = analogues.refine(
                     bridged[0], known, panel.cycle[0], self._context(name), lonely, self.clock
                 )
             change, left = self._surprise(name, False, lonely)
             parts[1] += bridged * lonely
             parts[2] += change
-            width[lonely] = (half * left)[lonely]
+            keep(widths, left, lonely)
+            told = within_memory(panel.own[0], known) | ((left < _TOLD) & ~self.unseen[name])
             out.method[lonely[out.index]] = "persistence"
+            out.basis[lonely[out.index]] = np.where(told[lonely], "own", "climate")
         steps = np.flatnonzero(helped | lonely)
         rows, scale = np.searchsorted(out.index, steps), panel.scale[steps]
         terms = np.concatenate([panel.cycle[None, :, steps], parts[:, :, steps]]) * scale

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxetl.fill.auto.intervals import Intervals, calibrate
+from wxetl.fill.auto.intervals import Intervals, Widths, calibrate
+from wxetl.fill.auto.net import Caught, Net
 from wxetl.fill.auto.rain import RainShape, fit_shape
 from wxetl.series import Clock, Floats, Mask
 from wxetl.stats import components
@@ -22,6 +23,7 @@ class Regression:
     """Lists have one entry for each component of the variable."""
 
     ridges: list[Ridge]
+    net: Net
     smoothers: list[Smoother]
     intervals: Intervals | None
     rain: RainShape | None
@@ -72,6 +74,7 @@ def _clues(
 ) -> Floats:
     """What the size of an error depends on."""
     near, level = panel.completed[0, :6], predicted + panel.cycle
+    shapes = panel.model.seen.tamed(shapes)
     rows = [shapes[:3], np.sqrt(doubt), near.std(axis=0), np.abs(predicted[0])]
     if VARIABLES[variable].kind == "direction":
         rows.append(np.abs(1 - np.hypot(*level)))
@@ -95,15 +98,18 @@ def fit(
         return None
     weights, targets = known * panel.weights, panel.own
     if VARIABLES[variable].kind == "rain":
-        # Errors grow with the amount, so a few storms would otherwise decide the fit.
-        region = panel.completed[0, :6].mean(axis=0)
-        weights = weights / np.sqrt(1 + region / max(float(region[known].mean()), 1e-3))
+        weights = weights * panel.rain_weights(known)
     else:
         # A spike that quality control was not asked to remove must not bend the fit.
         reach = 8 * np.quantile(np.abs(targets[:, known]), 0.7) + 1e-6
         targets = np.clip(targets, -reach, reach)
-    ridges, held_out = zip(*(fit_ridge(design, y, weights, firmness, clock) for y in targets))
-    predicted = np.array(held_out)
+    # Each component's own neighbours lead the design, after those of the components before it.
+    starts = [np.append(np.zeros(n * plain.size), plain) for n, plain in enumerate(panel.model.plain)]
+    ridges, held_out = zip(
+        *(fit_ridge(design, y, weights, firmness, clock, s) for y, s in zip(targets, starts))
+    )
+    net = Net.fit(panel, np.array(held_out), known, VARIABLES[variable].kind == "rain", clock)
+    predicted = net.catch(panel, np.array(held_out), shapes, clock, 1).anomalies
     residuals = np.where(known, panel.own - predicted, np.nan)
     errors, doubt = error_of(variable, panel, residuals), _doubt(panel, ridges[0])
     block = ridges[0].block_of(clock)
@@ -115,9 +121,9 @@ def fit(
     }
     if VARIABLES[variable].kind == "rain":
         shape = fit_shape(
-            np.maximum(predicted[0, known], 0), panel.own[0, known], clock.daily, VARIABLES[variable].wet
+            np.maximum(predicted[0], 0), np.where(known, panel.own[0], np.nan), clock, VARIABLES[variable].wet
         )
-        return Regression(list(ridges), [], None, shape, np.ones(block.max() + 1), **summary)  # type: ignore[arg-type]
+        return Regression(list(ridges), net, [], None, shape, np.ones(block.max() + 1), **summary)  # type: ignore[arg-type]
 
     trust = _trust(panel)
     smoothers = [Smoother.fit(part * np.sqrt(trust), decay_times(clock)) for part in residuals]
@@ -133,16 +139,23 @@ def fit(
         return error_of(variable, panel, np.array(helped)) / eras[block]
 
     intervals = calibrate(
-        errors / eras[block], errors_with, _clues(variable, panel, predicted, doubt, shapes, clock), clock
+        errors / eras[block],
+        errors_with,
+        _clues(variable, panel, predicted, doubt, shapes, clock),
+        clock,
+        net.experience.moved,
     )
-    return Regression(list(ridges), smoothers, intervals, None, eras, **summary)  # type: ignore[arg-type]
+    return Regression(list(ridges), net, smoothers, intervals, None, eras, **summary)  # type: ignore[arg-type]
 
 
-def widening(model: Regression, panel: Panel) -> Floats:
-    """Above 1 where more neighbours are absent than the calibration often saw."""
-    return np.sqrt(
-        1 + np.maximum(_doubt(panel, model.ridges[0]) - model.usual_doubt, 0) / max(model.variance, 1e-9)
-    )
+def predict(model: Regression, panel: Panel, design: Floats, shapes: Floats, clock: Clock) -> Caught:
+    regressed = np.array([ridge.predict(design, clock) for ridge in model.ridges])
+    return model.net.catch(panel, regressed, shapes, clock, model.variance)
+
+
+def absence(model: Regression, panel: Panel) -> Floats:
+    """What absent neighbours add to the error's variance beyond what the calibration often saw, over the usual one."""
+    return np.maximum(_doubt(panel, model.ridges[0]) - model.usual_doubt, 0) / max(model.variance, 1e-9)
 
 
 def persistence(model: Regression, panel: Panel, residuals: Floats) -> Floats:
@@ -150,12 +163,13 @@ def persistence(model: Regression, panel: Panel, residuals: Floats) -> Floats:
     return np.array([s.smooth(part, _trust(panel)) for s, part in zip(model.smoothers, residuals)])
 
 
-def half_width(
-    model: Regression, variable: str, panel: Panel, predicted: Floats, shapes: Floats, clock: Clock
-) -> Floats:
+def widths(
+    model: Regression, variable: str, panel: Panel, caught: Caught, shapes: Floats, clock: Clock
+) -> Widths:
     assert model.intervals is not None
     doubt = np.minimum(_doubt(panel, model.ridges[0]), model.usual_doubt)
-    width = model.intervals.half_width(
-        _clues(variable, panel, predicted, doubt, shapes, clock), usable(panel)
+    found = model.intervals.widths(
+        _clues(variable, panel, caught.anomalies, doubt, shapes, clock), usable(panel)
     )
-    return width * model.eras[model.ridges[0].block_of(clock)] * widening(model, panel)
+    factor = model.eras[model.ridges[0].block_of(clock)] * np.sqrt(1 + absence(model, panel))
+    return found._replace(half=found.half * factor * np.sqrt(1 + caught.doubt), usual=found.usual * factor)

@@ -45,7 +45,4 @@ def keep_bare(found: Estimates, hood: Neighborhood, name: str, neighbor_ids: lis
     filled = ~np.isnan(found.value)
     none = filled & (bare | (between_zeros & ~covered) | (found.value < some))
     found.value[none] = found.lower[none] = 0
-    found.upper[bare & filled] = 0
-    unknown = filled & (seen == 0) & ~present.any(axis=0)
-    found.value[unknown] = found.lower[unknown] = found.upper[unknown] = np.nan
-    found.reason[unknown] = "the station has no reading at this time of year, and no neighbour has one then"
+    found.upper[bare & filled] = found.errors[bare & filled] = 0

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Site
+from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Series, Site
+from wxetl.stats.resampling import on_grid
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import SeriesReader
 
@@ -70,8 +71,12 @@ def neighborhoods(
             pairs = find(entries).filter(pl.col("neighbor_series_id").is_in(list(catalog.entries)))
             series = reader.get([*(entry.series_id for entry in entries), *pairs["neighbor_series_id"]])
             near = defaultdict(list)
+            moved: dict[tuple[int, int], Series] = {}
             for own, other, *fields in pairs.drop("variable").iter_rows():
-                near[own].append(Neighbor(series[other], *fields))
+                grid = series[own].clock
+                if (key := (other, grid.start % step)) not in moved:
+                    moved[key] = on_grid(series[other], grid)
+                near[own].append(Neighbor(moved[key], *fields))
             for target in batch:
                 yield Neighborhood(
                     catalog.sites[target.station_id],

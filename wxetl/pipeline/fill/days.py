@@ -20,11 +20,11 @@ _STATIONS_PER_QUERY = 20
 
 
 def zone_of(site: Site, config: Config) -> tzinfo:
-    name = site.timezone or config.days.timezone
+    name = site.timezone or config.days.timezone or (site.stamp_zone if site.lon is None else None)
     return parse_zone(name) if name else timezone(timedelta(hours=round((site.lon or 0) / 15)))
 
 
-def _local_days(site: Site, config: Config, first: int, last: int) -> list[tuple[str, int, int, int]]:
+def local_days(site: Site, config: Config, first: int, last: int) -> list[tuple[str, int, int, int]]:
     """(station, date, begin, end) in seconds, for the days around these times. Some have 23 or 25 hours."""
     own = config.stations.get(site.station_id)
     hour = own.day_start if own and own.day_start is not None else config.days.start
@@ -71,7 +71,7 @@ def _derive(
     for station_id, stretch in stretches.items():
         own = []
         if station_id in records:
-            own = _local_days(catalog.sites[station_id], config, *(stretch or _extent(records[station_id])))
+            own = local_days(catalog.sites[station_id], config, *(stretch or _extent(records[station_id])))
         days += own
         ranges.append((station_id, *((own[0][1], own[-1][1]) if stretch and own else ALL_TIME)))
     sources = [entry for entries in records.values() for entry in entries]

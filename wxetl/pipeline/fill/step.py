@@ -10,9 +10,10 @@ import polars as pl
 from wxetl.config import FillSettings
 from wxetl.errors import UsageError
 from wxetl.fill.ar import RAIN_REASON
-from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
+from wxetl.fill.limits import limits_for
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.execution.neighborhoods import Target, clock_around, neighborhoods, record_clock
+from wxetl.pipeline.fill.company import DailyCompany, find_neighbors
 from wxetl.pipeline.fill.days import settle
 from wxetl.pipeline.fill.unit import Filled, FillTask, fill_one, margin_s
 from wxetl.pipeline.freshness import due, made
@@ -21,34 +22,13 @@ from wxetl.pipeline.freshness.graph import SCHEDULING
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import FillResult
 from wxetl.pipeline.spans import chosen_entries, fill_spans
-from wxetl.registry import METHODS
 from wxetl.series import DAY, Key
-from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import with_times
 from wxetl.warehouse.reading import ALL_TIME, SeriesReader
 from wxetl.warehouse.store import Store
 
 _FLUSH_STATIONS = 200
-
-
-def find_candidates(store: Store, entries: list[Entry], settings: FillSettings) -> pl.DataFrame:
-    reach = limits_for(settings, entries[0].daily).max_distance
-    pairs = neighbors.candidates(
-        store, entries, reach, AUTO_CANDIDATES if settings.method == "auto" else None
-    )
-    return pairs if METHODS[settings.method].uses_neighbors else pairs.clear()
-
-
-def _find_neighbors(store: Store, entries: list[Entry], settings: FillSettings) -> pl.DataFrame:
-    pairs, limits = find_candidates(store, entries, settings), limits_for(settings, entries[0].daily)
-    if (
-        settings.method != "auto" and METHODS[settings.method].uses_neighbors
-    ):  # auto correlates anomalies, which it has to work out itself
-        pairs = neighbors.measure(store, pairs)
-        store.run("neighbors/set_limits", daily=entries[0].daily, **asdict(limits))
-        store.run("neighbors/keep", ids=[entry.series_id for entry in entries], measured=pairs)
-    return pairs
 
 
 def fill(job: Job, stations: list[str] | None, settings: FillSettings) -> FillResult:
@@ -223,12 +203,13 @@ class _Filling:
             if ids := sorted({e.station_id for e in entries if work[e.station_id, step]}):
                 rows = self.store.rows("fill/models", station_ids=ids, step=step)
                 models.update({(station_id, step): model for station_id, model in rows})
-            return _find_neighbors(self.store, entries, self.settings)
+            return find_neighbors(self.store, entries, self.settings)
 
         reader = SeriesReader(
-            self.store, self.catalog, window=(min(t.clock.start for t in targets), ALL_TIME[1])
+            self.store, self.catalog, window=(min(t.clock.start for t in targets) - 2 * DAY, ALL_TIME[1])
         )
-        for hood in neighborhoods(targets, self.catalog, reader, find):
+        company = DailyCompany(self.store, self.catalog, reader, self.job.config, self.settings)
+        for hood in map(company.added, neighborhoods(targets, self.catalog, reader, find)):
             key = (hood.site.station_id, hood.clock.step)
             names, cut = [entry.variable for entry in self.entries(key)], hood.clock != whole[key]
             yield FillTask(hood, names, self.spans[key], self.settings, work[key], models.pop(key, None), cut)

@@ -77,8 +77,6 @@ def fill_one(task: FillTask) -> Filled | Key:
         if task.cut and any(np.isin(one.method, auto.FROM_OWN_RECORD).any() for one in found.values()):
             return key
     else:
-        for name, mask in wanted.items():  # only auto shares a total out; here it stays as it was read
-            mask &= ~np.isin(seconds, [total[0] for total in hood.series[name].totals])
         found = estimate(hood, wanted, settings)
     empty = {name: np.isnan(one.value) for name, one in found.items()}
     fits = [
@@ -118,6 +116,9 @@ def _to_redo(task: FillTask, name: str) -> Mask:
     for second, steps, _ in task.hood.series[name].totals:
         if (shared := clock.within(second - (steps - 1) * clock.step, second))[near].any():
             redo |= shared
+    if days := task.hood.days:  # and so is a day
+        day = days.of(clock)
+        redo = np.isin(day, day[redo])
     return redo & clock.within(*task.span)
 
 
@@ -151,6 +152,13 @@ def _rows(series_id: int, clock: Clock, found: Estimates) -> pl.DataFrame:
             "method": pl.Series(
                 np.where(np.isnan(found.value), np.array(None), found.method).tolist(), dtype=pl.String
             ),
+            "basis": pl.Series(
+                np.where(np.isnan(found.value), np.array(None), found.basis).tolist(), dtype=pl.String
+            ),
+            **{
+                name: pl.Series(errors.astype(np.float32), nan_to_null=True)
+                for name, errors in zip(("sd", "sd_day", "sd_month", "sd_year"), found.errors.T)
+            },
             "reason": pl.Series(found.reason.tolist(), dtype=pl.String),
             "fit": found.fit.astype(np.int32),
             "inputs": inputs,

@@ -19,6 +19,8 @@ class Edge(NamedTuple):
     daily: bool | None = None
     #: They count only for what was made with this option.
     option: str | None = None
+    #: Sub-daily values rest on those of any other step too, and on daily readings of any variable.
+    across_steps: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ LAYERS = {
     ),
     "filled": Layer(
         "the estimates of",
-        (Edge("readings", "neighbors"), Edge("checked", "neighbors")),
+        tuple(Edge(source, "neighbors", across_steps=True) for source in ("readings", "checked")),
         (*_FINAL, "imputations"),
     ),
     # These are cheap, so each command brings them up to date.
@@ -88,10 +90,14 @@ def basis(catalog: Catalog, config: Config, witnesses: Collection[int] = ()) -> 
     rows = [Basis("filled", None, config.fill.fingerprint(*SCHEDULING))]
     rows += [Basis(layer, None, spatial) for layer in ("points", "grid", "projection")]
     general, days, checks = qc.fingerprint("rules", "corrections", "edits"), config.days.fingerprint(), {}
+    logging = {entry.station_id for entry in catalog.entries.values() if not entry.daily}
     scoped = [(rule.stations, rule.fingerprint("stations")) for rule in qc.scoped]
     for station_id, site in catalog.sites.items():
         own, place = config.stations.get(station_id), (site.lat, site.lon, site.elevation)
-        rows.append(Basis("days", station_id, digest(days, own and own.day_start, place[:2], site.timezone)))
+        local_day = digest(days, own and own.day_start, place[:2], site.timezone, site.stamp_zone)
+        rows.append(Basis("days", station_id, local_day))
+        if station_id in logging:
+            rows.append(Basis("filled", station_id, local_day))
         rows.append(
             Basis("derived", station_id, digest(config.fill.derive, spatial, place, site.wind_height))
         )

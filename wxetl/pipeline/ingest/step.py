@@ -61,7 +61,8 @@ def _new_file(parsed: Parsed) -> NewFile:
     else:
         tag = {"authority": 2, "family": item.format.family or item.format.name, "has_data": True}
     records = [vars(record) | tag for record in parsed.content.stations]
-    given = item.options.model_dump(include={*_OPTION_FIELDS, "timezone"}, exclude_none=True)
+    given = item.options.model_dump(include=set(_OPTION_FIELDS), exclude_none=True)
+    given |= {"stamp_zone": item.options.timezone} if item.options.timezone else {}
     if given and not item.is_list:
         if given.get("lon", 0) > 180:
             given["lon"] -= 360

@@ -11,7 +11,7 @@ from wxetl.errors import UsageError
 from wxetl.fill import trials
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.execution.neighborhoods import Target, neighborhoods, record_clock
-from wxetl.pipeline.fill.step import find_candidates
+from wxetl.pipeline.fill.company import find_candidates
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import ValidationResult
 from wxetl.pipeline.spans import chosen_entries, day_bounds

@@ -1,0 +1,62 @@
+"""What a station's record is too short to show of its errors, from how its neighbours stray from each other."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxetl.series import Clock, Floats, Mask
+from wxetl.stats.cycles import stiffness
+from wxetl.stats.panels import Panel
+
+#: How much wider an interval gets, years from any reading, where no network shows how far its stations wander.
+MOVED = 1.12
+#: The variance that an error gains, over its usual one, for each unit of novelty: at least, and without a network.
+_UNSEEN = 3.0, 8.0
+_WITNESSES, _FEWEST = 8, 3
+
+
+@dataclass(frozen=True)
+class Experience:
+    moved: float
+    unseen: float
+    #: For each calendar month, what the errors' variance gains over that in the station's own months; 0 in those.
+    months: Floats
+
+    @classmethod
+    def of(cls, panel: Panel, known: Mask, clock: Clock) -> "Experience":
+        precision = np.linalg.pinv(panel.model.covariance[0], hermitian=True)[:_WITNESSES].astype(np.float32)
+        year, month = np.arange(clock.size) // (365 * clock.per_day), clock.months % 12
+        own_months = np.bincount(month[known], minlength=12)
+        wander, seasons, months = [], [], []
+        for stray, cycle, present in zip(
+            precision @ panel.completed[0],
+            precision @ panel.model.cycles[0, :, 1:3],
+            panel.present & (panel.weights > 0.05),
+        ):
+            stray, years, steps = (
+                stray[present],
+                np.bincount(year[present]),
+                np.bincount(month[present], minlength=12),
+            )
+            if steps.min() < 5 * clock.per_day or (variance := float(stray.var())) < 1e-12:
+                continue
+            squares = np.bincount(month[present], np.minimum(stray**2, 9 * variance)) / steps
+            months.append(squares / (np.average(squares, weights=own_months) + 0.01 * variance))
+            seasons.append(cycle @ cycle / 2 / variance)
+            if (whole := years > years.max() / 2).sum() >= 3:
+                between = np.var(np.bincount(year[present], stray)[whole] / years[whole], ddof=1)
+                wander.append(between / max(variance - between, between / 2))
+        # Far from its readings, a station is off by its wandering both then and now.
+        moved = float(np.sqrt(1 + 2 * np.mean(wander))) if len(wander) >= _FEWEST else MOVED
+        if len(months) < _FEWEST:
+            return cls(moved, _UNSEEN[1], np.zeros(12))
+        unseen = float(np.clip(np.mean(seasons) * stiffness(clock)[1] / clock.per_day, _UNSEEN[0], 40))
+        return cls(
+            moved,
+            unseen,
+            (np.mean(months, axis=0).clip(0.6, 4) ** 0.7 - 1) * (own_months < 10 * clock.per_day),
+        )
+
+    def doubt(self, novelty: Floats, clock: Clock) -> Floats:
+        """What a season not yet seen adds to the error's variance, over its usual one."""
+        return self.unseen * novelty + self.months[clock.months % 12]

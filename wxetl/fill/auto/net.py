@@ -1,0 +1,66 @@
+"""The net under the regression: where it leaves what it was fitted on, the plain estimate takes over."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from wxetl.fill.auto.experience import Experience
+from wxetl.series import Clock, Floats, Mask
+from wxetl.stats.panels import Panel
+
+#: At this novelty of the season, the regression has lost half of the say that it can lose.
+_NOVEL = 0.03
+#: Beyond the fitted range, the error grows by this share of the way.
+_SLOPE_DOUBT = 0.05
+
+
+class Caught(NamedTuple):
+    #: One row a component.
+    anomalies: Floats
+    #: What to add to the error's variance, over its usual one.
+    doubt: Floats
+    #: Where the result is nearer to the plain estimate than to the regression's.
+    fell: Mask
+
+
+@dataclass(frozen=True)
+class Net:
+    #: The range of the plain estimate in the fit, and the spread of its anomalies.
+    low: float
+    high: float
+    spread: float
+    #: The most that the regression may depart from it. For rain, that grows with the amount.
+    reach: float
+    rain: bool
+    experience: Experience
+
+    @classmethod
+    def fit(cls, panel: Panel, held_out: Floats, known: Mask, rain: bool, clock: Clock) -> "Net":
+        plain = panel.plain
+        level, spread = (plain + panel.cycle)[:, known], float(plain[:, known].std()) + 1e-6
+        apart = np.abs(held_out - plain) / _growth(plain, spread, rain)
+        reach = 1.5 * float(np.quantile(apart[:, known], 0.999)) + 0.02 * spread
+        return cls(
+            float(level.min()), float(level.max()), spread, reach, rain, Experience.of(panel, known, clock)
+        )
+
+    def catch(self, panel: Panel, regressed: Floats, shapes: Floats, clock: Clock, variance: float) -> Caught:
+        """`variance` is that of the regression's usual error."""
+        plain, novelty = panel.plain, panel.model.seen.novelty(shapes)
+        level, growth = plain + panel.cycle, _growth(plain, self.spread, self.rain)
+        beyond = np.maximum(np.maximum(self.low - level, level - self.high), 0).max(axis=0)
+        say = (1 - 0.5 * novelty**2 / (novelty**2 + _NOVEL**2)) / (1 + beyond / self.spread)
+        departure = (regressed - plain) / growth
+        allowed = departure.clip(-self.reach, self.reach)
+        # Twice as far as it may go, the regression is not believed at all.
+        kept = say * allowed * (2 - np.abs(departure) / self.reach).clip(0, 1)
+        strayed = ((departure - allowed) ** 2).max(axis=0).clip(0, (3 * self.reach) ** 2)
+        doubt = self.experience.doubt(novelty, clock) + (
+            strayed + (_SLOPE_DOUBT * beyond / growth[0]) ** 2
+        ) / max(variance, 1e-9)
+        return Caught(plain + kept * growth, doubt, (np.abs(kept) < np.abs(departure) / 2).any(axis=0))
+
+
+def _growth(plain: Floats, spread: float, rain: bool) -> Floats:
+    return 1 + np.maximum(plain, 0) / spread if rain else np.ones((1, 1))

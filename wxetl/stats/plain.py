@@ -1,0 +1,68 @@
+"""A station as a weighted mean of its neighbours, plus a difference that follows the seasons.
+
+The difference is small and regular, so a few months show most of it, and what they cannot show is taken to be
+nothing. The station's own harmonics, carried into a season that it has never seen, can be off by any amount.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wxetl.series import Clock, Floats
+from wxetl.stats import cycles
+from wxetl.variables import Variable
+
+#: Penalties, in days of noise: on the gain, and on moving weight between neighbours. Showers mislead about the latter.
+_GAIN, _SHARES, _RAIN_SHARES = 2000, 5, 20
+#: A ratio to the neighbours starts at 1, with the weight of so many days.
+RATIO_DAYS = 100
+
+
+@dataclass(frozen=True)
+class Plain:
+    #: Of the neighbours' anomalies.
+    weights: Floats
+    #: The station's mean cycle, as coefficients of the shapes.
+    cycle: Floats
+
+
+def fit_plain(
+    variable: Variable,
+    own: Floats,
+    weights: Floats,
+    near: Floats,
+    near_cycles: Floats,
+    r: Floats,
+    shapes: Floats,
+    clock: Clock,
+) -> Plain:
+    """`own` is the station's values, and `near` the completed anomalies of neighbours with the correlations `r`."""
+    start = (1.001 - np.clip(r, 0, 1) ** 2) ** -3.0
+    start /= start.sum()
+    steps = np.flatnonzero(weights > 0)
+    steps = steps[:: cycles.stride(steps.size, clock)]
+    y, shapes, w = (
+        own[steps],
+        shapes.take(steps, axis=1),
+        weights[steps] * weights.sum() / weights[steps].sum(),
+    )
+    x = near.take(steps, axis=1) + near_cycles.astype(np.float32) @ shapes
+    region, rain = start @ x, variable.kind == "rain"
+    usual, gain = np.average(region, weights=w), 1.0
+    # Shelter and relief take a share of wind and rain, where height takes some degrees or hectopascals off.
+    if rain or variable.quantity == "speed":
+        before = RATIO_DAYS * clock.per_day * usual + 1e-9
+        gain = (w @ y + before) / (w @ region + before)
+    rest = y - gain * region
+    # Rain has no constant part: where all are dry, so is the station.
+    centre, level = (0.0, 0.0) if rain else (usual, np.average(rest, weights=w))
+    design = np.vstack([shapes * (not rain), region - centre, x - region])
+    noise = np.average((rest - level) ** 2, weights=w) * clock.per_day + 1e-12
+    moving = noise * (_RAIN_SHARES if rain else _SHARES) / (start + 0.03)
+    penalties, weighted = np.diag([*cycles.stiffness(clock), noise * _GAIN, *moving]), design * w
+    found = np.linalg.solve(weighted @ design.T + penalties, weighted @ (rest - level))
+    difference, (steeper,), moved = np.split(found, [len(shapes), len(shapes) + 1])
+    shares = start * (gain + steeper - moved.sum()) + moved
+    cycle = difference + shares @ near_cycles
+    cycle[0] += level - steeper * centre
+    return Plain(shares, cycle)
