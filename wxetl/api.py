@@ -24,7 +24,6 @@ from wxetl.config import (
     ReadOptions,
     ValidateSettings,
     load_config,
-    toml_text,
 )
 from wxetl.errors import UsageError, WxetlWarning
 from wxetl.pipeline.execution.job import Job, Progress
@@ -385,20 +384,8 @@ class Warehouse:
             return (remove.restore if undo else remove.remove)(job, names, paths)
 
     def init(self) -> Path:
-        """Write a commented wxetl.toml in the working folder, and give its path."""
-        from wxetl import resources
-        from wxetl.files.staging import whole_file
+        """Write a wxetl.toml in the working folder, and give its path. It has the settings on record, if any."""
+        from wxetl.pipeline.starter import write_settings
 
-        base = self._opening.file.parent
-        path = base / FILE_NAME
-        if path.exists():
-            raise UsageError(f"{path} exists already, and was left as it is.")
-        text = (resources.folder("templates") / FILE_NAME).read_text(encoding="utf-8")
-        if self.path != (base / self._opening.config.db).resolve():
-            home = base.resolve()
-            db = self.path.relative_to(home) if self.path.is_relative_to(home) else self.path
-            text = text.replace('#db = "weather.duckdb"', f"db = {toml_text(db)}")
-        with whole_file(path) as stage:
-            stage.write_text(text, encoding="utf-8")
-        (base / "input").mkdir(exist_ok=True)
-        return path
+        with self._settings() as project:
+            return write_settings(self._opening, project.stored and project.written)

@@ -4,7 +4,7 @@ ALTER TABLE wx.variables ADD COLUMN wet DOUBLE;
 ALTER TABLE wx.variables ADD COLUMN declaration VARCHAR;
 
 -- The settings in force, as JSON. `source` is wxetl.toml, or edits for those of `qc --edits`. `file` is relative to
--- the warehouse's folder.
+-- the warehouse's folder; the row `found at` has the full name, in case the warehouse moves alone.
 CREATE TABLE wx.settings (source VARCHAR, file VARCHAR, text VARCHAR);
 
 -- The tables below belong to wxetl.pipeline.freshness. A `subject` is a station or a point; `series_id` is NULL in the

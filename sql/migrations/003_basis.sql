@@ -47,10 +47,3 @@ FROM (
     WHERE o.time >= l.time - INTERVAL 3 DAY
 ) AS near
 WHERE e.series_id = near.series_id AND e.time = near.time;
-
--- Days lack their basis and their marks, or begin at another hour, until they are made again.
-INSERT INTO wx.marks (layer, subject, cause)
-SELECT DISTINCT 'days', station_id, 'version'
-FROM wx.series
-JOIN wx.stations USING (station_id)
-WHERE step_s < 86400 AND readings > 0 AND (step_s > 3600 OR filled_to IS NOT NULL OR stamp_zone IS NOT NULL);

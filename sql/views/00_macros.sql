@@ -35,8 +35,10 @@ CREATE OR REPLACE MACRO wx.at_least(x, floor) AS CASE WHEN x < floor THEN floor 
 
 CREATE OR REPLACE MACRO wx.at_most(x, ceiling) AS CASE WHEN x > ceiling THEN ceiling ELSE x END;
 
--- Of several estimates' bases, the one that knows least of the time.
-CREATE OR REPLACE MACRO wx.weakest(basis) AS arg_max(basis, list_position(['neighbors', 'own', 'climate'], basis));
+-- What an estimate can rest on, from that which knows most of its time.
+CREATE OR REPLACE MACRO wx.bases() AS ['neighbors', 'own', 'climate'];
+
+CREATE OR REPLACE MACRO wx.weakest(basis) AS arg_max(basis, list_position(wx.bases(), basis));
 
 -- The standard deviation of a sum of errors, which have a part in common and are independent otherwise.
 CREATE OR REPLACE MACRO wx.summed_sd(sd, common) AS

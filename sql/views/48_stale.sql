@@ -7,7 +7,7 @@
 -- step_s: Seconds between values; NULL for a layer that is not kept by series
 -- first_date: Where the changes begin; their effects can reach further. NULL if all of it is out of date
 -- last_date: Where they end
--- cause: readings, variables (its other ones), neighbors, checks, estimates, stations, settings, limits, span or version
+-- cause: readings, variables (its other ones), neighbors, checks, estimates, stations, settings, limits or span
 -- command: What brings it up to date
 CREATE OR REPLACE VIEW stale AS
 SELECT layer, station_id, point_id, variable, step_s, first_date, last_date, cause, command FROM wx.stale;

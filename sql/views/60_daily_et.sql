@@ -13,6 +13,8 @@
 -- estimated_inputs: Whether any input that was used is an estimate
 -- estimated_variables: Which ones
 -- reason: What is missing, impossible or beyond a formula's range, where a value is NULL
+-- basis: The weakest basis among the estimates that were used: neighbors, own or climate
+-- share_estimated: The largest estimated share of any input that was used
 CREATE OR REPLACE VIEW daily_et AS
 WITH possible (variable, low, high) AS (
     -- Before quality control, a code or a wrong unit can stand where a reading should.
@@ -22,7 +24,7 @@ WITH possible (variable, low, high) AS (
 ),
 inputs AS (
     SELECT
-        s.station_id, v.time::DATE AS date, s.variable, v.share_estimated,
+        s.station_id, v.time::DATE AS date, s.variable, v.share_estimated, v.basis,
         v.value NOT BETWEEN p.low AND p.high AS impossible,
         CASE WHEN v.value BETWEEN p.low AND p.high THEN v.value END AS value
     FROM wx.all_values AS v
@@ -44,6 +46,7 @@ pivoted AS (
         any_value(value) FILTER (variable = 'wind_speed') AS wind_speed,
         any_value(value) FILTER (variable = 'rs') * 0.0864 AS rs_mj,
         coalesce(list(variable) FILTER (share_estimated > 0), []) AS guessed,
+        list({variable: variable, share: share_estimated, basis: basis}) FILTER (share_estimated > 0) AS guesses,
         list(variable) FILTER (impossible) AS impossible
     FROM inputs
     GROUP BY station_id, date
@@ -107,7 +110,7 @@ air AS (
         ), 0.1) AS sun,
         list_sort(list_intersect(
             d.guessed, ['tmax', 'tmin', 'tmean', 'rs', 'wind_speed'] || coalesce(string_split(d.ea_source, ' '), [])
-        )) AS guessed
+        )) AS guessed, d.guesses
     FROM sourced AS d
     JOIN stations AS t USING (station_id)
     JOIN heat AS h USING (station_id)
@@ -126,6 +129,7 @@ terms AS (
         4098 * wx.saturation(midrange) / pow(midrange + 237.3, 2) AS slope,
         0.000665 * pressure AS gamma,
         gamma * wind_2m * wx.at_least((wx.saturation(tmax) + wx.saturation(tmin)) / 2 - vapour, 0) / (midrange + 273) AS drying,
+        list_filter(guesses, lambda g: list_contains(guessed, g.variable)) AS used,
         ln(nullif(vapour, 0) / 0.6108) AS log_ratio,
         wx.at_most(wx.at_least(warmth, 26.5), 37.5) AS hot
     FROM air
@@ -159,6 +163,8 @@ SELECT
             WHEN index IS NULL THEN 'thornthwaite needs all twelve months'
             WHEN index < 10 THEN 'too cold a climate for thornthwaite'
         END
-    ), '') AS reason
+    ), '') AS reason,
+    wx.bases()[list_max(list_transform(used, lambda g: list_position(wx.bases(), g.basis)))] AS basis,
+    coalesce(list_max(list_transform(used, lambda g: g.share)), 0) AS share_estimated
 FROM terms
 LEFT JOIN (SELECT station_id, time::DATE AS date, value AS penman FROM wx.station_pet) AS p USING (station_id, date);

@@ -315,3 +315,44 @@ def test_options_given_by_hand_hold_until_the_settings_speak(site):
     site.configure("[qc]\nonly = ['limits', 'neighbors']\n")
     site.run()
     assert site.rows("origin = 'estimated'").height == 1
+
+
+def edited(warehouse):
+    return warehouse.sql("SELECT count(*) FROM daily_values WHERE origin = 'corrected'").item()
+
+
+def test_a_warehouse_that_moves_alone_keeps_its_own_settings():
+    site = Site("AB")
+    site.configure(EDIT)
+    site.run()
+    shutil.copytree("site", "other")
+    write("other/wxetl.toml", '[ingest]\npaths = ["input"]\n')
+    shutil.copy("site/weather.duckdb", "other/copy.duckdb")
+    copy = wxetl.open("other/copy.duckdb")
+    copy.run()
+    assert edited(copy) == 31
+
+
+def test_init_writes_the_settings_on_record():
+    site = Site("AB")
+    site.configure(EDIT)
+    site.run()
+    shutil.move("site/weather.duckdb", ".")
+    shutil.move("site/input", ".")
+    shutil.rmtree("site")
+    assert "-0.8" in wxetl.open().init().read_text()
+    wxetl.open().run()
+    assert edited(wxetl.open()) == 31
+
+
+def test_run_restores_an_export_that_something_else_wrote_over():
+    site = Site("A")
+    site.configure('[[export]]\nformat = "csv"\noutput = "out.csv"\n')
+    site.run()
+    wh, text = wxetl.open(config="site/wxetl.toml"), Path("site/out.csv").read_text()
+    wh.run()
+    write("site/out.csv", "other")
+    wh.run()
+    assert Path("site/out.csv").read_text() == text
+    Path("site/input/A.csv").unlink()
+    assert any("input/A.csv" in note for note in wh.status().notes)

@@ -14,7 +14,7 @@ from wxetl.variables import BUILT_IN, TEMPERATURE_SIZES, WET_MM, Kind, Sizes, Va
 #: Columns that stand beside the variables in views and exports.
 _TAKEN = (
     *ROLES, "origin", "flag", "span", "region", "timezone", "wind_height", "pet", "padding", "station", "station_name",
-    "bounds", "time_bounds", "raw", "method", "lower", "upper", "reason", "basis", "point_id",
+    "bounds", "time_bounds", "raw", "method", "lower", "upper", "reason", "basis", "share_estimated", "point_id",
 )  # fmt: skip
 
 
@@ -23,7 +23,7 @@ def _free_name(name: str) -> str:
         raise ValueError(f"'{name}' cannot name a variable. Use a-z, digits and _, beginning with a letter")
     if name in BUILT_IN:
         raise ValueError(f"{name} is built in. To change its limits, use [[qc.rules]]")
-    if name in _TAKEN or name.endswith(("_origin", "_flag", "_quality")):
+    if name in _TAKEN or name.endswith(("_origin", "_flag", "_quality", "_basis")):
         raise ValueError(f"'{name}' names a column of wxetl's own. Choose another name")
     return name
 
@@ -52,6 +52,10 @@ class VariableSettings(Section):
             raise ValueError("the kind rain is an amount: its limits begin at 0, and its aggregate is sum")
         if self.kind == "sun" and not low <= 0 < high:
             raise ValueError("the kind sun is 0 at night, so its limits must take in 0")
+        if taken := sorted({alias.lower() for alias in self.aliases} & {*BUILT_IN, *ROLES[:7]}):
+            raise ValueError(
+                f"the alias '{taken[0]}' names a column of wxetl's own. Map that one with --column"
+            )
         return self
 
     def variable(self, name: str) -> Variable:

@@ -25,6 +25,9 @@ class ExportSettings(Period):
     layout: Literal["wide", "long"] = option("wide", "Tables: long adds methods and intervals.", "wide|long")
     delimiter: Literal["tab", "comma"] = option("tab", "what, climpact: the separator.", "tab|comma")
     etp: bool = option(False, "what: add Thornthwaite's evapotranspiration.")
+    keep_climate: bool = option(
+        False, "climpact, climatol: also write long stretches made from climate alone."
+    )
     imputation: Annotated[int, Field(ge=1)] | None = option(
         None, "After mice: this single imputation, not the mean.", "N"
     )

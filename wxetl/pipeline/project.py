@@ -44,8 +44,8 @@ class Project:
     stored: Config | None = None
     #: Those declared in the settings, and those on record that the settings no longer declare.
     variables: list[Variable] = field(default_factory=list)
-    #: The file's name and settings, as wx.settings should have them, if it does not yet.
-    to_store: tuple[str | None, str] | None = None
+    #: The file's relative name, its full one and its settings, as wx.settings should have them, if it does not yet.
+    to_store: tuple[str | None, str | None, str] | None = None
     #: Why the warehouse must not be written to with these settings.
     doubt: str | None = None
 
@@ -59,12 +59,13 @@ def project_of(opening: Opening, store: Store | None) -> Project:
     rows = {source: (file, text) for source, file, text in store.rows("settings/stored")} if store else {}
     on_record = schema.declared_variables(store) if store else []
     name, text = rows.get(FILE_NAME, (None, None))
-    origin, doubt = (home / name).resolve() if name else None, None
+    found_at, doubt = rows.get("found at", (None, None))[0], None
     with declared(on_record):
         stored = Config.model_validate_json(text) if text else None
         if store and not stored:
             stored, doubt = settings_of_0_1(store, rows.get("days of 0.1.0", (None, None))[1])
         edits = [Edit.model_validate(one) for one in json.loads(rows.get("edits", (None, "[]"))[1])]
+    origin = _origin(opening.warehouse, (home / name).resolve(), found_at, stored) if name else None
     file: Path | None
     if opening.found and not _is_anothers(opening, origin, stored):
         file, config, doubt = opening.file, opening.config, None
@@ -84,6 +85,7 @@ def project_of(opening: Opening, store: Store | None) -> Project:
             )
     wanted = (
         _relative(file, home) if file else None,
+        str(file.parent.resolve() / file.name) if file else None,
         config.model_dump_json(exclude=MACHINE, exclude_unset=True, by_alias=True),
     )
     variables = {v.name: v for v in (*on_record, *config.declared)}
@@ -94,9 +96,22 @@ def project_of(opening: Opening, store: Store | None) -> Project:
         (file or opening.file).parent,
         stored and with_edits(stored, edits),
         [variables[name] for name in sorted(variables)],
-        None if wanted == (name, text) or (not file and not text and wanted[1] == "{}") else wanted,
+        None if wanted == (name, found_at, text) or (not file and not text and wanted[2] == "{}") else wanted,
         doubt,
     )
+
+
+def _origin(warehouse: Path, relative: Path, found_at: str | None, stored: Config | None) -> Path:
+    """The file on record. If the warehouse has moved, its file may have come along, or have stayed behind."""
+    if found_at is None or relative == Path(found_at).resolve():
+        return relative
+    if relative.is_file():
+        there = load_config(relative)
+        its_own = (relative.parent / Path(there.db).expanduser()).resolve()
+        same = stored is not None and there.model_dump(exclude=MACHINE) == stored.model_dump(exclude=MACHINE)
+        if same or its_own == warehouse or not its_own.exists():
+            return relative
+    return Path(found_at)
 
 
 def _is_anothers(opening: Opening, origin: Path | None, stored: Config | None) -> bool:

@@ -27,14 +27,16 @@ def adopt(job: Job) -> None:
     if unreviewed and before:
         review.review(store, before)
     if project.to_store:
-        store.run("settings/store", source=FILE_NAME, file=project.to_store[0], text=project.to_store[1])
+        name, found_at, text = project.to_store
+        store.run("settings/store", source=FILE_NAME, file=name, text=text)
+        store.run("settings/store", source="found at", file=found_at, text=None)
         _store_variables(job, store)
         _store_stations(store, now)
     if project.to_store and before:
         changed = [key for key in QcSettings.model_fields if getattr(before.qc, key) != getattr(now.qc, key)]
         made.release(store, "checked", changed)
         made.release(store, "derived", ["derive"] * (before.fill.derive != now.fill.derive))
-        run.record(json.loads(project.to_store[1]))
+        run.record(json.loads(text))
     job.project = replace(project, stored=now, to_store=None)
     settle(job)
 

@@ -130,5 +130,5 @@ def unseen(known: Mask, clock: Clock) -> Mask:
     """The steps at a time of year that has had no readings to speak of, for six weeks or more."""
     day = (clock.days % YEAR_DAYS).astype(int)
     apart = np.abs((np.arange(366)[:, None] - np.arange(366) + 183) % 366 - 183)
-    thin = (apart <= 22) @ np.bincount(day[known], minlength=366) < 5 * clock.per_day
+    thin = (apart <= 22) @ np.bincount(day[known], minlength=366) < min(5 * clock.per_day, known.sum() / 2)
     return ((apart <= 18) @ thin)[day]

@@ -9,7 +9,9 @@ from wxetl.stats.cycles import stiffness
 from wxetl.stats.panels import Panel
 
 #: How much wider an interval gets, years from any reading, where no network shows how far its stations wander.
-MOVED = 1.12
+MOVED = 1.15
+#: What the variance grows to even in a steady network, since a fit is at its best within its own years.
+_AGED = 1.12
 #: The variance that an error gains, over its usual one, for each unit of novelty: at least, and without a network.
 _UNSEEN = 3.0, 8.0
 _WITNESSES, _FEWEST = 8, 3
@@ -31,7 +33,7 @@ class Experience:
         for stray, cycle, present in zip(
             precision @ panel.completed[0],
             precision @ panel.model.cycles[0, :, 1:3],
-            panel.present & (panel.weights > 0.05),
+            panel.present & (panel.weights > (0 if clock.daily else 0.01)),
         ):
             stray, years, steps = (
                 stray[present],
@@ -46,8 +48,8 @@ class Experience:
             if (whole := years > years.max() / 2).sum() >= 3:
                 between = np.var(np.bincount(year[present], stray)[whole] / years[whole], ddof=1)
                 wander.append(between / max(variance - between, between / 2))
-        # Far from its readings, a station is off by its wandering both then and now.
-        moved = float(np.sqrt(1 + 2 * np.mean(wander))) if len(wander) >= _FEWEST else MOVED
+        # Far from its readings, a station is off by its wandering both then and now, and by its neighbours' too.
+        moved = float(np.sqrt(_AGED + 4 * np.mean(wander))) if len(wander) >= _FEWEST else MOVED
         if len(months) < _FEWEST:
             return cls(moved, _UNSEEN[1], np.zeros(12))
         unseen = float(np.clip(np.mean(seasons) * stiffness(clock)[1] / clock.per_day, _UNSEEN[0], 40))
@@ -59,4 +61,8 @@ class Experience:
 
     def doubt(self, novelty: Floats, clock: Clock) -> Floats:
         """What a season not yet seen adds to the error's variance, over its usual one."""
-        return self.unseen * novelty + self.months[clock.months % 12]
+        # How much stations differ counts only as far as the station's own readings have left it open.
+        left_open = np.minimum(novelty * stiffness(clock)[1] / clock.per_day, 1) ** 2
+        return (_UNSEEN[0] + (self.unseen - _UNSEEN[0]) * left_open) * novelty + self.months[
+            clock.months % 12
+        ]

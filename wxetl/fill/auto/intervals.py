@@ -46,6 +46,8 @@ class Intervals:
     #: Of the linear model of an error's size, and the least size that it may give.
     coefficients: Floats
     least: float
+    #: Two rows: the lowest and highest of each clue in the fit. Beyond them, the model knows nothing.
+    seen: Floats
     #: The factor at each logarithm of remoteness.
     knots: Floats
     factors: Floats
@@ -55,7 +57,7 @@ class Intervals:
 
     def widths(self, clues: Floats, known: Mask) -> "Widths":
         factor = np.interp(np.log(remoteness(known) + 1e-9), self.knots, self.factors)
-        scale = np.maximum(self.coefficients @ clues, self.least)
+        scale = np.maximum(self.coefficients @ clues.clip(*self.seen[:, :, None]), self.least)
         return Widths(factor * scale, self.factors[-2] * scale, self)
 
 
@@ -93,7 +95,7 @@ def calibrate(
     scale = np.maximum(coefficients @ clues, least)
     # A factor from few errors is itself uncertain, and has to be wider to cover as often.
     few = np.sqrt(clock.per_day) / sizes.size
-    far = _quantile(sizes / scale[known]) * (1 + 10 * few + min(80 * few, 0.7) ** 2)
+    far = _quantile(sizes / scale[known]) * (1 + min(90 * few, 0.9) ** 2)
 
     hidden = trial_gaps(clock) & known
     scores = (np.abs(errors_with(hidden)) / scale)[hidden]
@@ -108,11 +110,12 @@ def calibrate(
     knots.append(max([season, *(k + 0.5 for k in knots[-1:])]))
     # Years from any reading, the station may have moved or changed, and nothing measured can tell.
     knots += [knots[-1] + np.log(3), max(knots[-1] + np.log(4), np.log(730 * clock.per_day))]
-    rising = np.maximum.accumulate([*factors, far])
+    rising = np.minimum(np.maximum.accumulate([*factors, far]), far)
     scores = np.clip(far_errors / scale, -3 * far, 3 * far)
     return Intervals(
         coefficients,
         least,
+        np.array([x.min(axis=1), x.max(axis=1)]),
         np.array(knots),
         np.append(rising, [rising[-1], moved * rising[-1]]),
         float(np.sqrt(np.nanmean(scores**2))) / max(_quantile(sizes / scale[known]), 1e-9),
@@ -122,7 +125,9 @@ def calibrate(
 
 def ignorant(half: float, clock: Clock) -> Widths:
     """For a guess from a handful of readings, whose error lasts."""
-    model = Intervals(np.ones(1), half, np.zeros(1), np.ones(1), 1 / 1.645, np.array([1, 0.5, 0.25]))
+    model = Intervals(
+        np.ones(1), half, np.ones((2, 1)), np.zeros(1), np.ones(1), 1 / 1.645, np.array([1, 0.5, 0.25])
+    )
     return Widths(np.full(clock.size, half), np.full(clock.size, half), model)
 
 

@@ -40,7 +40,8 @@ class Net:
         plain = panel.plain
         level, spread = (plain + panel.cycle)[:, known], float(plain[:, known].std()) + 1e-6
         apart = np.abs(held_out - plain) / _growth(plain, spread, rain)
-        reach = 1.5 * float(np.quantile(apart[:, known], 0.999)) + 0.02 * spread
+        # Storms are the rare steps that a rain regression is for.
+        reach = 1.5 * float(np.quantile(apart[:, known], 1 if rain else 0.999)) + 0.02 * spread
         return cls(
             float(level.min()), float(level.max()), spread, reach, rain, Experience.of(panel, known, clock)
         )
@@ -49,16 +50,16 @@ class Net:
         """`variance` is that of the regression's usual error."""
         plain, novelty = panel.plain, panel.model.seen.novelty(shapes)
         level, growth = plain + panel.cycle, _growth(plain, self.spread, self.rain)
-        beyond = np.maximum(np.maximum(self.low - level, level - self.high), 0).max(axis=0)
+        beyond = np.maximum(np.maximum(self.low - level, level - self.high), 0).max(axis=0) / growth[0]
         say = (1 - 0.5 * novelty**2 / (novelty**2 + _NOVEL**2)) / (1 + beyond / self.spread)
         departure = (regressed - plain) / growth
         allowed = departure.clip(-self.reach, self.reach)
         # Twice as far as it may go, the regression is not believed at all.
         kept = say * allowed * (2 - np.abs(departure) / self.reach).clip(0, 1)
         strayed = ((departure - allowed) ** 2).max(axis=0).clip(0, (3 * self.reach) ** 2)
-        doubt = self.experience.doubt(novelty, clock) + (
-            strayed + (_SLOPE_DOUBT * beyond / growth[0]) ** 2
-        ) / max(variance, 1e-9)
+        doubt = self.experience.doubt(novelty, clock) + (strayed + (_SLOPE_DOUBT * beyond) ** 2) / max(
+            variance, 1e-9
+        )
         return Caught(plain + kept * growth, doubt, (np.abs(kept) < np.abs(departure) / 2).any(axis=0))
 
 

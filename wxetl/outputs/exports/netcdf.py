@@ -1,4 +1,4 @@
-"""NetCDF: CF time series of stations, with a flag for the origin of each value."""
+"""NetCDF: CF time series of stations, with flags for the origin and basis of each value."""
 
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,8 @@ from wxetl.outputs.exports.dataset import Dataset
 from wxetl.variables import VARIABLES
 
 ORIGINS = ("missing", "observed", "corrected", "estimated", "derived")
+#: The flags beside each variable. The first meaning is that of an empty cell.
+_FLAGS = {"origin": ORIGINS, "basis": ("no_estimate", "neighbors", "own", "climate")}
 _UNITS = {"°C": "degC", "W/m²": "W m-2", "m/s": "m s-1", "degrees": "degree"}
 _METHODS = {"max": "maximum", "min": "minimum", "sum": "sum"}
 
@@ -118,27 +120,27 @@ def write(data: Dataset, path: Path) -> None:
         }
         for name in data.variables:
             values = file.createVariable(name, "f8", fill_value=np.nan, **layout)
-            values.setncatts(cf_attributes(name) | shared | {"ancillary_variables": f"{name}_origin"})
-            origin = file.createVariable(f"{name}_origin", "i1", **layout)
-            origin.setncatts(
-                shared
-                | {
-                    "long_name": f"origin of {name}",
-                    "flag_values": np.arange(len(ORIGINS), dtype="i1"),
-                    "flag_meanings": " ".join(ORIGINS),
-                }
-            )
-            origin[:] = np.zeros((1, 1), "i1")
+            flags = " ".join(f"{name}_{flag}" for flag in _FLAGS)
+            values.setncatts(cf_attributes(name) | shared | {"ancillary_variables": flags})
+            for flag, meanings in _FLAGS.items():
+                codes = file.createVariable(f"{name}_{flag}", "i1", **layout)
+                codes.setncatts(
+                    shared
+                    | {
+                        "long_name": f"{flag} of {name}",
+                        "flag_values": np.arange(len(meanings), dtype="i1"),
+                        "flag_meanings": " ".join(meanings),
+                    }
+                )
+                codes[:] = np.zeros((1, 1), "i1")
         places = {station_id: n for n, station_id in enumerate(sites["station_id"])}
         for site, rows in data.each_station():
             for (name,), own in rows.group_by("variable"):
                 at = np.searchsorted(seconds, own[data.clock].dt.epoch("s").to_numpy())
-                values, origin = np.full(seconds.size, np.nan), np.zeros(seconds.size, "i1")
-                values[at], origin[at] = (
-                    own["value"].to_numpy(),
-                    own["origin"].cast(pl.Enum(ORIGINS)).to_physical().to_numpy(),
-                )
-                file[name][places[site["station_id"]]], file[f"{name}_origin"][places[site["station_id"]]] = (
-                    values,
-                    origin,
-                )
+                values, place = np.full(seconds.size, np.nan), places[site["station_id"]]
+                values[at] = own["value"].to_numpy()
+                file[name][place] = values
+                for flag, meanings in _FLAGS.items():
+                    codes = np.zeros(seconds.size, "i1")
+                    codes[at] = own[flag].cast(pl.Enum(meanings)).to_physical().fill_null(0).to_numpy()
+                    file[f"{name}_{flag}"][place] = codes

@@ -18,6 +18,8 @@ class ExportFormat:
     subdaily: bool = False
     #: Those of FORMAT_OPTIONS that it follows.
     options: tuple[str, ...] = ()
+    #: Its files say what each estimate rests on.
+    has_basis: bool = False
 
     def write(self, data: Dataset, path: Path) -> None:
         module, name = self.writer.split(":")
@@ -27,18 +29,24 @@ class ExportFormat:
         writer(data, path)
 
 
-FORMAT_OPTIONS = ("layout", "delimiter", "etp")
+FORMAT_OPTIONS = ("layout", "delimiter", "etp", "keep_climate")
 FORMATS = {
-    "csv": ExportFormat("tables:write_csv", single_file=True, subdaily=True, options=("layout",)),
-    "parquet": ExportFormat("tables:write_parquet", single_file=True, subdaily=True, options=("layout",)),
-    "xlsx": ExportFormat("workbook:write", single_file=True, subdaily=True, options=("layout",)),
-    "netcdf": ExportFormat("netcdf:write", single_file=True, subdaily=True),
+    "csv": ExportFormat(
+        "tables:write_csv", single_file=True, subdaily=True, options=("layout",), has_basis=True
+    ),
+    "parquet": ExportFormat(
+        "tables:write_parquet", single_file=True, subdaily=True, options=("layout",), has_basis=True
+    ),
+    "xlsx": ExportFormat(
+        "workbook:write", single_file=True, subdaily=True, options=("layout",), has_basis=True
+    ),
+    "netcdf": ExportFormat("netcdf:write", single_file=True, subdaily=True, has_basis=True),
     "what": ExportFormat("what:write", options=("delimiter", "etp")),
     "swatplus": ExportFormat("swatplus:write"),
     "swat2012": ExportFormat("swat2012:write"),
     "help": ExportFormat("help_model:write"),
-    "climpact": ExportFormat("climpact:write", options=("delimiter",)),
-    "climatol": ExportFormat("climatol:write"),
+    "climpact": ExportFormat("climpact:write", options=("delimiter", "keep_climate")),
+    "climatol": ExportFormat("climatol:write", options=("keep_climate",)),
     "meteoland": ExportFormat("meteoland:write"),
 }
 

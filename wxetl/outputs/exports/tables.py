@@ -1,4 +1,4 @@
-"""CSV and Parquet, with the origin of each value."""
+"""CSV and Parquet, with the origin and basis of each value."""
 
 import tempfile
 from collections.abc import Iterator
@@ -12,7 +12,11 @@ from wxetl.outputs.text import for_spreadsheets
 
 def frames(data: Dataset) -> Iterator[pl.DataFrame]:
     for rows in data.parts():
-        table = rows if data.settings.layout == "long" else data.wide(rows, ("origin",))
+        table = rows
+        if data.settings.layout == "wide":
+            # These come last, so that a script that counts columns finds the others where they were.
+            table, bases = data.wide(rows, ("origin", "basis")), [f"{name}_basis" for name in data.variables]
+            table = table.select(pl.exclude(bases), *bases)
         yield table if data.daily else table.with_columns(pl.col("time").dt.replace_time_zone("UTC"))
 
 

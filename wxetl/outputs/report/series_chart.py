@@ -60,7 +60,7 @@ def _points(name: str, rows: pl.DataFrame, column: str, marker: Json, hover: str
 
 def _estimates(rows: pl.DataFrame, variable: str, most: int) -> list[Json]:
     rows = rows[extremes(rows["value"].to_numpy(), most)]
-    traces = []
+    traces: list[Json] = []
     if rows["lower"].count() and VARIABLES[variable].kind != "direction":
         times = rows["time"].dt.epoch("ms").to_numpy()
         bars = np.c_[rows["lower"].to_numpy(), rows["upper"].to_numpy(), np.full(rows.height, np.nan)]
@@ -75,17 +75,19 @@ def _estimates(rows: pl.DataFrame, variable: str, most: int) -> list[Json]:
                 "hoverinfo": "skip",
             }
         )
-    for (method,), own in rows.group_by("method", maintain_order=True):
-        bounded = own["lower"].count() > 0
-        hover = f"{_HOVER} by {method}" + (
-            "<br>90 %: %{customdata[0]:.2f} to %{customdata[1]:.2f}" if bounded else ""
-        )
-        trace = _points("estimated", own, "value", {"color": style.ORANGE, "size": 4}, hover)
+    named = set()
+    for (method, basis), own in rows.group_by("method", "basis", maintain_order=True):
+        bounded, invented = own["lower"].count() > 0, basis == "climate"
+        hover = f"{_HOVER} by {method}" + (f"<br>basis: {basis}" if basis else "")
+        hover += "<br>90 %: %{customdata[0]:.2f} to %{customdata[1]:.2f}" if bounded else ""
+        name, colour = ("from climate alone", style.GREY) if invented else ("estimated", style.ORANGE)
+        trace = _points(name, own, "value", {"color": colour, "size": 4}, hover)
         if bounded:
             trace["customdata"] = packed(own.select("lower", "upper").to_numpy().ravel()) | {
                 "shape": f"{own.height},2"
             }
-        traces.append(trace | {"legendgroup": "estimated", "showlegend": method == rows["method"][0]})
+        traces.append(trace | {"legendgroup": name, "showlegend": name not in named})
+        named.add(name)
     return traces
 
 
@@ -93,13 +95,20 @@ def charts(variable: str, step: int, rows: pl.DataFrame, flags: pl.DataFrame, mo
     """`rows` has every step of one series. No trace gets more than `most` points."""
     times, values = rows["time"].dt.epoch("ms").to_numpy().astype(float), rows["value"].to_numpy()
     origin = {name: (rows["origin"] == name).to_numpy() for name in ("observed", "derived", "corrected")}
+    # A day made mostly of estimated steps is an estimate.
+    estimates = rows.filter(pl.col("share_estimated") >= 0.5, pl.col("method") != "thornton_running")
+    estimates = estimates.with_columns(
+        method=pl.when(origin="derived").then(pl.lit("its steps")).otherwise("method")
+    )
+    origin["derived"] = origin["derived"] & ~rows["time"].is_in(estimates["time"].implode()).to_numpy()
+    origin["derived"] |= (rows["method"] == "night").fill_null(False).to_numpy()
     colours = {"observed": style.BLUE, "derived": style.SKY, "corrected": style.GREEN}
     traces = [
         _line(name, times, np.where(mask, values, np.nan), most, colours[name])
         for name, mask in origin.items()
         if mask.any()
     ]
-    traces += _estimates(rows.filter(origin="estimated"), variable, most // 4)
+    traces += _estimates(estimates, variable, most // 4)
     markers = {
         "corrected": {"color": style.GREEN, "symbol": "diamond", "size": 4},
         "suspect": {"color": style.PURPLE, "symbol": "circle-open", "size": 8},
@@ -128,7 +137,7 @@ def charts(variable: str, step: int, rows: pl.DataFrame, flags: pl.DataFrame, mo
         },
         "showlegend": True,
     }
-    thinned = rows.height > most or rows.filter(origin="estimated").height > most // 4
+    thinned = rows.height > most or estimates.height > most // 4
     note = "Thinned to the lowest and highest values of each short stretch." if thinned else ""
     title, unit = VARIABLES[variable].label, f"{variable} ({VARIABLES[variable].unit})"
     out = [Chart(title, traces, x, unit, axis, wide=True, note=note)]

@@ -63,12 +63,17 @@ def _series(data: StationData) -> Section:
         "derived",
         "missing",
         "rejected",
+        "climate",
     ]
     counts = data.coverage.select("variable", _step(), *columns).with_columns(
         pl.col("first_time", "last_time").dt.date()
     )
     blocks: list[Chart | Table | Text] = [
-        Table("coverage", "Values by origin", counts.rename({"first_time": "from", "last_time": "to"}))
+        Table(
+            "coverage",
+            "Values by origin",
+            counts.rename({"first_time": "from", "last_time": "to", "climate": "from climate alone"}),
+        )
     ]
     if data.stale:
         blocks.insert(0, Text("This station's checks or estimates are out of date.", data.stale))
@@ -179,6 +184,18 @@ def _normals(data: StationData) -> Section:
     )
     yearly = data.yearly.pivot("variable", index="year", values="value").sort("year")
     units = [pl.col(name).alias(f"{name} ({VARIABLES[name].unit})") for name in names]
+
+    def shares(rows: pl.DataFrame, key: str) -> pl.DataFrame:
+        """Of the variable that has the most."""
+        return rows.group_by(key).agg(
+            (100 * pl.max(column)).round().cast(pl.Int64).alias(f"{words} (%, at most)")
+            for column, words in (("share_estimated", "estimated"), ("share_climate", "from climate alone"))
+        )
+
+    monthly = monthly.select("month", *units).join(
+        shares(data.normals.with_columns(month), "month"), on="month", maintain_order="left"
+    )
+    yearly = yearly.select("year", *units).join(shares(data.yearly, "year"), on="year", maintain_order="left")
     return Section(
         "Normals",
         [
@@ -186,10 +203,8 @@ def _normals(data: StationData) -> Section:
                 "Monthly normals", data.normals.drop_nulls("month").sort("month"), "month", "mm a month"
             ),
             *_climate_chart("Years", data.yearly.sort("year"), "year", "mm a year"),
-            Table(
-                "normals", "Monthly and yearly normals, estimates included", monthly.select("month", *units)
-            ),
-            Table("years", "Complete years", yearly.select("year", *units)),
+            Table("normals", "Monthly and yearly normals, estimates included", monthly),
+            Table("years", "Complete years", yearly),
         ],
     )
 

@@ -49,6 +49,13 @@ def derive_energy(job: Job, run: Run, station_ids: list[str], dropped: list[str]
                         "method": pl.lit("thornton_running"),
                         "share_estimated": 1.0,
                     }
+                    # It knows of the day what the temperatures do.
+                    invented = rows.filter(
+                        pl.col("variable").is_in(["tmax", "tmin"]), pl.col("share_climate") >= 0.5
+                    )
+                    climate = pl.col("time").is_in(invented["time"].implode())
+                    marks["share_climate"] = climate.cast(pl.Float64)
+                    marks["basis"] = pl.when(climate).then(pl.lit("climate")).otherwise(pl.lit("own"))
                     store.append("wx.derived", days.select("time", value="rs", **marks).drop_nulls())
     store.run("derive/extents")
     needs = "tmax, tmin, a position and an elevation"

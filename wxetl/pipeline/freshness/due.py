@@ -121,13 +121,14 @@ def unwanted_fills(store: Store, catalog: Catalog, settings: FillSettings) -> li
 def days(store: Store, catalog: Catalog) -> dict[str, Span | None]:
     """For each station, the stretch of sub-daily values whose days must be made again; None for all."""
     state = _State(store, "days")
-    due: dict[str, Span | None] = {
-        i: None for i, step in catalog.records() if step < DAY and i not in state.made
-    }
+    due: dict[str, Span | None] = {}
     for station_id, marks in state.marks.items():
         spans = [mark.span for mark in marks if mark.span]
         whole = len(spans) < len(marks)
         due[station_id] = None if whole else (min(spans)[0], max(last for _, last in spans))
+    for i, step in catalog.records():
+        if step < DAY and (i not in state.made or state.made[i].version != __version__):
+            due[i] = None
     return dict(sorted(due.items()))
 
 

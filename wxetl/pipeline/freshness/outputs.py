@@ -12,15 +12,21 @@ class Outputs:
         status = warehouse.stat()
         self._warehouse, self._state = warehouse, (__version__, status.st_mtime_ns, status.st_size)
         self._before: dict[str, str] = journal.read(warehouse).get("outputs", {})
-        self._current: dict[str, str] = {}
+        self._current: dict[Path, tuple[object, ...]] = {}
 
     def is_due(self, output: Path, *settings: object) -> bool:
-        """Unless it exists, and neither the warehouse nor its settings have changed since it was written."""
-        self._current[str(output)] = digest(self._state, *settings)
-        return self._before.get(str(output)) != self._current[str(output)] or not output.exists()
+        """Unless neither it, nor the warehouse, nor its settings have changed since it was written."""
+        self._current[output] = settings
+        return self._before.get(str(output)) != self._digest(output) or not output.exists()
+
+    def _digest(self, output: Path) -> str:
+        written = output.stat().st_mtime_ns if output.is_file() else None
+        if output.is_dir():
+            written = max((file.stat().st_mtime_ns for file in output.iterdir()), default=None)
+        return digest(self._state, written, *self._current[output])
 
     def failed(self, output: Path) -> None:
-        del self._current[str(output)]
+        del self._current[output]
 
     def save(self) -> None:
-        journal.note(self._warehouse, outputs=self._current)
+        journal.note(self._warehouse, outputs={str(output): self._digest(output) for output in self._current})

@@ -39,6 +39,7 @@ class Explanation:
     fit: dict[str, Any] | None
     #: For an estimate: neighbor_id, name, distance_km, value and coefficient.
     neighbors: pl.DataFrame
+    basis: str | None = None
 
     def __str__(self) -> str:
         return render("explain.txt", it=self).rstrip()

@@ -9,6 +9,7 @@ from wxetl.config import ExportSettings
 from wxetl.errors import UsageError
 from wxetl.files.staging import whole_file, whole_folder
 from wxetl.outputs.exports.dataset import Dataset
+from wxetl.outputs.exports.invented import Invented
 from wxetl.outputs.exports.registry import FORMAT_OPTIONS, FORMATS, named_format
 from wxetl.pipeline.freshness.notices import FINAL, notices
 from wxetl.pipeline.project import Project
@@ -57,7 +58,13 @@ def _with_imputation(store: Store, rows: pl.DataFrame, entries: list[Entry], num
     return rows.with_columns(value=pl.when(method="mice").then("drawn").otherwise("value")).drop("drawn")
 
 
-def _dataset(store: Store, stations: list[str] | None, settings: ExportSettings, subdaily: bool) -> Dataset:
+def _dataset(
+    store: Store,
+    stations: list[str] | None,
+    settings: ExportSettings,
+    subdaily: bool,
+    invented: Invented | None,
+) -> Dataset:
     catalog = Catalog(store)
     chosen = set(catalog.station_ids(stations or settings.stations))
     entries = [
@@ -89,6 +96,7 @@ def _dataset(store: Store, stations: list[str] | None, settings: ExportSettings,
             if settings.imputation:
                 rows = _with_imputation(store, rows, part, settings.imputation)
             if rows.height:
+                rows = (invented.screened(rows) if invented else rows).drop("share_climate")
                 empty = False
                 yield rows.with_columns(pl.col("time").dt.date()).rename({"time": "date"}) if daily else rows
         if empty:
@@ -124,9 +132,10 @@ def export(
         if name in settings.model_dump(exclude_defaults=True) and name not in layout.options:
             takers = ", ".join(key for key, other in FORMATS.items() if name in other.options)
             raise UsageError(
-                f"The format {settings.format} has no --{name}; that is for {takers}. Leave it out."
+                f"The format {settings.format} has no --{name.replace('_', '-')}; that is for {takers}. Leave it out."
             )
-    data = _dataset(store, stations, settings, layout.subdaily)
+    invented = Invented(drop="keep_climate" in layout.options and not settings.keep_climate)
+    data = _dataset(store, stations, settings, layout.subdaily, None if layout.has_basis else invented)
     data.warnings.extend(notices(store, project, FINAL, set(data.stations["station_id"])))
     if layout.single_file:
         with whole_file(output) as path:
@@ -138,4 +147,4 @@ def export(
         files = sorted(output / path.relative_to(stage) for path in stage.rglob("*") if path.is_file())
         if fresh:
             (stage / OUTPUT_MARK).touch()
-    return ExportResult(files, data.warnings, data.notes)
+    return ExportResult(files, data.warnings + invented.warnings, data.notes + invented.notes)

@@ -1,5 +1,7 @@
 """wxetl status"""
 
+from pathlib import Path
+
 import polars as pl
 
 from wxetl.errors import some
@@ -33,6 +35,14 @@ def _in_force(store: Store, project: Project) -> list[str]:
     return notes
 
 
+def _is_on_disk(path: Path) -> bool:
+    """A member of an archive is known by a path that leads through the archive."""
+    try:
+        return any(part.is_file() for part in (path, *path.parents))
+    except OSError:  # this user may not look there
+        return True
+
+
 def status(store: Store, project: Project) -> Status:
     stations, notes = store.frame("status/stations"), []
     remedy = "Give it with 'wxetl ingest --stations FILE', or under [stations.\"ID\"] in wxetl.toml."
@@ -53,6 +63,10 @@ def status(store: Store, project: Project) -> Status:
     if removed := [name for _, name, _ in store.rows("remove/removed")]:
         notes.append(
             f"Removed, and kept out of ingests: {some(removed)}. 'wxetl remove --undo' lets them in."
+        )
+    if gone := [path for path, *_ in store.rows("ingest/files") if not _is_on_disk(store.path.parent / path)]:
+        notes.append(
+            f"Gone from disk, though their readings stay: {some(gone, 3)}. 'wxetl remove --file' drops them."
         )
     if (last := journal.read(store.path)).get("status") == "partial":
         notes.append(f"The last run left some input out: {last['error']}")

@@ -23,7 +23,11 @@ def check_stations(settings: QcSettings, catalog: Catalog) -> list[str]:
     ]
     for edit in settings.edits:
         if edit.station in catalog.sites and (edit.station, edit.variable) not in measured:
-            warnings.append(f"[[qc.edits]]: station {edit.station} has no readings of {edit.variable}.")
+            others = ", ".join(name for name in VARIABLES if (edit.station, name) in measured)
+            warnings.append(
+                f"[[qc.edits]]: station {edit.station} has no readings of {edit.variable}, so the edit does nothing. "
+                f"It has {others}."
+            )
     return warnings
 
 

@@ -77,7 +77,9 @@ def read_table(cells: Cells, name: str, options: ReadOptions, content: Content) 
     content.stations += records_in_rows(
         cells, ids, {field: at.get(field) for field in _STATION_FIELDS}, stamps
     )
-    own_output = ("raw", "method", "lower", "upper", "reason") if "origin" in at else ()
+    own_output = (
+        ("raw", "method", "lower", "upper", "reason", "basis", "share_estimated") if "origin" in at else ()
+    )
     ignored = [n for n, found in enumerate(layout.headings) if found.target == "ignore"]
     content.unused += unused_headers(cells, [*at.values(), *ignored, *map(cells.find, own_output)])
     if "value" in at:

@@ -91,6 +91,7 @@ def _known(_declared: _Declared) -> dict[str, Heading]:
     for name in VARIABLES:
         known[_key(name)] = Heading(name, rank=-1)
         known |= {_key(name + extra): Heading(f"{name}_{extra}") for extra in ("origin", "flag")}
+        known[_key(name + "basis")] = Heading("ignore")
     for name in ("wind run", "recorrido viento", "windweg"):
         known[_key(name)] = Heading("wind_speed", rank=1, needs_unit=True)
     return known
