@@ -1,9 +1,8 @@
-"""Accuracy of filling and of quality control on the real networks, by ../shared/bench/score.py.
+"""Accuracy of filling and of quality control on the real networks, by the scorers in ../shared/bench.
 
-python benchmarks/accuracy.py gaps|faults|imputer [NETWORK...]
+python benchmarks/accuracy.py gaps|records|faults|subtle|imputer [NETWORK...]
 """
 
-import importlib.util
 import json
 import os
 import shlex
@@ -13,39 +12,26 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
-from harness import DATA, SHARED, WXETL
+from harness import BENCH, DATA, SEEDS, WXETL, load_scorer, show_mean
 
 DAILY = ["quebec_south", "trentino", "knmi_daily"]
-SEEDS = tuple(map(int, os.environ.get("SEEDS", "1,2,3").split(",")))
-SCORE = SHARED / "bench" / "score.py"
-
-
-def load_scorer():
-    sys.dont_write_bytecode = True
-    spec = importlib.util.spec_from_file_location("score", SCORE)
-    module = sys.modules["score"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
 
 
 def scored(test, network, seed, options=()):
-    command = [
-        sys.executable,
-        SCORE,
-        test,
-        DATA / "networks" / network,
-        "--seed",
-        str(seed),
-        "--json",
-        "--",
-        *options,
-    ]
+    script = [BENCH / "records.py"] if test == "records" else [BENCH / "score.py", test]
+    command = [sys.executable, *script, DATA / "networks" / network, "--seed", str(seed), "--json"]
     done = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | {"WXETL": shlex.join(WXETL)}
+        [*command, *(["--", *options] if options else [])],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"WXETL": shlex.join(WXETL)},
     )
     if done.returncode:
         sys.exit(done.stderr)
-    return json.loads(done.stdout)
+    result = json.loads(done.stdout)
+    if test == "records":
+        return {f"{kind} {name}": row for kind, rows in result.items() for name, row in rows.items()}
+    return result
 
 
 def imputer(network, seed):
@@ -76,13 +62,6 @@ def imputer(network, seed):
             }
             result[name]["p99"] = np.quantile(got, 0.99) / np.quantile(truth, 0.99)
     return result
-
-
-def show_mean(label, results):
-    print(f"{label}, mean of seeds {SEEDS}")
-    for row in results[0]:
-        figures = (f"{key} {np.mean([r[row][key] for r in results]):.4g}" for key in results[0][row])
-        print(f"  {row:18}", "  ".join(figures), flush=True)
 
 
 if __name__ == "__main__":

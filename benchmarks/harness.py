@@ -1,6 +1,8 @@
 """What the benchmarks share. Each prints its figures beside a peer or baseline timed in the same run."""
 
+import importlib.util
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -11,11 +13,14 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 DATA = SHARED / "data"
+BENCH = SHARED / "bench"
 WXETL = [sys.executable, "-m", "wxetl"]
+SEEDS = tuple(map(int, os.environ.get("SEEDS", "1,2,3").split(",")))
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,24 @@ def wxetl(*arguments: object) -> Cost:
 
 def show(label: str, figure: object, target: str = "") -> None:
     print(f"{label:58} {figure}{'   target: ' + target if target else ''}", flush=True)
+
+
+def show_mean(label, results):
+    print(f"{label}, mean of seeds {SEEDS}")
+    for row in results[0]:
+        found = [r[row] for r in results if row in r]
+        figures = (f"{key} {np.mean([r[key] for r in found if key in r]):.4g}" for key in found[0])
+        print(f"  {row:30}", "  ".join(figures), flush=True)
+
+
+def load_scorer():
+    """The shared scorer as a module, set to run this checkout."""
+    sys.dont_write_bytecode = True
+    os.environ["WXETL"] = shlex.join(WXETL)
+    spec = importlib.util.spec_from_file_location("score", BENCH / "score.py")
+    module = sys.modules["score"] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 @contextmanager

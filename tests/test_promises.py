@@ -48,6 +48,10 @@ def test_its_warehouse_shows_what_it_showed(release):
         now = wxetl.open().sql(f"FROM {name}").select(old.columns)
         if name in ("variables", "limits"):  # a later release may know more variables
             now = now.filter(pl.col("variable").is_in(before["variables"]["variable"].to_list()))
+        if "days_estimated" in old.columns:  # 0.1.0 took a day made of estimated hours for a measured one
+            hourly = pl.col("station_id").is_in(before["subdaily"]["station_id"].unique().to_list())
+            assert now.filter(hourly)["days_estimated"].sum() >= old.filter(hourly)["days_estimated"].sum()
+            now, old = (rows.with_columns(pl.col("days_estimated") * ~hourly) for rows in (now, old))
         assert_frame_equal(now, old, check_row_order=False)
 
 

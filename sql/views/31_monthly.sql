@@ -11,8 +11,9 @@ WITH months AS (
         day(last_day(min(d.time))) AS days, count(d.value) AS days_used,
         coalesce(sum(d.share_estimated), 0) AS estimated, coalesce(sum(d.share_climate), 0) AS climate,
         wx.weakest(CASE WHEN d.share_estimated > 0 THEN d.basis END) AS basis,
-        if(v.aggregate = 'sum', 1, count(d.value)) AS divisor,
-        wx.summed_sd(if(d.value IS NULL, 0, d.sd), d.sd_month) / divisor AS sd, sum(d.sd_year) / divisor AS sd_year,
+        CASE v.aggregate WHEN 'sum' THEN 1 ELSE count(d.value) END AS divisor,
+        wx.summed_sd(CASE WHEN d.value IS NULL THEN 0 ELSE d.sd END, d.sd_month) / divisor AS sd,
+        sum(d.sd_year) / divisor AS sd_year,
         sum(d.slack) / divisor AS slack,
         -- Neither end goes beyond where all the days' own would put it; but a few storms decide a total.
         sum(coalesce(d.lower, d.value)) / divisor AS lowest,

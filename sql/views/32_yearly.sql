@@ -12,14 +12,16 @@
 -- upper: Its upper end
 CREATE OR REPLACE VIEW yearly AS
 WITH weighted AS (
-    SELECT *, if(aggregate = 'sum', 1, days / dayofyear(make_date(year, 12, 31))) AS weight FROM wx.months
+    SELECT *, CASE aggregate WHEN 'sum' THEN 1 ELSE days / dayofyear(make_date(year, 12, 31)) END AS weight
+    FROM wx.months
 ),
 years AS (
     SELECT
         station_id, year, variable, aggregate, count(*) FILTER (complete) = 12 AS whole,
-        CASE WHEN whole THEN if(
-            aggregate = 'direction', wx.direction(avg(sin(radians(value))), avg(cos(radians(value)))), sum(value * weight)
-        ) END AS total,
+        CASE
+            WHEN whole AND aggregate = 'direction' THEN wx.direction(avg(sin(radians(value))), avg(cos(radians(value))))
+            WHEN whole THEN sum(value * weight)
+        END AS total,
         sum(days_used)::BIGINT AS used, sum(estimated) AS estimated, sum(climate) AS climate, wx.weakest(basis) AS basis,
         wx.summed_sd(sd * weight, sd_year * weight) AS sd, sum(slack * weight) AS slack,
         sum(lowest * weight) AS lowest, sum(highest * weight) AS highest

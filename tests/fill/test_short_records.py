@@ -79,7 +79,7 @@ def test_far_beyond_the_fitted_range_it_falls_back_and_widens():
     cold, width = (found.index >= 700) & (found.index < 710), found.upper - found.lower
     assert set(found.method[cold]) == {"plain"}
     assert (found.method[~cold] == "auto").mean() > 0.95
-    # A twentieth of the 23 °C beyond the range is about the usual error, which makes it sqrt(2) times as large.
+    # A tenth of the 23 °C beyond the range is more than the usual error.
     assert width[cold].min() > 1.25 * np.median(width)
     assert np.abs(found.value - grid[found.index, 0])[cold].max() < 4
 

@@ -12,7 +12,7 @@ from wxetl.stats.panels import Panel
 #: At this novelty of the season, the regression has lost half of the say that it can lose.
 _NOVEL = 0.03
 #: Beyond the fitted range, the error grows by this share of the way.
-_SLOPE_DOUBT = 0.05
+_SLOPE_DOUBT = 0.1
 
 
 class Caught(NamedTuple):
