@@ -15,6 +15,7 @@ from support import bound_by_permissions, cli, values_of, write
 import wxetl
 
 each_release = pytest.mark.parametrize("release", sorted(path.name for path in RELEASED.iterdir()))
+SERIES = pl.concat_str("station_id", "variable", separator=" ")
 TABLES = "SELECT table_name FROM information_schema.tables WHERE table_schema = 'main'"
 
 
@@ -48,10 +49,11 @@ def test_its_warehouse_shows_what_it_showed(release):
         now = wxetl.open().sql(f"FROM {name}").select(old.columns)
         if name in ("variables", "limits"):  # a later release may know more variables
             now = now.filter(pl.col("variable").is_in(before["variables"]["variable"].to_list()))
-        if "days_estimated" in old.columns:  # 0.1.0 took a day made of estimated hours for a measured one
-            hourly = pl.col("station_id").is_in(before["subdaily"]["station_id"].unique().to_list())
-            assert now.filter(hourly)["days_estimated"].sum() >= old.filter(hourly)["days_estimated"].sum()
-            now, old = (rows.with_columns(pl.col("days_estimated") * ~hourly) for rows in (now, old))
+        if "days_estimated" in old.columns:  # 0.1.0 took a day derived from estimates for a measured one
+            derived = before["daily_values"].filter(origin="derived").select(SERIES).to_series().unique()
+            assert now["days_estimated"].sum() >= old["days_estimated"].sum()
+            kept = pl.col("days_estimated") * ~SERIES.is_in(derived.to_list())
+            now, old = now.with_columns(kept), old.with_columns(kept)
         assert_frame_equal(now, old, check_row_order=False)
 
 
