@@ -20,7 +20,7 @@ years AS (
         station_id, year, variable, aggregate, count(*) FILTER (complete) = 12 AS whole,
         CASE
             WHEN whole AND aggregate = 'direction' THEN wx.direction(avg(sin(radians(value))), avg(cos(radians(value))))
-            WHEN whole THEN sum(value * weight)
+            WHEN whole THEN sum(round(value, 4) * weight)
         END AS total,
         sum(days_used)::BIGINT AS used, sum(estimated) AS estimated, sum(climate) AS climate, wx.weakest(basis) AS basis,
         wx.summed_sd(sd * weight, sd_year * weight) AS sd, sum(slack * weight) AS slack,
