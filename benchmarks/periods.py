@@ -81,7 +81,7 @@ def summaries(net, rng):
                 (np.sum if name == "precip" else np.mean)(net.values[name][period == n, ids.index(station)])
                 for station, _, n, *_ in some.iter_rows()
             ]
-            some = some.with_columns(truth=pl.Series(truths, nan_to_null=True)).drop_nulls("truth")
+            some = some.with_columns(truth=pl.Series(truths)).drop_nans("truth")
             inside = some.select(pl.col("truth").is_between("lower", "upper").fill_null(False).mean()).item()
             result[f"{view} {name}"] = {"in_interval": inside, "count": some.height}
     return dict(sorted(result.items()))

@@ -14,9 +14,10 @@ def load(place: str) -> Any:
 @dataclass(frozen=True)
 class Check:
     name: str
-    #: sql: the warehouse does it. alone: it needs no neighbours, and runs first so that what it finds cannot shape
-    #: their estimate. compared: it may use that estimate. record: it gives breaks, and needs the whole record.
-    stage: Literal["sql", "alone", "compared", "record"]
+    #: In their order. sql: the warehouse has a part in it. first: it mends what the limits would reject. alone: it
+    #: needs no neighbours, and what it finds cannot shape their estimate. stretches and compared: they may use that
+    #: estimate, on stretches and then on single readings. record: it gives breaks, and needs the whole record.
+    stage: Literal["sql", "first", "alone", "stretches", "compared", "record"]
     #: It takes a `wxetl.qc.findings.Subject`.
     function: str
     #: For the report's paragraph on methods.
@@ -24,18 +25,26 @@ class Check:
     #: Its faults last, so a new day can bring one to light that is then flagged back to its start.
     lasting: bool = False
     subdaily_only: bool = False
+    #: A second function, for the stage of stretches.
+    then: str = ""
 
 
-#: In the order in which they run.
+#: Within a stage, they run in this order.
 _CHECKS = (
-    Check("limits", "sql", "", "physical limits"),
+    Check("limits", "sql", "", "the world's records and each station's own climate"),
     Check("agency", "sql", "", "the providers' own flags"),
-    Check("stuck", "alone", "qc.stretches:stuck", "runs of one value", lasting=True),
+    Check("counter", "first", "qc.gauges:counter", "running totals", lasting=True),
+    Check("stuck", "alone", "qc.repeats:stuck", "runs of one value", lasting=True, then="qc.repeats:at_rest"),
     Check("consistency", "alone", "qc.consistency:sunlight", "consistency between variables"),
-    Check("spike", "alone", "qc.outliers:spike", "sub-daily spikes", subdaily_only=True),
-    Check("step", "alone", "qc.outliers:step", "sub-daily steps", subdaily_only=True),
-    Check("unit", "compared", "qc.stretches:wrong_unit", "stretches in a wrong unit", lasting=True),
-    Check("copied", "compared", "qc.stretches:copied", "duplicated months", lasting=True),
+    Check("unit", "stretches", "qc.rivals:wrong_unit", "stretches in a wrong unit", lasting=True),
+    Check("copied", "stretches", "qc.repeats:copied", "duplicated months", lasting=True),
+    Check(
+        "accumulated", "stretches", "qc.gauges:accumulated", "unmarked totals of several days", lasting=True
+    ),
+    Check("repeated", "stretches", "qc.repeats:repeated", "repeated amounts", lasting=True),
+    Check("zeros", "compared", "qc.repeats:zeros", "zeros typed for missing values"),
+    Check("spike", "compared", "qc.outliers:spike", "sub-daily spikes", subdaily_only=True),
+    Check("step", "compared", "qc.outliers:step", "sub-daily steps", subdaily_only=True),
     Check(
         "zscore",
         "compared",
@@ -48,15 +57,18 @@ _CHECKS = (
         "qc.outliers:neighbors",
         "residuals from a regression on neighbouring stations",
     ),
+    Check("offset", "compared", "qc.lasting:offset", "weeks apart from the neighbours", lasting=True),
     Check("rain_spike", "compared", "qc.rain:too_much", "rain far above the neighbours'"),
     Check(
         "false_zeros",
         "compared",
         "qc.rain:false_zeros",
-        "dry spells that the neighbours did not share",
+        "dry days that the neighbours did not share",
         lasting=True,
     ),
     Check("breaks", "record", "qc.breaks:find", "lasting changes"),
+    Check("position", "record", "qc.position:height", "positions and heights"),
+    Check("duplicate", "record", "", "stations under two identifiers"),
 )
 CHECKS = {check.name: check for check in _CHECKS}
 

@@ -1,6 +1,6 @@
 """The in-memory shapes that the numerical steps share. Missing is NaN here, and NULL in the warehouse."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -113,6 +113,20 @@ class Series:
     #: It was measured at another step.
     resampled: bool = False
 
+    @cached_property
+    def resolution(self) -> float:
+        return resolution_of(self.values)
+
+    @cached_property
+    def _made(self) -> dict[object, "Series | None"]:
+        return {}
+
+    def derived(self, make: "Callable[[Series], Series]") -> "Series":
+        """What `make` gives, remembered because a series is a neighbour to many."""
+        if make not in self._made:
+            self._made[make] = None if (made := make(self)) is self else made
+        return self._made[make] or self
+
     def on(self, clock: Clock) -> Floats:
         """The values on another stretch of the same grid."""
         out = np.full(clock.size, np.nan)
@@ -130,6 +144,8 @@ class Neighbor:
     elevation_diff_m: float | None
     overlap: int = 0
     correlation: float | None = None
+    #: Where it is the station itself, under another identifier.
+    twin: tuple[Span, ...] = ()
 
     @property
     def station_id(self) -> str:
@@ -173,6 +189,17 @@ class Days:
     def of(self, clock: Clock, shift: int = 0) -> Ints:
         """The day of each step, if the days begin `shift` seconds later."""
         return np.searchsorted(self.starts + shift, clock.seconds) - 1
+
+
+def resolution_of(values: Floats) -> float:
+    """The usual distance between neighbouring values, among those that most readings have."""
+    sample = values[:: 1 + values.size // 4000]
+    levels, counts = np.unique(sample[~np.isnan(sample)].round(4), return_counts=True)
+    if levels.size < 2:
+        return 0.1
+    gaps, weights = np.diff(levels), np.minimum(counts[1:], counts[:-1])
+    order = np.argsort(gaps, kind="stable")
+    return float(gaps[order[np.searchsorted(np.cumsum(weights[order]), 0.4 * weights.sum())]].round(4))
 
 
 def runs(mask: Mask) -> tuple[Ints, Ints]:

@@ -30,6 +30,8 @@ class Sizes:
     shift: float | None = None
     #: The 90 % half-width of a guess from a handful of readings. For the kind sun, as a share of a clear sky's.
     ignorance: float = 0.0
+    #: Weather does not take a day this far from the station's normal.
+    far: float = inf
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Variable:
     cf_name: str | None
     #: How the steps of a day make the day's value. Days make a month by sum, direction or mean.
     aggregate: Aggregate
-    #: What a daily reading must stay within to pass quality control.
+    #: The published limits of a daily reading, which are for mid latitudes. A declared variable's are firm.
     limits: tuple[float, float]
     #: What weather on Earth can do; beyond it lies a wrong unit or a missing-value code.
     possible: tuple[float, float]
@@ -52,6 +54,8 @@ class Variable:
     #: Column names, as lower-case words without accents, separated by commas.
     aliases: str
     sizes: Sizes
+    #: The published limits of a shorter step, where they differ.
+    step_limits: tuple[float, float] | None = None
     #: Below the first, and from the second on, lies a state that lasts: dry, dark, bare or saturated.
     varies: tuple[float, float] = (-inf, inf)
     #: For the kind rain: the least amount that counts as some.
@@ -77,15 +81,20 @@ class Variable:
     declaration: str | None = None
 
     @property
+    def large(self) -> float:
+        """A large error, in its unit."""
+        return self.sizes.residual or (60 if self.kind == "direction" else 50 * self.wet)
+
+    @property
     def fitful(self) -> bool:
         """Whether one cloud or gust can part it from the step before, and from all the neighbours."""
         return self.kind in ("sun", "direction") or self.quantity == "speed"
 
 
 _POSITIVE = (0.0, inf)
-TEMPERATURE_SIZES = Sizes(residual=4.5, jump=9, shift=0.6, ignorance=10)
+TEMPERATURE_SIZES = Sizes(residual=4.5, jump=9, shift=0.6, ignorance=10, far=28)
 _HUMIDITY_SIZES = Sizes(residual=20, jump=50, shift=4, ignorance=30)
-_PRESSURE_SIZES = Sizes(residual=4, jump=6, shift=1, ignorance=18)
+_PRESSURE_SIZES = Sizes(residual=4, jump=6, shift=1, ignorance=18, far=62)
 
 
 def _temperature(
@@ -138,14 +147,14 @@ _BUILT_IN = (
     _temperature(
         "tdew", "Dew point", "mean",
         "td,dewp,dew point,dew point temperature,dew point temp,point rosee,punto rocio,ponto orvalho,taupunkt",
-        "dew_point_temperature", at_most={"tmax": 0.5, "tmean": None}, gives_way=True,
+        "dew_point_temperature", at_most={"tmax": 0.5, "tmean": 2}, gives_way=True,
     ),
     Variable(
         "precip", "Precipitation", "rain", "depth", "mm", "lwe_thickness_of_precipitation_amount", "sum",
         (0, 610), (0, 1900), _POSITIVE,
         "prcp,prec,pcp,ppt,pr,rr,rsk,ptot,regen,niederschlag,niederschlagshohe,niederschlagshoehe,"
         f"{_RAIN},{_qualified(_RAIN, 'total,totale,totales,tot,sum,amount')}",
-        Sizes(shift=20), varies=(1, inf),
+        Sizes(shift=20), step_limits=(0, 400), varies=(1, inf),
     ),
     _humidity("rhmax", "Maximum relative humidity", "max", f"rhx,{_qualified(_RH, _MAX)}"),
     _humidity(
@@ -161,13 +170,14 @@ _BUILT_IN = (
         (0, 8), (0, 8), _POSITIVE,
         "vp,vapor pressure,vapour pressure,actual vapor pressure,actual vapour pressure,pression vapeur,"
         "tension vapeur,presion vapor,pressao vapor,dampfdruck",
-        Sizes(residual=0.5, jump=1.5, shift=0.1, ignorance=0.8),
+        Sizes(residual=0.5, jump=1.5, shift=0.1, ignorance=0.8, far=4),
     ),
     Variable(
         "wind_speed", "Wind speed", "bounded", "speed", "m/s", "wind_speed", "mean", (0, 35), (0, 75), _POSITIVE,
         "wspd,awnd,ff,u2,uz,sfcwind,windgeschwindigkeit,mittlere windgeschwindigkeit,"
         f"{_WIND},{_qualified(_WIND, _MEAN)}",
-        Sizes(residual=4, jump=22, shift=0.5, ignorance=4), at_most={"wind_gust": 0.5}, wrong_unit=("km/h", 2),
+        Sizes(residual=4, jump=22, shift=0.5, ignorance=4, far=35), step_limits=(0, 60),
+        at_most={"wind_gust": 0.5}, wrong_unit=("km/h", 2),
     ),
     Variable(
         "wind_dir", "Wind direction", "direction", "angle", "degrees", "wind_from_direction", "direction",
@@ -181,7 +191,8 @@ _BUILT_IN = (
         "srad,ghi,rsds,solar,radiation,solar rad,solar radiation,global radiation,irradiance,rayonnement,"
         "rayonnement global,rayonnement solaire,radiacion,radiacion solar,radiacion global,radiacao,"
         "radiacao solar,radiacao global,globalstrahlung",
-        Sizes(residual=90, shift=10, ignorance=0.5), varies=(5, inf), wrong_unit=("MJ/m2", 25),
+        Sizes(residual=90, shift=10, ignorance=0.5), step_limits=(-20, 1700), varies=(5, inf),
+        wrong_unit=("MJ/m2", 25),
     ),
     Variable(
         "pressure", "Air pressure", "level", "pressure", "hPa", "air_pressure", "mean",
@@ -223,7 +234,8 @@ _BUILT_IN = (
         (0, 260), (0, 300), _POSITIVE,
         "new snow,fresh snow,total snow,chute neige,nevada,neuschnee",
         # It can rain at one station while it snows at the next.
-        Sizes(), varies=(1, inf), part_of="precip", only_doubted=("false_zeros", "rain_spike", "unit"), minor=True,
+        Sizes(), varies=(1, inf), part_of="precip", minor=True,
+        only_doubted=("false_zeros", "rain_spike", "unit", "repeated"),
     ),
 )  # fmt: skip
 

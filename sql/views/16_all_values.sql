@@ -19,7 +19,7 @@ WITH empty_stretches AS (
 ),
 cells AS (
     SELECT
-        o.series_id, o.time, o.value AS raw, o.flag, o.span, a.rule,
+        o.series_id, o.time, o.value AS raw, o.flag, coalesce(a.span, o.span) AS span, a.rule,
         CASE WHEN a.series_id IS NULL THEN o.value ELSE a.value END AS checked
     FROM wx.observations AS o
     LEFT JOIN wx.adjustments AS a ON a.series_id = o.series_id AND a.time = o.time

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from datetime import UTC
 from pathlib import Path
+from textwrap import indent
 from typing import TYPE_CHECKING, Annotated, Any
 
 from wxetl.cli.options import COMPUTES, All, Options, Stations, all_or_named, option, takes
@@ -34,10 +36,32 @@ def qc(
         say()
     say(_qc_summary(result))
     if result.breaks.height:
-        say(f"\n{count(result.breaks.height, 'lasting change')}, which alter no value:")
-        table(result.breaks.select("station_id", "date", "detail"), most=12)
-    say('\nDetails: wxetl sql "FROM qc_flags", and "FROM breaks"')
+        say(f"{count(result.breaks.height, 'lasting change')} noted, which alter no value.")
+    say('Details: wxetl sql "FROM findings", "FROM qc_flags" and "FROM breaks"')
     warn(result.warnings)
+    _worst(result)
+
+
+def _worst(result: QcResult) -> None:
+    """The top of the list, with each station once, so that one bad one does not fill it."""
+    from wxetl.series import stamp
+
+    if result.findings is None or result.findings.is_empty():
+        return
+    rows = result.findings.with_row_index()
+    stations = rows.unique("station_id", keep="first", maintain_order=True)
+    say("\nTo look at first:")
+    for n, row in enumerate((stations if stations.height >= 5 else rows).head(5).iter_rows(named=True), 1):
+        first, last = (
+            t and stamp(t.replace(tzinfo=UTC).timestamp(), row["step_s"])
+            for t in (row["first_time"], row["last_time"])
+        )
+        when = f"from {first}" if last is None else first if first == last else f"{first} to {last}"
+        done = f", {count(row['readings'], 'reading')} {row['action']}" if row["readings"] else ""
+        head = "" if row["rules"] == "position" else f" {row['variable']}, {when}{done}"
+        say(f"{n}. {row['station_id']}{head}: {row['detail']}.")
+        if row["remedy"]:
+            say(indent(f"If that is so, these lines of wxetl.toml mend it:\n{row['remedy']}", "     "))
 
 
 def _qc_summary(result: QcResult) -> str:

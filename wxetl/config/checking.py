@@ -22,9 +22,13 @@ class CheckSettings(Section):
     skip: Checks = option([], "Leave out these checks.", "CHECK,...")
     strict: bool = option(False, "Reject every z-score outlier, whatever the neighbours say.")
     zscore: Positive = option(3.5, "The z-score threshold.", "Z")
+    limits: Literal["climate", "published"] = option(
+        "climate",
+        "What is rejected outright: what the world's records rule out, or the published fixed limits.",
+    )
     #: Residuals from the neighbours' estimate, in robust standard deviations.
-    suspect_residual: Positive = 5.5
-    reject_residual: Positive = 7.0
+    suspect_residual: Positive = 4.3
+    reject_residual: Positive = 5.8
     #: The shortest run of one value that counts as stuck. Default: by the step and the variable.
     stuck_hours: Positive | None = None
     #: Multiplies the default sizes of sub-daily spikes and steps.
@@ -56,7 +60,7 @@ class CorrectionRule(Period):
 class Edit(Period):
     station: str
     variable: VariableName
-    action: Literal["reject", "accept", "add", "multiply"]
+    action: Literal["reject", "accept", "add", "multiply", "shift"]
     value: float | None = None
     note: str = ""
     #: For sub-daily data: the first and last stamp, UTC, where whole days are too coarse.
@@ -65,8 +69,10 @@ class Edit(Period):
 
     @model_validator(mode="after")
     def _has_value(self) -> Self:
-        if (self.value is None) == (self.action in ("add", "multiply")):
-            raise ValueError("add and multiply need a value, and reject and accept take none")
+        if (self.value is None) == (self.action in ("add", "multiply", "shift")):
+            raise ValueError("add, multiply and shift need a value, and reject and accept take none")
+        if self.action == "shift" and (self.value or 0) % 1:
+            raise ValueError("shift takes whole days, such as -1 for readings that are booked a day late")
         return self
 
 

@@ -87,6 +87,7 @@ class VariableSettings(Section):
                 "false_zeros",
                 "rain_spike",
                 "unit",
+                "repeated",
                 *["neighbors"] * (self.kind != "temperature"),
             ),
             declaration=self.model_dump_json(exclude_defaults=True),

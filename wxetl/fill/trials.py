@@ -12,6 +12,7 @@ from wxetl.fill.limits import remeasured, within_reach
 from wxetl.fill.methods import by_daylight, estimate
 from wxetl.physics.daylight import ceiling
 from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, run_lengths
+from wxetl.stats.twins import without_twins
 from wxetl.variables import VARIABLES
 
 #: The share of a station's record that is hidden, over all gap lengths.
@@ -56,7 +57,7 @@ def in_blocks(hood: Neighborhood, names: list[str], hidden: Mask, settings: Fill
         name: replace(one, clock=hood.clock, values=np.where(hidden, np.nan, hood.values(name)))
         for name, one in hood.series.items()
     }
-    blind = within_reach(replace(hood, series=series), settings)
+    blind = within_reach(replace(without_twins(hood), series=series), settings)
     wanted = {name: hidden & _scored(hood, name) for name in names}
     found = estimate(blind if settings.method == "auto" else remeasured(blind), wanted, settings)
     lengths = run_lengths(hidden)
@@ -64,7 +65,7 @@ def in_blocks(hood: Neighborhood, names: list[str], hidden: Mask, settings: Fill
 
 
 def one_at_a_time(hood: Neighborhood, names: list[str], settings: FillSettings) -> list[Trial]:
-    hood, trials = remeasured(within_reach(hood, settings)), []
+    hood, trials = remeasured(within_reach(without_twins(hood), settings)), []
     for name in names:
         one = by_daylight(leave_one_out.estimate, hood, name, _scored(hood, name), settings)
         trials.append(Trial(name, one, hood.values(name)[one.index], np.ones(one.index.size, int)))

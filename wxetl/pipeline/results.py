@@ -55,6 +55,8 @@ class QcResult:
     #: These stations' rows of the breaks view.
     breaks: pl.DataFrame
     warnings: list[str] = field(default_factory=list)
+    #: Their first hundred rows of the findings view. None where the checks ran on the way to another step.
+    findings: pl.DataFrame | None = None
 
     @property
     def suspect(self) -> int:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from wxetl.physics.air import saturation_vapour_pressure
 from wxetl.physics.daylight import most_possible
-from wxetl.qc.findings import Subject
+from wxetl.qc.findings import CERTAIN, Subject
 from wxetl.qc.outliers import standardised
 
 
@@ -12,11 +13,19 @@ def order(subjects: dict[str, Subject]) -> None:
         for name, slack in low.traits.at_most.items():
             if name in subjects and slack is not None:
                 _pair(low, subjects[name], slack)
+    air = subjects.get("tmax", subjects.get("tmean"))
+    if (vapour := subjects.get("ea")) and air and vapour.settings.runs("consistency"):
+        excess = vapour.values / saturation_vapour_pressure(air.values) - 1
+        vapour.judge(
+            "consistency", (excess > 0.1) & (vapour.values * excess > 2 * vapour.resolution), excess > 0.25,
+            lambda n: f"ea {vapour.show(n)} is more than air of {air.show(n)} can hold", 1 + 4 * excess,
+        )  # fmt: skip
 
 
 def _pair(low: Subject, high: Subject, slack: float) -> None:
     excess = low.values - high.values
-    crossed = np.flatnonzero(excess > 1e-6)
+    # In fog, two sensors that should agree differ by their errors.
+    crossed = np.flatnonzero(excess > (0.5 if (low.variable, high.variable) == ("tdew", "tmean") else 1e-6))
     details = {
         n: f"{low.variable} {low.show(n)} is above {high.variable} {high.show(n)}" for n in crossed.tolist()
     }
@@ -29,7 +38,7 @@ def _pair(low: Subject, high: Subject, slack: float) -> None:
                 spared |= ~((own > 3) & (own > other))
             grave = excess[crossed] > slack
             subject.flag("consistency", "suspect", crossed[~spared & ~grave], details.__getitem__)
-            subject.flag("consistency", "rejected", crossed[~spared & grave], details.__getitem__)
+            subject.flag("consistency", "rejected", crossed[~spared & grave], details.__getitem__, CERTAIN)
 
 
 def sunlight(subject: Subject) -> None:
@@ -43,7 +52,7 @@ def sunlight(subject: Subject) -> None:
         # Half an hour allows for a clock that is a little off, and a tenth for rounding.
         subject.flag(
             "consistency", "rejected", subject.values > np.minimum(top + 0.5, clock.step / 3600 + 0.1),
-            lambda n: f"{subject.show(n)} is longer than the sun was up: {top[n]:.1f} h",
+            lambda n: f"{subject.show(n)} is longer than the sun was up: {top[n]:.1f} h", CERTAIN,
         )  # fmt: skip
     elif top is not None and traits.quantity == "radiation":
         # Twilight gives a little without any sun. For minutes, bright clouds can add to the direct beam.
@@ -51,6 +60,7 @@ def sunlight(subject: Subject) -> None:
         subject.flag(
             "consistency", "rejected", subject.values > most,
             lambda n: f"{subject.show(n)} is more than the sun can give: {top[n]:.0f} at the top of the atmosphere",
+            CERTAIN,
         )  # fmt: skip
 
 

@@ -1,11 +1,14 @@
-"""Single values that stand out: from the station's own months, from its neighbours, or from the steps around."""
+"""Values that stand out: from the station's own months, from its neighbours, or from the steps around."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from wxetl.qc.climate import by_month
 from wxetl.qc.findings import Subject
+from wxetl.qc.weather import explained, stormy
 from wxetl.series import Floats, Mask
+from wxetl.stats.windows import shifted
 
 
 def standardised(subject: Subject) -> Floats:
@@ -13,7 +16,7 @@ def standardised(subject: Subject) -> Floats:
     reference = subject.reference
     if reference is None:
         return np.full(subject.values.size, np.nan)
-    return (subject.values - reference.expected - reference.offset) / reference.spread
+    return (subject.values - reference.estimate) / reference.spread(subject.values)
 
 
 def contradicted(subject: Subject, candidates: Mask) -> tuple[Mask, Mask]:
@@ -33,77 +36,71 @@ def contradicted(subject: Subject, candidates: Mask) -> tuple[Mask, Mask]:
     return by_most, by_one
 
 
+def _unexplained(subject: Subject, steps: Mask) -> Mask:
+    left = steps.copy()
+    left[steps] = ~explained(subject, np.flatnonzero(steps))
+    return left
+
+
 def neighbors(subject: Subject) -> None:
     reference, settings, least = subject.reference, subject.settings, subject.traits.sizes.residual
     if reference is None or least is None:
         return
-    if not subject.clock.daily and subject.traits.fitful:
-        return
-    # A shower's outflow can cool one station for an hour or two.
-    leeway = 1 if subject.clock.daily else 1.5
+    # A shower's outflow can cool one station for an hour or two, and one cloud or gust can part it from all others.
+    fitful = not subject.clock.daily and subject.traits.fitful
+    leeway = 1 if subject.clock.daily else 1.3
+    estimate, spread = reference.estimate, reference.spread(subject.values)
     z = np.abs(standardised(subject)) / leeway
-    size = z * reference.spread / least
+    size = z * spread / least
     # Where the spread is wide, a very large residual is doubted somewhat sooner.
-    doubted = (size > 1) & (
-        (z > settings.suspect_residual) | ((size > 1.8) & (z > 0.6 * settings.suspect_residual))
+    doubted = (size > (1.2 if fitful else 0.7)) & (
+        (z > settings.suspect_residual)
+        | ((size > 1.8) & (z > 0.75 * settings.suspect_residual) & (not fitful))
     )
     by_most, by_one = contradicted(subject, doubted)
-    estimate = reference.expected + reference.offset
-
-    def detail(n: int) -> str:
-        return f"{subject.show(n)} where the neighbours imply {estimate[n]:.1f} ± {reference.spread[n]:.1f}"
-
-    rejected = (
-        by_most
-        & (size > 1.75)
-        & ((z > settings.reject_residual) | ((size > 2.2) & (z > 0.7 * settings.reject_residual)))
+    sure = (z > settings.reject_residual) | ((size > 2.2) & (z > 0.7 * settings.reject_residual))
+    subject.judge(
+        "neighbors",
+        by_most | by_one,
+        _unexplained(subject, by_most & (size > 1.75) & sure & (not fitful)),
+        lambda n: f"{subject.show(n)} where the neighbours imply {estimate[n]:.1f} ± {spread[n]:.1f}",
+        z / settings.suspect_residual,
     )
-    subject.flag("neighbors", "suspect", (by_most | by_one) & ~rejected, detail)
-    subject.flag("neighbors", "rejected", rejected, detail)
 
 
 def modified_zscores(values: Floats, months: np.ndarray) -> Floats:
     """0.6745 (x - median) / MAD within each calendar month (Iglewicz and Hoaglin, 1993); 0 where the MAD is 0."""
-
-    def median(some: Floats) -> float:  # NumPy's has more overhead than so few values are worth
-        ordered = np.sort(some)
-        return float(ordered[some.size // 2] + ordered[(some.size - 1) // 2]) / 2
-
-    scores, month_of = np.zeros(values.size), np.where(np.isnan(values), -1, months % 12)
-    for month in range(12):
-        steps = np.flatnonzero(month_of == month)
-        if steps.size:
-            apart = values[steps] - median(values[steps])
-            if (mad := median(np.abs(apart))) > 0:
-                scores[steps] = 0.6745 * apart / mad
-    return scores
+    middle, mad, _ = by_month(values, months)[:, months % 12]
+    return np.nan_to_num(0.6745 * (values - middle) / np.where(mad > 0, mad, np.inf))
 
 
 def zscore(subject: Subject) -> None:
     if subject.traits.kind != "temperature" or not (subject.clock.daily or subject.settings.strict):
         return
     scores = modified_zscores(subject.values, subject.clock.months)
-    outliers = np.abs(scores) > subject.settings.zscore
+    strength = np.abs(scores) / subject.settings.zscore
+    outliers = strength > 1
 
     def detail(ending: str) -> Callable[[int], str]:
         return lambda n: f"{subject.show(n)} has a modified z-score of {scores[n]:+.1f} for its month{ending}"
 
     if subject.settings.strict:
-        subject.flag("zscore", "rejected", outliers, detail(""))
+        subject.flag("zscore", "rejected", outliers, detail(""), strength)
         return
     # A few weeks of readings do not show what a month can do.
     month = subject.clock.months % 12
     outliers &= np.bincount(month, ~np.isnan(subject.values))[month] >= 56
     residual = standardised(subject) * np.sign(scores)
-    subject.flag(
-        "zscore", "suspect", outliers & np.isnan(residual), detail(", and no neighbour can confirm it")
-    )
+    alone = outliers & np.isnan(residual)
+    subject.flag("zscore", "suspect", alone, detail(", and no neighbour can confirm it"), strength)
     if subject.reference is not None:
-        apart = (residual > 4) & (
-            residual * subject.reference.spread > 1.5 * (subject.traits.sizes.residual or 0)
+        size = np.abs(subject.values - subject.reference.estimate)
+        apart = (residual > 4) & (size > 1.5 * (subject.traits.sizes.residual or 0))
+        doubted = np.logical_or(*contradicted(subject, outliers & apart))
+        wrong = _unexplained(subject, doubted)
+        subject.judge(
+            "zscore", doubted, wrong, detail(", and the neighbours disagree"), strength * residual / 4
         )
-        by_most, by_one = contradicted(subject, outliers & apart)
-        subject.flag("zscore", "rejected", by_most | by_one, detail(", and the neighbours disagree"))
 
 
 def _jump(subject: Subject) -> float | None:
@@ -116,23 +113,37 @@ def _jump(subject: Subject) -> float | None:
 
 def spike(subject: Subject) -> None:
     """Away and straight back again."""
-    if limit := _jump(subject):
-        rise, fall = np.diff(subject.values, prepend=np.nan), np.diff(subject.values, append=np.nan)
-        spikes = (np.minimum(np.abs(rise), np.abs(fall)) > limit) & (rise * fall < 0)
-        subject.flag(
-            "spike",
-            "rejected",
-            spikes,
-            lambda n: f"{subject.show(n)}: {rise[n]:+.1f}, then {fall[n]:+.1f} at the next step",
-        )
+    if not (limit := _jump(subject)):
+        return
+    rise, fall = np.diff(subject.values, prepend=np.nan), np.diff(subject.values, append=np.nan)
+    size = np.minimum(np.abs(rise), np.abs(fall)) / limit
+    if not (spikes := (size > 1) & (rise * fall < 0)).any():
+        return
+    # The sun does this every day to readings hours apart, and the neighbours show when a front does.
+    day = subject.clock.per_day
+    usual = np.fmin(
+        *(shifted(size * np.sign(rise) * (rise * fall < 0), lag, 0) * np.sign(rise) for lag in (-day, day))
+    )
+    spikes &= ~((usual > size / 3) & (day <= 8)) & ~(np.abs(standardised(subject)) < 2)
+    # A squall or a heat burst moves the other variables too, and by less than a glitch does.
+    squall = np.zeros(size.size, bool)
+    for other in subject.station.values():
+        if other.traits.quantity != subject.traits.quantity and (theirs := _jump(other)):
+            squall |= np.abs(np.diff(other.values, prepend=np.nan)) > theirs / 3
+    swept = subject.traits.quantity in ("speed", "pressure")
+    subject.judge(
+        "spike",
+        spikes,
+        ~(squall & (size < 2)) & ~(stormy(subject, True) & swept),
+        lambda n: f"{subject.show(n)}: {rise[n]:+.1f}, then {fall[n]:+.1f} at the next step",
+        size,
+    )
 
 
 def step(subject: Subject) -> None:
     if limit := _jump(subject):
         rise = np.diff(subject.values, prepend=np.nan)
+        size = np.abs(rise) / (1.3 * limit)
         subject.flag(
-            "step",
-            "suspect",
-            np.abs(rise) > 1.3 * limit,
-            lambda n: f"{subject.show(n)}: {rise[n]:+.1f} in one step",
+            "step", "suspect", size > 1, lambda n: f"{subject.show(n)}: {rise[n]:+.1f} in one step", size
         )

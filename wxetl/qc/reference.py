@@ -1,15 +1,16 @@
 """What the neighbours say that a station should have read."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-import polars as pl
 
-from wxetl.series import Floats, Ints, Mask, Neighborhood, Series
+from wxetl.qc.counters import differenced
+from wxetl.series import Clock, Floats, Ints, Mask, Neighbor, Neighborhood, Series
 from wxetl.stats.eligibility import Limits
-from wxetl.stats.panels import PanelModel, fit_panel, stored_panel
+from wxetl.stats.panels import Panel, PanelModel, fit_panel, stored_panel
 from wxetl.stats.ridge import fit_ridge
-from wxetl.stats.windows import shifted
+from wxetl.stats.windows import nan_median, running_median, shifted, slow_median
 from wxetl.variables import VARIABLES
 
 #: The nearest stations that references are chosen from, and how far away they may be.
@@ -30,12 +31,32 @@ class Reference:
     relation: Relation
     #: From a fit that did not see that part of the record. NaN where no neighbour has a value.
     expected: Floats
-    #: The station's usual departure from that in the weeks around, and the spread of the rest.
-    offset: Floats
-    spread: Floats
     cycle: Floats
-    #: What each neighbour alone implies, best first; NaN where it is absent.
+    #: The neighbours, best first, and what each alone implies; NaN where it is absent.
+    neighbors: list[Neighbor]
     singles: Floats
+    #: The station's departure from `expected` in the weeks around. `refined` adds that of the moment.
+    offset: Floats
+    #: Two rows: the spread of what is left, below and above.
+    spreads: Floats
+    #: What the spreads follow, and what they are in units of.
+    clues: Floats
+    scale: Floats
+
+    @property
+    def estimate(self) -> Floats:
+        return self.expected + self.offset
+
+    @cached_property
+    def middle(self) -> Floats:
+        """The median of the best neighbours. Unlike the regression, it has learned none of the station's habits."""
+        place = (~np.isnan(self.singles)).cumsum(axis=0, dtype=np.int8)
+        return nan_median(
+            np.where(place <= _WITNESSES, self.singles, np.nan).T.astype(np.float32, order="C"), axis=1
+        )
+
+    def spread(self, values: Floats) -> Floats:
+        return np.where(values < self.estimate, self.spreads[0], self.spreads[1])
 
     def against(self, values: Floats, steps: Ints) -> tuple[Ints, Ints]:
         """At these steps: how many of the best neighbours are present, and how many side with the estimate."""
@@ -46,30 +67,18 @@ class Reference:
             np.where(window == around, values[window], np.nan) - self.singles[:, window], axis=2
         )
         apart = values[steps] - self.singles[:, steps] - np.nan_to_num(lately)
-        residual = values[steps] - self.expected[steps] - self.offset[steps]
-        present = ~np.isnan(apart)
+        residual, present = values[steps] - self.estimate[steps], ~np.isnan(apart)
         present &= present.cumsum(axis=0) <= _WITNESSES
         return present.sum(axis=0), (present & (apart * np.sign(residual) > np.abs(residual) / 2)).sum(axis=0)
 
 
-def nan_median(rows: Floats, axis: int) -> Floats:
-    """As NumPy's, but quick for a short axis, and quiet where all are NaN."""
-    ordered, count = np.sort(rows, axis=axis), (~np.isnan(rows)).sum(axis=axis, keepdims=True)
-    low, high = (np.take_along_axis(ordered, np.maximum(n, 0), axis) for n in ((count - 1) // 2, count // 2))
-    return ((low + high) / 2).squeeze(axis)
-
-
-def _running_median(values: Floats, known: Mask, size: int) -> Floats:
-    steps = np.flatnonzero(known)
-    size = min(size, steps.size) - 1 | 1
-    mirrored = pl.Series(np.pad(values[known], size // 2, "reflect"))
-    return np.interp(np.arange(values.size), steps, mirrored.rolling_median(size)[size - 1 :].to_numpy())
-
-
-def _possible(series: Series) -> Series:
-    low, high = VARIABLES[series.variable].possible
-    wild = (series.values < low) | (series.values > high)
-    return replace(series, values=np.where(wild, np.nan, series.values)) if wild.any() else series
+def _believable(series: Series) -> Series:
+    """A neighbour without the faults that need no comparison to be seen."""
+    traits, values = VARIABLES[series.variable], series.values
+    if (counted := differenced(values, series.clock, traits)) is not None:
+        values = np.where(counted.lengths > 1, np.nan, counted.amounts)
+    wild = (values < traits.possible[0]) | (values > traits.possible[1])
+    return replace(series, values=np.where(wild, np.nan, values)) if counted or wild.any() else series
 
 
 def reference_for(
@@ -81,19 +90,18 @@ def reference_for(
         near = [n for n in near if n.station_id in relation.panel.neighbor_ids]
     else:
         relation = None
-    near = [replace(n, series=_possible(n.series)) for n in near]
+    by_id = {n.station_id: replace(n, series=n.series.derived(_believable)) for n in near}
     hood = replace(
         hood,
         series={variable: replace(hood.series[variable], clock=clock, values=values)},
-        neighbors={variable: near},
+        neighbors={variable: list(by_id.values())},
     )
     if relation:
         panel = stored_panel(relation.panel, hood, variable, shapes)
     else:
         limits = Limits(None, None, 182 if clock.daily else 14, 0.1, _NEIGHBORS)
         panel = fit_panel(hood, variable, shapes, limits)
-    model = panel.model
-    helped = np.count_nonzero(panel.present, axis=0) > 0
+    model, helped = panel.model, panel.present.any(axis=0)
     y, known = panel.own[0], helped & ~np.isnan(panel.own[0])
     if known.sum() < _FEWEST:
         return None
@@ -113,32 +121,72 @@ def reference_for(
         tamed = middle[0] + np.clip(rough, -reach, reach)
         ridge, predicted = fit_ridge(x, tamed, weights, np.ones(len(x)), clock, model.plain[0])
         relation = Relation(model, ridge.coefficients[-1])
-    expected = np.where(helped, (predicted + panel.cycle[0]) * panel.scale, np.nan)
+    cycle, witnesses = panel.cycle[0] * panel.scale, [by_id[i] for i in model.neighbor_ids]
+    expected = np.where(helped, predicted * panel.scale + cycle, np.nan)
     if rain:
-        zeros = np.zeros(y.size)
-        return Reference(relation, np.maximum(expected, 0), zeros, zeros + 1, zeros, panel.near)
+        zeros, ones = np.zeros(y.size), np.ones((2, y.size))
+        return Reference(
+            relation, expected.clip(0), zeros, witnesses, panel.near, zeros, ones, ones[:0], ones[0]
+        )
 
-    offset = _running_median(y - predicted, known, 31 if clock.daily else 2 * clock.per_day + 1)
-    sizes = np.abs(y - predicted - offset)
-    usual = max(float(np.median(sizes[known])), 1e-3)
-    local = np.hypot(
-        _running_median(sizes, known, 91 if clock.daily else 7 * clock.per_day), usual
-    ) / np.sqrt(2)
-    # Errors are larger when the neighbours differ, when few report, and when a front passes.
-    clues = np.vstack(
-        [
-            shapes[0],
-            near_rows[:6].std(axis=0),
-            1 / (1 + panel.present[:6].sum(axis=0)),
-            np.abs(shifted(middle, 1) - middle),
-            np.abs(middle - shifted(middle, -1)),
-        ]
-    )
-    fitted = clues.compress(known, axis=1)
-    coefficients = np.linalg.lstsq(fitted @ fitted.T, fitted @ np.minimum(sizes / local, 6)[known])[0]
-    spread = 1.25 * local * np.clip(coefficients @ clues, 1, 3)
+    offset = running_median(y - predicted, known, 31 if clock.daily else 2 * clock.per_day + 1)
     slopes = np.clip(np.std(y[known]) / np.sqrt(np.diag(model.covariance[0])), 0.2, 5)[:, None]
-    singles = (panel.near * slopes + panel.cycle[0]) * panel.scale
+    singles, clues = panel.near * slopes * panel.scale + cycle, _clues(panel, middle[0], predicted)
+    spreads = _spreads(np.where(known, y - predicted - offset, np.nan), clues, clock) * panel.scale
     return Reference(
-        relation, expected, offset * panel.scale, spread * panel.scale, panel.cycle[0] * panel.scale, singles
+        relation, expected, cycle, witnesses, singles, offset * panel.scale, spreads, clues, panel.scale
+    )
+
+
+def _clues(panel: Panel, middle: Floats, predicted: Floats) -> Floats:
+    """Errors are larger when the neighbours differ, when few report, and towards the weather of the step beside."""
+    near, changes = panel.completed[0, :_WITNESSES], [shifted(middle, lag) - middle for lag in (-1, 1)]
+    rows = [np.ones(middle.size), near[:6].std(axis=0), 1 / (1 + panel.present[:6].sum(axis=0))]
+    rows += [np.maximum(side * change, 0) for change in changes for side in (-1, 1)]
+    return np.array([*rows, near.max(axis=0) - predicted, predicted - near.min(axis=0)], np.float32)
+
+
+def _spreads(residuals: Floats, clues: Floats, clock: Clock) -> Floats:
+    sizes, known = np.abs(residuals), ~np.isnan(residuals)
+    usual = max(float(np.median(sizes[known])), 1e-3)
+    local = np.hypot(slow_median(sizes, known, 91 if clock.daily else 7 * clock.per_day), usual) / np.sqrt(2)
+    spreads = []
+    # The power gives a station with frequent large errors a wider spread than its median would.
+    weight = (np.minimum(sizes / local, 8) ** 1.5).astype(np.float32)
+    for side in (residuals <= 0, residuals >= 0):
+        side = side if side.sum() >= _FEWEST else known
+        x, y = clues.compress(side, axis=1), weight[side]
+        gram, mean = (x @ x.T).astype(float), max(float(y.mean()), 1.2)
+        # All clues but the constant are shrunk by the weight of some days of readings.
+        penalty = np.diag(gram) / y.size * 30 * clock.per_day**0.5 * (np.arange(len(x)) > 0) + 1e-6
+        coefficients = np.linalg.solve(gram + np.diag(penalty), x @ y).astype(np.float32)
+        spreads.append(1.1 * local * np.cbrt(np.clip(coefficients @ clues, 0.45 * mean, 5 * mean)) ** 2)
+    return np.array(spreads)
+
+
+def refined(
+    reference: Reference, values: Floats, others: list[tuple[Reference, Floats]], clock: Clock
+) -> Reference:
+    """With what the station's departures on the days around, and those of its other variables, say of each day."""
+
+    def departure(of: Reference, readings: Floats, most: float) -> Floats:
+        reach = most * of.spreads.mean(axis=0)
+        return np.nan_to_num(np.clip(readings - of.estimate, -reach, reach) / of.scale)
+
+    own, beside = departure(reference, values, 2.5), [departure(*other, 2.5) for other in others]
+    x = np.array(
+        [shifted(own, lag, 0) for lag in (-1, 1, -2, 2)]
+        + [shifted(b, n, 0) for b in beside for n in (0, -1, 1)]
+    )
+    known: Mask = ~np.isnan(values + reference.expected)
+    if known.sum() < _FEWEST:
+        return reference
+    fitted = x.compress(known, axis=1)
+    gram = fitted @ fitted.T
+    penalty = np.diag(50 * np.diag(gram) / known.sum() + 1e-9)
+    change = np.linalg.solve(gram + penalty, fitted @ departure(reference, values, 4)[known]) @ x
+    clues = np.vstack([reference.clues, np.abs(x[0]) + np.abs(x[1]), np.abs(x[4::3])], dtype=np.float32)
+    spreads = _spreads((values - reference.estimate) / reference.scale - change, clues, clock)
+    return replace(
+        reference, offset=reference.offset + change * reference.scale, spreads=spreads * reference.scale
     )

@@ -5,20 +5,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wxetl.config import CheckSettings
-from wxetl.qc import consistency, drift
+from wxetl.qc import consistency, drift, limits, position
 from wxetl.qc.findings import Break, Finding, Subject
-from wxetl.qc.reference import Relation, reference_for
+from wxetl.qc.reference import Relation, reference_for, refined
+from wxetl.qc.weather import siblings
 from wxetl.registry import CHECKS, load
-from wxetl.series import Floats, Mask, Neighborhood
+from wxetl.series import Floats, Mask, Neighborhood, Series
 from wxetl.stats import cycles
+from wxetl.stats.twins import without_twins
 
 
 @dataclass(frozen=True)
 class Case:
     hood: Neighborhood
     settings: dict[str, CheckSettings]
-    #: For each variable, the steps outside the limits, each with its message.
-    beyond: dict[str, dict[int, str]] = field(default_factory=dict)
+    #: For each variable, the steps outside the limits table.
+    beyond: dict[str, dict[int, limits.Beyond]] = field(default_factory=dict)
     accepted: dict[str, Mask] = field(default_factory=dict)
     #: Where the correction "rh" or "rs" is asked for.
     corrections: dict[str, Mask] = field(default_factory=dict)
@@ -31,8 +33,11 @@ class Case:
 @dataclass(frozen=True)
 class Verdict:
     findings: list[Finding]
-    #: Each variable after all checks and corrections.
+    #: Each variable after all checks and corrections, and what it was expected to be.
     values: dict[str, Floats]
+    expected: dict[str, Floats]
+    #: For each variable, the steps that were found to cover several, and how many.
+    lengths: dict[str, dict[int, int]]
     breaks: list[Break]
     factors: list[drift.Worked]
     relations: dict[str, Relation]
@@ -40,68 +45,100 @@ class Verdict:
 
 def examine(case: Case) -> Verdict:
     hood, nowhere = case.hood, np.zeros(case.hood.clock.size, bool)
-    shapes, before = cycles.basis(hood.clock), {name: hood.values(name) for name in hood.series}
-    subjects = {
-        name: Subject(
-            hood.site, hood.clock, name, values.copy(), case.settings[name], case.accepted.get(name, nowhere)
+    before = {name: hood.values(name) for name in hood.series}
+    subjects: dict[str, Subject] = {}
+    for name, values in before.items():
+        own = values.copy(), case.settings[name], case.accepted.get(name, nowhere)
+        subjects[name] = Subject(
+            hood.site, hood.clock, name, *own, _blank(hood.series[name], values, hood), subjects
         )
-        for name, values in before.items()
-    }
+    site = position.by_sun_and_seasons(subjects)
     for name, subject in subjects.items():
-        beyond = case.beyond.get(name, {})
-        subject.values[[n for n in beyond if not subject.accepted[n]]] = np.nan
+        subject.site = site
+        _run("first", subject)
+        if subject.settings.runs("limits"):
+            limits.impossible(subject, case.beyond.get(name, {}))
         _run("alone", subject)
-        if subject.traits.kind != "direction" and hood.neighbors.get(name) and _compares(subject.settings):
-            subject.reference = reference_for(hood, name, subject.values, shapes, case.relations.get(name))
-        _limits(subject, before[name], beyond)
+    _refer(case, subjects)
+    for subject in subjects.values():
+        _run("stretches", subject)
+    for name, subject in subjects.items():
+        if subject.settings.runs("limits"):
+            limits.unusual(subject, case.beyond.get(name, {}))
         _run("compared", subject)
     consistency.order(subjects)
     consistency.midrange(subjects, before)
-    found = [one for subject in subjects.values() if case.whole for one in _run("record", subject)]
+    for name, subject in subjects.items() if case.whole else ():
+        _run("record", subject)
+        if subject.settings.runs("duplicate"):
+            position.duplicates(subject, hood.neighbors.get(name, []))
+    found = [one for subject in subjects.values() for one in subject.breaks]
     factors: list[drift.Worked] = []
     # Radiation comes last, since its clear-sky value depends on the humidity.
     for option, work in (("rh", drift.humidity), ("rs", drift.radiation)) if hood.clock.daily else ():
         worked, drifts = work(subjects, case.corrections.get(option, nowhere))
         factors, found = factors + worked, found + drifts
-    findings = [finding for subject in subjects.values() for finding in subject.findings]
-    values = {name: subject.values for name, subject in subjects.items()}
-    relations = {name: s.reference.relation for name, s in subjects.items() if s.reference}
-    return Verdict(findings, values, found, factors, relations)
-
-
-def _run(stage: str, subject: Subject) -> list[Break]:
-    chosen = [c for c in CHECKS.values() if c.stage == stage and subject.settings.runs(c.name)]
-    return [found for check in chosen for found in load(check.function)(subject) or ()]
-
-
-def _compares(settings: CheckSettings) -> bool:
-    """Whether any check that runs has a use for the neighbours' estimate."""
-    users = ["limits", "consistency", *(c.name for c in CHECKS.values() if c.stage in ("compared", "record"))]
-    return any(map(settings.runs, users))
-
-
-def _limits(subject: Subject, readings: Floats, beyond: dict[int, str]) -> None:
-    """The limits are for mid latitudes: a possible extreme that the neighbours share is only doubted."""
-    steps = np.array(sorted(beyond), int)
-    subject.values[steps] = readings[steps]
-    confirmed = np.zeros(steps.size, bool)
-    variable = subject.traits
-    if (
-        subject.reference is not None
-        and variable.kind in ("temperature", "rain")
-        and not variable.declaration
-    ):
-        values, (low, high) = readings[steps], variable.possible
-        apart = np.abs(values - subject.reference.expected[steps])
-        near = apart < (
-            values / 2 if variable.kind == "rain" else np.maximum(6, 3 * subject.reference.spread[steps])
-        )
-        # A limit that the user narrowed is meant as it stands.
-        extreme = (values < variable.limits[0]) | (values > variable.limits[1])
-        confirmed = near & extreme & (values >= low) & (values <= high)
-    subject.flag(
-        "limits", "suspect", steps[confirmed], lambda n: f"{beyond[n]}, but the neighbours confirm it"
+    expected = {name: _expected(subject) for name, subject in subjects.items() if subject.findings}
+    for subject in subjects.values():
+        subject.values[list(subject.totals)] = [amount for amount, _ in subject.totals.values()]
+    return Verdict(
+        [finding for subject in subjects.values() for finding in subject.findings],
+        {name: subject.values for name, subject in subjects.items()},
+        expected,
+        {name: {n: length for n, (_, length) in s.totals.items()} for name, s in subjects.items()},
+        found,
+        factors,
+        {name: s.reference.relation for name, s in subjects.items() if s.reference},
     )
-    # A total over several steps is not among the values, but has limits too.
-    subject.values[steps] = np.nan_to_num(readings[steps])
-    subject.flag("limits", "rejected", steps[~confirmed], beyond.__getitem__)
+
+
+def _blank(series: Series, values: Floats, hood: Neighborhood) -> Mask:
+    blank, clock = np.isnan(values), hood.clock
+    for second, length, _ in series.totals:
+        last = (second - clock.start) // clock.step
+        blank[max(0, last - length + 1) : max(0, last + 1)] = False
+    return blank
+
+
+def _refer(case: Case, subjects: dict[str, Subject]) -> None:
+    """Give each series the neighbours' estimate, if any check that runs has a use for it."""
+    hood, shapes = without_twins(case.hood), cycles.basis(case.hood.clock)
+    users = [
+        "limits",
+        "consistency",
+        *(c.name for c in CHECKS.values() if c.stage not in ("sql", "first", "alone")),
+    ]
+    for name, subject in subjects.items():
+        if (
+            subject.traits.kind != "direction"
+            and hood.neighbors.get(name)
+            and any(map(subject.settings.runs, users))
+        ):
+            subject.reference = reference_for(hood, name, subject.values, shapes, case.relations.get(name))
+    plain = {name: s.reference for name, s in subjects.items() if s.reference and s.traits.kind != "rain"}
+    for name, reference in plain.items() if hood.clock.daily else ():
+        others = [(plain[s.variable], s.values) for s in siblings(subjects[name]) if s.variable in plain]
+        subjects[name].reference = refined(reference, subjects[name].values, others[:4], hood.clock)
+
+
+def _run(stage: str, subject: Subject) -> None:
+    chosen = [c for c in CHECKS.values() if subject.settings.runs(c.name)]
+    functions = [c.function for c in chosen if c.stage == stage and c.function]
+    functions += [c.then for c in chosen if stage == "stretches" and c.then]
+    for function in functions:
+        load(function)(subject)
+
+
+def _expected(subject: Subject) -> Floats:
+    """By the neighbours; else the month's median, which says nothing of rain or a direction."""
+    traits, reference = subject.traits, subject.reference
+    guess = np.full(subject.clock.size, np.nan)
+    if traits.kind not in ("rain", "direction") and (traits.kind != "sun" or subject.clock.daily):
+        guess = subject.normal.middle if not np.isnan(subject.values).all() else guess
+    if reference is not None:
+        # Within a lasting fault, the station's departure in the weeks around is the fault itself.
+        lasting = [f.index for f in subject.findings if f.rule in CHECKS and CHECKS[f.rule].lasting]
+        near, steps = reference.estimate, np.concatenate([np.zeros(0, int), *lasting])
+        near[steps] = reference.expected[steps]
+        guess = np.where(np.isnan(near), guess, near)
+    return guess.clip(*traits.bounds).round(2)

@@ -46,6 +46,12 @@ class SeriesReader:
                 batch, size = [], 0
         return {series_id: self._kept[series_id] for series_id in wanted}
 
+    def rejected(self, series_id: int) -> list[int]:
+        """The times at which the series has a reading that the checks took out of these values."""
+        if self._query != "series/checked":
+            return []
+        return [second for (second,) in self._store.rows("series/rejected", series_id=series_id)]
+
     def _clock(self, entry: Entry) -> Clock:
         skipped = max(0, -((entry.first - self._window[0]) // entry.step))
         return Clock.between(entry.first + skipped * entry.step, min(entry.last, self._window[1]), entry.step)

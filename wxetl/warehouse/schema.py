@@ -47,7 +47,7 @@ def _views_hash() -> str:
 
 
 def _row(position: int, v: Variable) -> tuple[object, ...]:
-    return position, v.name, v.label, v.unit, v.cf_name, v.aggregate, v.kind, v.wet, v.declaration
+    return position, v.name, v.label, v.unit, v.cf_name, v.aggregate, v.kind, v.wet, v.declaration, v.large
 
 
 def declared_variables(store: Store) -> list[Variable]:
@@ -132,7 +132,7 @@ def _set_variables(store: Store, variables: list[Variable]) -> None:
         store.run("meta/add_limits", variable=v.name, low=v.limits[0], high=v.limits[1])
     con.execute("DELETE FROM wx.variables")
     rows = [_row(position, v) for position, v in enumerate(variables)]
-    con.executemany("INSERT INTO wx.variables VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+    con.executemany("INSERT INTO wx.variables VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
 
 
 def _created(text: str) -> list[str]:

@@ -37,7 +37,7 @@ class Told:
 
     def each(self, found: Estimates) -> Iterator[tuple[int, slice, Ints]]:
         """The known days that have estimates: each with its steps, and its rows in `found`."""
-        free = np.flatnonzero(~np.isin(found.method, ("night", "shared_total")))
+        free = np.flatnonzero(~np.isin(found.method, ("night", "shared_total", "duplicate")))
         days = self.days[found.index[free]]
         for day in np.unique(days[(days >= 0) & (days < self.values.size)]):
             if not np.isnan(self.values[day]):

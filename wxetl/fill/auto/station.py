@@ -19,6 +19,7 @@ from wxetl.physics.daylight import ceiling
 from wxetl.series import Floats, Mask, Neighborhood, run_lengths
 from wxetl.stats import components, cycles
 from wxetl.stats.panels import Panel, PanelModel, fit_panel, stored_panel
+from wxetl.stats.twins import twin_readings, without_twins
 from wxetl.variables import VARIABLES
 
 #: With the interval narrowed to this share, the station's other readings have said something of a step.
@@ -42,10 +43,12 @@ def fill_with(
     model: Model | None, hood: Neighborhood, wanted: dict[str, Mask], settings: FillSettings
 ) -> tuple[dict[str, Estimates], Model]:
     """Estimates from a stored model, or from one fitted here, which is returned."""
-    station = _Station(hood, settings, model)
+    station = _Station(without_twins(hood), settings, model)
     # Variables that must stay in order are estimated together, whichever was asked for.
     linked = consistency.linked(wanted)
     found = {name: station.estimate(name) for name in hood.series if name in wanted or name in linked}
+    for name, one in found.items():
+        _take_from_twins(hood, name, one)
     consistency.enforce(hood, found)
     if hood.days:
         one_weather.reconcile(hood, found, partial(_fill_days, settings=settings))
@@ -54,6 +57,19 @@ def fill_with(
         one = found[name]
         one.withdraw(unseen[one.index] & (one.basis == "climate"), _UNSEEN)
     return {name: found[name].only(mask) for name, mask in wanted.items()}, station.model
+
+
+def _take_from_twins(hood: Neighborhood, name: str, found: Estimates) -> None:
+    """The same station under another identifier has the very reading."""
+    for station_id, readings in twin_readings(hood, name):
+        rows = ~np.isnan(readings[found.index]) & ~np.isin(
+            found.method, ("shared_total", "duplicate", "night")
+        )
+        if rows.any():
+            found.value[rows] = found.lower[rows] = found.upper[rows] = readings[found.index[rows]]
+            found.method[rows], found.basis[rows], found.reason[rows] = "duplicate", "neighbors", None
+            found.errors[rows], found.inputs[rows] = 0, np.nan
+            found.add_fit(rows, Fit("copy", [station_id], [1.0]))
 
 
 def _fill_days(

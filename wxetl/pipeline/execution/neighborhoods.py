@@ -7,12 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Series, Site
+from wxetl.physics.earth import distance_km
+from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Series, Site, Span
 from wxetl.stats.resampling import on_grid
+from wxetl.stats.twins import copies
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import SeriesReader
 
 _BATCH_STATIONS = 64
+#: Two lists can round one position this far apart.
+_TWINS_KM = 12.0
 
 
 @dataclass(frozen=True)
@@ -70,17 +74,48 @@ def neighborhoods(
             entries = [entry for target in batch for entry in target.entries]
             pairs = find(entries).filter(pl.col("neighbor_series_id").is_in(list(catalog.entries)))
             series = reader.get([*(entry.series_id for entry in entries), *pairs["neighbor_series_id"]])
-            near = defaultdict(list)
+            near: dict[int, list[Neighbor]] = defaultdict(list)
             moved: dict[tuple[int, int], Series] = {}
             for own, other, *fields in pairs.drop("variable").iter_rows():
                 grid = series[own].clock
                 if (key := (other, grid.start % step)) not in moved:
                     moved[key] = on_grid(series[other], grid)
                 near[own].append(Neighbor(moved[key], *fields))
+            known: dict[tuple[int, int], tuple[Span, ...]] = {}
+            near = {own: _told_apart(series[own], some, reader, known) for own, some in near.items()}
             for target in batch:
                 yield Neighborhood(
                     catalog.sites[target.station_id],
                     replace(target.clock),  # a clock keeps its arrays, which must go with the unit
                     {entry.variable: series[entry.series_id] for entry in target.entries},
-                    {entry.variable: near[entry.series_id] for entry in target.entries},
+                    {entry.variable: near.get(entry.series_id, []) for entry in target.entries},
                 )
+
+
+def _told_apart(
+    own: Series, near: list[Neighbor], reader: SeriesReader, known: dict[tuple[int, int], tuple[Span, ...]]
+) -> list[Neighbor]:
+    """With the station's twins marked, and a neighbour that repeats another blanked there."""
+
+    def copied(one: Series, other: Series) -> tuple[Span, ...]:
+        one, other = sorted((one, other), key=lambda series: series.site.station_id)
+        if (key := (one.series_id, other.series_id)) not in known:
+            known[key] = copies(one, other)
+        return known[key]
+
+    lat, lon = (np.array([getattr(n.series.site, axis) for n in near], float) for axis in ("lat", "lon"))
+    close = distance_km(lat[:, None], lon[:, None], lat, lon) < _TWINS_KM
+    out = []
+    for at, one in enumerate(near):
+        series, twin = one.series, copied(own, one.series)
+        for earlier in np.flatnonzero(close[at, :at]):
+            if spans := copied(near[earlier].series, one.series):
+                # Where only the second has a reading, that one counts.
+                has = ~np.isnan(near[earlier].series.on(series.clock)) & series.clock.within_any(spans)
+                series = replace(series, values=np.where(has, np.nan, series.values))
+        if twin and (rejected := reader.rejected(own.series_id)):
+            series = replace(
+                series, values=np.where(np.isin(series.clock.seconds, rejected), np.nan, series.values)
+            )
+        out.append(one if series is one.series and not twin else replace(one, series=series, twin=twin))
+    return out

@@ -44,13 +44,8 @@ def _spread(store: Store) -> None:
 
 
 def _weigh(store: Store, config: Config) -> int:
-    sizes = [(v.name, _much(v), v.kind == "direction") for v in VARIABLES.values()]
+    sizes = [(v.name, v.large, v.kind == "direction") for v in VARIABLES.values()]
     frame = pl.DataFrame(
         sizes, {"variable": pl.String, "size": pl.Float64, "circular": pl.Boolean}, orient="row"
     )
     return store.value("freshness/weigh", sizes=frame, checks=config.fill.qc, share=_MATTERS)
-
-
-def _much(variable: Variable) -> float:
-    """A large error: 4.5 °C, 10 mm of rain, or their like."""
-    return 60 if variable.kind == "direction" else variable.sizes.residual or 50 * variable.wet

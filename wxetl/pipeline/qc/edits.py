@@ -1,5 +1,6 @@
 """The settings of quality control, laid out as tables for its SQL."""
 
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ import polars as pl
 from wxetl.config import Edit, QcSettings
 from wxetl.errors import UsageError, suggest
 from wxetl.pipeline.spans import day_bounds
+from wxetl.series import DAY, Key
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import ALL_TIME
@@ -50,31 +52,61 @@ def edit_table(settings: QcSettings, catalog: Catalog) -> pl.DataFrame:
     rows = []
     for entry in catalog.entries.values() if settings.edits else ():
         edits = [
-            (e, *_reach(e, entry))
+            part
             for e in settings.edits
             if (e.station, e.variable) == (entry.station_id, entry.variable)
+            for part in _parts(e, *_reach(e, entry))
         ]
         for begin, end in pairwise(sorted({t for _, first, last in edits for t in (first, last + 1)})):
-            scale, shift, verdict, notes = 1.0, 0.0, None, []
+            scale, shift, days, verdict, notes = 1.0, 0.0, 0, None, []
             for edit in (e for e, first, last in edits if first <= begin <= last):
                 if edit.action == "multiply":
                     scale, shift = scale * (edit.value or 0), shift * (edit.value or 0)
                 elif edit.action == "add":
                     shift += edit.value or 0
+                elif edit.action == "shift":
+                    days = int(edit.value or 0)
                 else:
                     verdict = edit.action
                 what = edit.action if edit.value is None else f"{edit.action} {edit.value:g}"
                 notes.append(f"{what}: {edit.note}" if edit.note else what)
             if notes:
-                rows.append((entry.series_id, begin, end - 1, scale, shift, verdict, "; ".join(notes)))
+                rows.append((entry.series_id, begin, end - 1, scale, shift, days, verdict, "; ".join(notes)))
     schema: dict[str, type[pl.DataType]] = {
         "series_id": pl.Int32,
         "first_time": pl.Int64,
         "last_time": pl.Int64,
-        "scale": pl.Float64,
     }
-    schema = schema | {"shift": pl.Float64, "verdict": pl.String, "note": pl.String}
+    schema |= {
+        "scale": pl.Float64,
+        "shift": pl.Float64,
+        "days": pl.Int32,
+        "verdict": pl.String,
+        "note": pl.String,
+    }
     return pl.DataFrame(rows, schema, orient="row")
+
+
+def _parts(edit: Edit, first: int, last: int) -> list[tuple[Edit, int, int]]:
+    """A shift changes the times that the readings come to, and empties those that they leave."""
+    if edit.action != "shift" or not (by := int(edit.value or 0) * DAY):
+        return [(edit, first, last)]
+    emptied = edit.model_copy(
+        update={"action": "reject", "value": None, "note": f"its reading was shifted by {by // DAY}"}
+    )
+    left = (first, min(last, first + by - 1)) if by > 0 else (max(first, last + by + 1), last)
+    return [(edit, first + by, last + by), (emptied, *left)]
+
+
+def published_limits(entries: list[Entry], settings: Mapping[Key, QcSettings]) -> pl.DataFrame:
+    """The limits that only raise a doubt, for the series that are not held to them."""
+    rows = [
+        (e.series_id, *(traits.limits if e.step == DAY else traits.step_limits or traits.limits))
+        for e in entries
+        if not (traits := VARIABLES[e.variable]).declaration
+        and settings[e.station_id, e.step].checks_for(e.station_id, e.variable).limits == "climate"
+    ]
+    return pl.DataFrame(rows, {"series_id": pl.Int32, "low": pl.Float64, "high": pl.Float64}, orient="row")
 
 
 def limit_table(settings: QcSettings) -> pl.DataFrame:

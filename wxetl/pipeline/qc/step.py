@@ -15,11 +15,13 @@ from wxetl.pipeline.fill.days import settle
 from wxetl.pipeline.freshness import due, made
 from wxetl.pipeline.freshness.due import Work
 from wxetl.pipeline.qc import edits
+from wxetl.pipeline.qc.misplaced import note_misplaced
 from wxetl.pipeline.qc.rejections import wholesale_rejections
 from wxetl.pipeline.qc.unit import LASTING, Checked, CheckTask, check_one, no_findings
 from wxetl.pipeline.results import QcResult
 from wxetl.pipeline.spans import day_bounds
 from wxetl.qc import reference
+from wxetl.qc.limits import Beyond
 from wxetl.qc.station import Case
 from wxetl.series import Key
 from wxetl.warehouse import neighbors
@@ -28,13 +30,17 @@ from wxetl.warehouse.loading import with_times
 from wxetl.warehouse.reading import ALL_TIME, SeriesReader
 from wxetl.warehouse.store import Store
 
+_WORST = 100
+
 
 def qc(job: Job, stations: list[str] | None, options: Mapping[str, Any]) -> QcResult:
     """Check whole records. The options are remembered, and used again when a later step finds checks due."""
     job.config.qc.updated(**options)
     catalog = Catalog(job.change.read())
     work = dict.fromkeys(catalog.records(catalog.station_ids(stations)))
-    return check(job, catalog, work, {key: value for key, value in options.items() if value is not None})
+    result = check(job, catalog, work, {key: value for key, value in options.items() if value is not None})
+    result.findings = job.change.read().frame("qc/worst", station_ids=result.stations or [""], most=_WORST)
+    return result
 
 
 def qc_if_due(job: Job) -> QcResult | None:
@@ -73,6 +79,7 @@ def check(job: Job, catalog: Catalog, work: Work, given: Mapping[str, Any] | Non
             _store(run, pending, options)
             pending = []
     _store(run, pending, options)
+    note_misplaced(run.store, catalog, settings)
     settle(job, only_values=True)
     counts, found = (run.store.frame(query, run_id=run.run_id) for query in ("qc/counts", "qc/breaks"))
     readings = sum(entry.readings for key in work for entry in records[key])
@@ -105,6 +112,7 @@ def uncheck(job: Job, series_ids: list[int]) -> None:
     covered = [(series_id, *ALL_TIME) for series_id in series_ids]
     _replace(store, covered, with_times(no_findings()), None)
     store.forget(["wx.breaks", "wx.factors", "wx.relations"], series_ids)
+    store.run("qc/forget_misplaced", ids=series_ids)
     made.forget(store, "checked", series_ids=series_ids)
     settle(job, only_values=True)
 
@@ -144,7 +152,7 @@ def _tasks(
     first = min((target.clock.start for target in targets), default=0)
     reader = SeriesReader(store, catalog, "qc/values", (first, ALL_TIME[1]))
     # What the warehouse has for each series, fetched a batch at a time.
-    beyond: dict[int, list[tuple[int, str]]] = defaultdict(list)
+    beyond: dict[int, list[tuple[int, Beyond]]] = defaultdict(list)
     lasting: dict[int, list[int]] = defaultdict(list)
     relations: dict[int, bytes] = {}
 
@@ -153,10 +161,11 @@ def _tasks(
             relations.update(store.rows("qc/relations", ids=patched))
             for series_id, second in store.rows("qc/lasting", ids=patched, rules=LASTING, first=first):
                 lasting[series_id].append(second)
-        for series_id, second, detail in store.rows(
-            "qc/limits", ids=[e.series_id for e in entries], first=first
+        published = edits.published_limits(entries, settings)
+        for series_id, second, *row in store.rows(
+            "qc/limits", ids=[e.series_id for e in entries], first=first, published=published
         ):
-            beyond[series_id].append((second, detail))
+            beyond[series_id].append((second, Beyond(*row)))
         return neighbors.candidates(store, entries, reference.REACH_KM, reference.CANDIDATES, derived=False)
 
     for hood in neighborhoods(targets, catalog, reader, find):

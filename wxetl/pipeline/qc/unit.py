@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from wxetl.pipeline.freshness.made import Made, reach_km
-from wxetl.qc.findings import Finding
+from wxetl.qc.findings import Finding, score_of
 from wxetl.qc.reference import CANDIDATES, REACH_KM, Relation
 from wxetl.qc.station import Case, Verdict, examine
 from wxetl.registry import CHECKS
@@ -16,6 +16,7 @@ from wxetl.stats import storage
 from wxetl.warehouse.reading import ALL_TIME
 
 LASTING = [check.name for check in CHECKS.values() if check.lasting]
+_HABITS = ("counter", "accumulated", "repeated")
 _FOUND = {
     "series_id": pl.Int32,
     "time": pl.Int64,
@@ -24,6 +25,9 @@ _FOUND = {
     "detail": pl.String,
     "value": pl.Float64,
     "turn": pl.Int32,
+    "score": pl.Float64,
+    "expected": pl.Float64,
+    "span": pl.Int32,
 }
 
 
@@ -80,7 +84,8 @@ def check_one(task: CheckTask) -> Checked:
     ]
     breaks: list[dict[str, Any]] = [
         {"series_id": ids[b.variable], "kind": b.kind, "first_time": b.first, "last_time": b.last}
-        | {"size": float(b.size), "unit": b.unit, "statistic": b.statistic, "detail": b.detail}
+        | {"size": b.size and float(b.size), "unit": b.unit, "statistic": b.statistic, "detail": b.detail}
+        | {"score": float(score_of(b.strength)), "remedy": b.remedy}
         for b in verdict.breaks
     ]
     factors = [
@@ -99,21 +104,18 @@ def check_one(task: CheckTask) -> Checked:
 
 
 def _rows(verdict: Verdict, ids: dict[str, int], clock: Clock) -> pl.DataFrame:
-    rows = [
-        (
-            ids[one.variable],
-            second,
-            one.rule,
-            one.action,
-            detail,
-            value if one.action == "corrected" else None,
-            turn,
-        )
-        for turn, one in enumerate(verdict.findings)
-        for second, detail, value in zip(
-            clock.seconds[one.index].tolist(), one.details, verdict.values[one.variable][one.index].tolist()
-        )
-    ]
+    rows: list[tuple[object, ...]] = []
+    for turn, one in enumerate(verdict.findings):
+        name, corrected = one.variable, one.action == "corrected"
+        columns = (clock.seconds, verdict.values[name], verdict.expected[name])
+        for n, detail, score, second, value, expected in zip(
+            one.index.tolist(),
+            one.details,
+            one.scores.tolist(),
+            *(column[one.index].tolist() for column in columns),
+        ):
+            new, span = (value, verdict.lengths[name].get(n)) if corrected else (None, None)
+            rows.append((ids[name], second, one.rule, one.action, detail, new, turn, score, expected, span))
     return pl.DataFrame(rows, _FOUND, orient="row").fill_nan(None)
 
 
@@ -127,8 +129,10 @@ def _judged_anew(task: CheckTask, name: str, findings: list[Finding]) -> Mask:
     for one in findings:
         if one.variable == name and one.rule in LASTING:
             faulty[one.index] = True
+    # A habit shows only when it rains.
+    reach = 62 * clock.per_day if any(f.variable == name and f.rule in _HABITS for f in findings) else 0
     steps, judged = np.flatnonzero(faulty), near.copy()
-    for fault in np.split(steps, np.flatnonzero(np.diff(steps) > margin) + 1):
+    for fault in np.split(steps, np.flatnonzero(np.diff(steps) > max(margin, reach)) + 1):
         if fault.size and near[fault[0] : fault[-1] + 1].any():
             judged[fault[0] : fault[-1] + 1] = True
     return judged

@@ -1,0 +1,2 @@
+DELETE FROM wx.misplaced;
+INSERT INTO wx.misplaced BY NAME FROM found;

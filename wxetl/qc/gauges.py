@@ -1,0 +1,117 @@
+"""Amounts that cover more than their step. The cure is clear, so these checks correct."""
+
+import numpy as np
+
+from wxetl.qc.counters import differenced
+from wxetl.qc.findings import Subject
+from wxetl.qc.rain import scatter
+from wxetl.series import DAY, Floats, Ints, Mask, run_lengths
+from wxetl.stats.segments import stretches
+from wxetl.stats.windows import running_mean
+
+_LONGEST = 6
+_WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")
+
+
+def counter(subject: Subject) -> None:
+    if (counted := differenced(subject.values, subject.clock, subject.traits)) is None:
+        return
+    amounts, lengths = counted.amounts, counted.lengths
+    for first, last in counted.periods:
+        steps, what = (
+            np.arange(first, last + 1),
+            f"the column is a running total from {subject.period(first, last)}",
+        )
+        steps = steps[~subject.accepted[steps] & ~np.isnan(subject.values[steps])]
+        subject.flag(
+            "counter", "rejected", steps[np.isnan(amounts[steps])], f"{what}, with no level to start from", 2
+        )
+        shared = (lengths[steps] > 1) & (subject.traits.kind == "rain")
+        changed = steps[(np.abs(amounts[steps] - subject.values[steps]) > 1e-9) | shared]
+        subject.flag("counter", "corrected", changed, f"{what}, so its increase is taken", 2)
+        subject.values[changed] = amounts[changed]
+        after_gap = steps[lengths[steps] > 1]
+        if subject.traits.kind == "rain":
+            subject.set_totals(after_gap, lengths[after_gap])
+        else:
+            subject.flag(
+                "counter", "rejected", after_gap[amounts[after_gap] > 0], f"{what}, and has a gap here", 2
+            )
+
+
+def accumulated(subject: Subject) -> None:
+    """A gauge that is not read on some days, which are left blank or typed as 0, so that the next holds them all."""
+    values = subject.values
+    if subject.traits.kind != "rain" or not subject.clock.daily:
+        return
+    never = _never_wet(subject)
+    skipped = subject.blank | never
+    days = np.append(0, run_lengths(skipped)[:-1])
+    after = np.flatnonzero(~skipped & ~np.isnan(values) & (days > 0) & (days <= _LONGEST) & ~subject.accepted)
+    evidence = _for_totals(subject, after, days[after], skipped) + 0.15 * never[after - 1]
+    for begin, end in stretches(evidence, 8):
+        # A habit has more instances than a few storms do. One total of 0 says that its days were dry.
+        if end - begin < 6:
+            continue
+        ends = after[begin:end]
+        ends = ends[(values[ends] > 0) | ~never[ends - 1]]
+        what = f"from {subject.period(after[begin], after[end - 1])}, the gauge was not read on some days"
+        strength = float(np.sqrt(evidence[begin:end].sum() / 8))
+        covered = np.concatenate([ends[:0], *(np.arange(n - days[n], n) for n in ends)])
+        never[np.concatenate([np.arange(n - days[n], n) for n in after[begin:end]])] = False
+        subject.flag(
+            "accumulated", "rejected", covered, f"{what}, so this 0 is part of a later total", strength
+        )
+        subject.flag(
+            "accumulated", "corrected", ends,
+            lambda n, what=what: f"{what}, so {subject.show(n)} is the total of {days[n] + 1} days", strength,  # type: ignore[misc]
+        )  # fmt: skip
+        subject.set_totals(ends, days[ends] + 1)
+    weekday = subject.clock.seconds // DAY % 7
+    subject.flag(
+        "accumulated",
+        "suspect",
+        never
+        if subject.reference is None
+        else never & ~(subject.reference.expected < 5 * subject.traits.wet),
+        lambda n: f"for months on end, no {_WEEKDAYS[weekday[n]]} is wet; the gauge may not be read then",
+    )
+
+
+def _never_wet(subject: Subject) -> Mask:
+    """The zeros of a weekday that stays dry for longer than the station's other days allow."""
+    values, found = subject.values, np.zeros(subject.values.size, bool)
+    wet = np.where(np.isnan(values), np.nan, values > 0)
+    # The share is of the six other weekdays, as this one has no wet day in such a stretch.
+    surprise = -np.log1p(-np.minimum(np.nan_to_num(running_mean(wet, 63)) * 7 / 6, 0.7))
+    for weekday in range(7):
+        days = np.arange(weekday, values.size, 7)
+        days = days[~np.isnan(values[days])]
+        for begin, end in stretches(np.where(values[days] > 0, -4, surprise[days]), 14):
+            found[days[begin:end]] = True
+    return found & (values == 0) & ~subject.accepted
+
+
+def _for_totals(subject: Subject, after: Ints, days: Ints, skipped: Mask) -> Floats:
+    """For each reading after some skipped `days`, the log of how much likelier it is as their total."""
+    values, evidence = subject.values, np.full(after.size, np.nan)
+    if subject.reference is not None:
+        near = subject.reference.middle
+        sums, gaps = (np.append(0, np.cumsum(x)) for x in (np.nan_to_num(near), np.isnan(near)))
+        whole = np.where(gaps[after + 1] > gaps[after - days], np.nan, sums[after + 1] - sums[after - days])
+        gain = np.clip(np.nansum(values + 0 * near) / max(np.nansum(near + 0 * values), 1e-9), 0.6, 1.6)
+        one, all_ = ((np.sqrt(values[after]) - np.sqrt(gain * x.clip(0))) ** 2 for x in (near[after], whole))
+        noise = scatter(subject) ** 2
+        evidence = 2 * np.log((one + 3 * noise) / (all_ + 3 * noise))
+    # Alone, only a weekly habit tells: other gaps may come with the storms.
+    weekly = np.isin(after - 7, after) | np.isin(after + 7, after)
+    single = np.where(skipped, np.nan, values)
+    single[after] = np.nan
+    wet = running_mean(np.where(np.isnan(single), np.nan, single > 0), 121)[after].clip(0.03, 0.8)
+    usual = running_mean(np.where(single > 0, single, np.nan), 365)[after]
+    # Wet days come in spells, so each further day adds less than its own chance.
+    any_wet = 1 - (1 - wet) ** (1 + 0.7 * days)
+    more = (days + 1) * wet / any_wet
+    amount = 0.7 * (np.minimum(values[after] / usual, 4) * (1 - 1 / more) - np.log(more))
+    alone = np.where(values[after] > 0, np.log(any_wet / wet) + amount, np.log((1 - any_wet) / (1 - wet)))
+    return np.where(np.isnan(evidence), np.nan_to_num(alone * weekly), evidence)

@@ -1,0 +1,152 @@
+"""A position or height that the station's own readings contradict, and a station that is another one again."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+
+from wxetl.physics.air import pressure_ratio
+from wxetl.physics.daylight import most_possible
+from wxetl.qc.findings import Subject
+from wxetl.qc.lasting import by_day
+from wxetl.qc.rivals import SEA_LEVEL_HPA
+from wxetl.qc.timing import correlation
+from wxetl.series import YEAR_DAYS, Neighbor, Series, Site
+from wxetl.stats import cycles
+from wxetl.variables import VARIABLES
+
+_FOOT = 0.3048
+#: The usual fall of temperature with height, and how far from it a region's mean can be, in °C a metre.
+_LAPSE, _LAPSE_DOUBT = 0.0055, 0.003
+
+
+def slips(site: Site) -> list[tuple[str, Site]]:
+    """Where the station would be, had its position been mistyped in one of the usual ways."""
+    if site.lat is None or site.lon is None:
+        return []
+    lat, lon = site.lat, site.lon
+    places = {
+        "its longitude has the wrong sign": (lat, -lon),
+        "its latitude has the wrong sign": (-lat, lon),
+        "both its signs are wrong": (-lat, -lon),
+        "its latitude and longitude are swapped": (lon, lat),
+    }
+    return [(slip, replace(site, lat=a, lon=b)) for slip, (a, b) in places.items() if abs(a) <= 90]
+
+
+def entry(site: Site, *keys: str) -> str:
+    """The table of wxetl.toml that sets these fields of a station."""
+    name = json.dumps(site.station_id, ensure_ascii=False)
+    return "\n".join([f"[stations.{name}]", *(f"{key} = {getattr(site, key):.7g}" for key in keys)])
+
+
+def agreement(one: Series, other: Series) -> float:
+    """The correlation of two series' changes from day to day, which their seasons do not flatter."""
+    if VARIABLES[one.variable].kind == "direction" or (one.clock.start - other.clock.start) % one.clock.step:
+        return np.nan
+    days = by_day(np.array([one.values, other.on(one.clock)]), one.clock)[0]
+    changes = np.diff(np.sqrt(np.abs(days)) if VARIABLES[one.variable].kind == "rain" else days)
+    changes = changes[:, ~np.isnan(changes).any(axis=0)]
+    return correlation(*changes) if changes.shape[1] >= 20 and changes.std(axis=1).all() else np.nan
+
+
+def _report(subject: Subject, detail: str, strength: float, remedy: str) -> None:
+    subject.report(
+        "position", int(np.argmax(~np.isnan(subject.values))), None, detail, strength, remedy=remedy
+    )
+
+
+def by_sun_and_seasons(subjects: dict[str, Subject]) -> Site:
+    """The position to check by. A wrong one would have half of the radiation rejected."""
+    site = next(iter(subjects.values())).site
+    if (site.lat, site.lon) == (0, 0):
+        return replace(site, lat=None, lon=None)
+    for subject in (s for s in subjects.values() if s.settings.runs("position") and not s.traits.declaration):
+        misfit = {"sun": _against_sun, "temperature": _against_seasons}.get(subject.traits.kind)
+        if misfit and site.lat is not None and misfit(subject, site) > 1:
+            fitting = [(slip, place) for slip, place in slips(site) if misfit(subject, place) < 0.1]
+            if fitting:
+                # A swap is the less likely, and fits by chance wherever a sign does.
+                slip, place = fitting[0]
+                what = "daylight does" if subject.traits.kind == "sun" else "seasons do"
+                detail = f"its {what} not fit {site.lat:g}, {site.lon:g}, but would if {slip}"
+                detail += ", or if its clock is hours off" * (place.lat == site.lat)
+                _report(subject, detail, 2, entry(place, "lat", "lon"))
+                return place
+    return site
+
+
+def _against_sun(subject: Subject, site: Site) -> float:
+    """The share of the light that is more than the sun can give there, in tenths."""
+    top, light = most_possible(subject.traits, site, subject.clock), np.nan_to_num(subject.values).clip(0)
+    assert top is not None
+    if np.count_nonzero(light) < 10 * subject.clock.per_day**0.5:
+        return 0
+    return 10 * float((light - (1 if subject.clock.daily else 1.3) * top).clip(0).sum() / light.sum())
+
+
+def _against_seasons(subject: Subject, site: Site) -> float:
+    """How much warmer the winter is than the summer, in threes of °C. In the tropics, the rains decide that."""
+    clock, known = subject.clock, ~np.isnan(subject.values)
+    if site.lat is None or np.unique(clock.months[known][:: clock.per_day] % 12).size < 9:
+        return 0
+    year = cycles.waves((clock.days[known] - 200) / YEAR_DAYS, 1)[1]
+    july = 2 * np.mean((year - year.mean()) * subject.values[known]) / year.var()
+    return float(-np.sign(site.lat) * july / 3) if abs(site.lat) > 20 else 0.5
+
+
+def height(subject: Subject) -> None:
+    stated, known = subject.site.elevation, subject.values[~np.isnan(subject.values)]
+    days = known.size / subject.clock.per_day
+    if stated is None or days < 10:
+        return
+    temperatures = [
+        s for name in ("tmean", "tmax", "tmin") if (s := subject.station.get(name)) and s.reference
+    ]
+    if subject.variable == "pressure":
+        heights, usual = np.arange(-500.0, 9500, 10), float(np.median(known))
+        implied = float(np.interp(-usual, -SEA_LEVEL_HPA * pressure_ratio(heights), heights))
+        # Sea-level pressure itself has its seasons and regions, and cold air is the denser.
+        room = (300 if days < 180 or abs(subject.site.lat or 0) > 50 else 130) + 0.1 * abs(stated)
+        evidence = f"its pressure of {usual:.0f} hPa"
+    elif temperatures and subject is temperatures[0] and (found := _by_neighbors(temperatures, stated)):
+        (implied, room), evidence = found, "its temperature beside the neighbours'"
+    else:
+        return
+    if abs(implied - stated) > room:
+        feet = abs(implied - stated * _FOOT) < min(room, abs(stated) * 0.15)
+        mended = replace(subject.site, elevation=round(stated * _FOOT) if feet else round(implied, -1))
+        detail = f"{evidence} belongs to a height of about {round(implied, -1) + 0:.0f} m, not {stated:g}"
+        detail += ", which may be in feet" * feet
+        if subject.variable == "pressure" and abs(implied) < 150:
+            detail += "; or it is sea-level pressure, which loads with --column NAME=slp"
+        _report(subject, detail, abs(implied - stated) / room, entry(mended, "elevation"))
+
+
+def _by_neighbors(temperatures: list[Subject], stated: float) -> tuple[float, float] | None:
+    """The height that the temperatures imply, and how far off that may be. A hollow cools only the nights."""
+    implied, rooms = [], []
+    for one in temperatures:
+        assert one.reference is not None
+        for near in one.reference.neighbors[:6]:
+            apart, rise = (one.values - near.series.on(one.clock))[::7], near.elevation_diff_m
+            if rise is not None and np.count_nonzero(~np.isnan(apart)) >= 20 * one.clock.per_day:
+                above = -float(np.nanmean(apart)) / _LAPSE
+                implied.append(stated + rise + above)
+                rooms.append(
+                    (2.5 + 0.015 * near.distance_km + _LAPSE_DOUBT * min(abs(rise), abs(above))) / _LAPSE
+                )
+    if len(implied) < 3 * len(temperatures):
+        return None
+    middle, room = float(np.median(implied)), float(np.median(rooms))
+    agreed = np.mean((np.array(implied) - stated) * np.sign(middle - stated) > room / 2) > 0.8
+    return (middle, room) if agreed else None
+
+
+def duplicates(subject: Subject, neighbors: list[Neighbor]) -> None:
+    for near in (n for n in neighbors if n.twin):
+        both = subject.clock.within_any(near.twin) & ~np.isnan(subject.values + near.series.on(subject.clock))
+        if (steps := np.flatnonzero(both)).size:
+            detail = f"{steps.size:,} readings are those of station {near.station_id}, {near.distance_km:.1f} km away; "
+            detail += "the two do not check each other, and count once in a fill"
+            subject.report("duplicate", steps[0], steps[-1], detail, 2)

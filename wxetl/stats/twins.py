@@ -1,0 +1,71 @@
+"""One station under two identifiers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wxetl.series import Floats, Neighborhood, Series, Span
+from wxetl.stats.segments import stretches
+from wxetl.variables import VARIABLES
+
+_ALWAYS = 2**40
+
+
+def copies(one: Series, other: Series) -> tuple[Span, ...]:
+    """Where the two have the same readings, but for rounding. Where they never part, the span has no end."""
+    step = one.clock.step
+    first, last = max(one.clock.start, other.clock.start), min(one.clock.last, other.clock.last)
+    if first >= last or one.resampled or other.resampled:
+        return ()
+    a, b = (
+        s.values[(first - s.clock.start) // step : (last - s.clock.start) // step + 1] for s in (one, other)
+    )
+    fine, coarse = sorted((one.resolution, other.resolution))
+    slack = (coarse + fine * (coarse > 1.5 * fine)) / 2 * 1.01
+    # Nearly all pairs are told apart by a sample.
+    sample = _telling(one, a[::5], b[::5], slack)[1]
+    if not (np.convolve(np.append(sample, 0), np.ones(5), "valid") > 4.5).any():
+        return ()
+    steps, same, move = _telling(one, a, b, slack)
+    # Two stations agree by chance more often when the readings are coarse, and for hours on end.
+    weight = np.clip(np.log(move / (2 * slack)) / 4, 0.15, 1) / max(1, one.clock.per_day**0.5 / 2)
+    return tuple(
+        (
+            first + step * int(steps[begin]) if begin else -_ALWAYS,
+            first + step * int(steps[end - 1]) if end < steps.size else _ALWAYS,
+        )
+        for begin, end in stretches(weight * np.where(same, 1, -8), 22)
+    )
+
+
+def _telling(series: Series, a: Floats, b: Floats, slack: float) -> tuple[np.ndarray, np.ndarray, float]:
+    """The steps at which agreement would mean something, whether they agree, and how much the values vary."""
+    low, high = VARIABLES[series.variable].varies
+    steps = np.flatnonzero(
+        (np.maximum(a, b) >= max(low, 1e-9) if low >= 0 else a == a) & (np.minimum(a, b) < high)
+    )
+    moves = np.abs(np.diff(a[steps], prepend=np.inf))
+    steps, moves = steps[moves > slack], moves[moves > slack]
+    return steps, np.abs(a[steps] - b[steps]) <= slack, float(np.mean(moves[1:])) if steps.size > 1 else slack
+
+
+def _blanked(series: Series, spans: tuple[Span, ...]) -> Series:
+    return replace(series, values=np.where(series.clock.within_any(spans), np.nan, series.values))
+
+
+def without_twins(hood: Neighborhood) -> Neighborhood:
+    """With no neighbour repeating the station itself."""
+    near = {
+        name: [replace(n, series=_blanked(n.series, n.twin), twin=()) if n.twin else n for n in some]
+        for name, some in hood.neighbors.items()
+    }
+    return replace(hood, neighbors=near)
+
+
+def twin_readings(hood: Neighborhood, variable: str) -> list[tuple[str, Floats]]:
+    """What the station has under its other identifiers."""
+    twins = (n for n in hood.neighbors.get(variable, []) if n.twin)
+    return [
+        (n.station_id, np.where(hood.clock.within_any(n.twin), n.series.on(hood.clock), np.nan))
+        for n in twins
+    ]
