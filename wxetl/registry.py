@@ -31,10 +31,10 @@ class Check:
 
 #: Within a stage, they run in this order.
 _CHECKS = (
-    Check("limits", "sql", "", "the world's records and each station's own climate"),
+    Check("limits", "sql", "", "physical and climatic limits"),
     Check("agency", "sql", "", "the providers' own flags"),
     Check("counter", "first", "qc.gauges:counter", "running totals", lasting=True),
-    Check("stuck", "alone", "qc.repeats:stuck", "runs of one value", lasting=True, then="qc.repeats:at_rest"),
+    Check("stuck", "alone", "qc.repeats:stuck", "runs of one value", lasting=True, then="qc.repeats:still"),
     Check("consistency", "alone", "qc.consistency:sunlight", "consistency between variables"),
     Check("unit", "stretches", "qc.rivals:wrong_unit", "stretches in a wrong unit", lasting=True),
     Check("copied", "stretches", "qc.repeats:copied", "duplicated months", lasting=True),

@@ -30,6 +30,7 @@ numbered AS (
 runs AS (
     SELECT
         series_id, min(time) AS first_time, max(time) AS last_time, count(*) AS readings,
+        count(*) FILTER (level = 3) AS rejected,
         ['suspect', 'corrected', 'rejected'][max(level)] AS action,
         array_to_string(list_sort(list_distinct(flatten(list(rules)))), ', ') AS rules, max(score) AS score,
         -- Hours count for less than days, and one absurd number for no more than a fortnight of errors.
@@ -42,9 +43,11 @@ runs AS (
 both_kinds AS (
     SELECT
         r.* EXCLUDE (worst), worst.time AS worst_time, worst.value AS value, worst.expected AS expected,
-        worst.detail AS detail, b.remedy
+        coalesce(b.detail, worst.detail) AS detail, b.remedy
     FROM runs AS r
-    LEFT JOIN wx.breaks AS b ON b.series_id = r.series_id AND b.kind = 'unit' AND r.worst.time BETWEEN b.first_time AND b.last_time
+    LEFT JOIN wx.breaks AS b
+        ON b.series_id = r.series_id AND b.kind = 'unit' AND b.first_time <= r.last_time AND b.last_time >= r.first_time
+    QUALIFY row_number() OVER (PARTITION BY r.series_id, r.first_time ORDER BY b.last_time - b.first_time DESC, b.first_time) = 1
     UNION ALL BY NAME
     SELECT
         b.series_id, b.first_time, b.last_time, 'reported' AS action, b.kind AS rules, coalesce(b.score, 0.5) AS score,
@@ -57,7 +60,7 @@ both_kinds AS (
     WHERE b.kind <> 'unit'
 )
 SELECT
-    s.station_id, s.variable, s.step_s, e.first_time, e.last_time, e.readings, e.action, e.rules,
+    s.station_id, s.variable, s.step_s, e.first_time, e.last_time, e.readings, e.rejected, e.action, e.rules,
     round(e.score::DOUBLE, 3) AS score, round(e.score * e.score * ln(1 + e.weight), 3) AS severity,
     e.worst_time, e.value, e.expected, e.detail, e.remedy
 FROM both_kinds AS e

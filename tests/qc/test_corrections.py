@@ -216,7 +216,7 @@ def test_davis_matches_agweather_qaqc(wh):
     expected = pl.read_csv(
         DATA / "agweather/davis_expected.csv", try_parse_dates=True, infer_schema_length=None
     )
-    wh.qc(only="limits,zscore", strict=True)
+    wh.qc(only="limits,zscore", limits="published", strict=True)
     for name in ("tmax", "tmin"):
         found = wh.sql(
             "SELECT time::DATE FROM qc_flags WHERE rule = 'zscore' AND variable = ? ORDER BY 1", [name]
@@ -224,7 +224,7 @@ def test_davis_matches_agweather_qaqc(wh):
         assert (
             found.to_series().to_list() == expected.filter(pl.col(f"{name}_outlier") == 1)["date"].to_list()
         )
-    wh.qc(only="limits", correct="rh")
+    wh.qc(only="limits", limits="published", correct="rh")
     ours = wh.sql("SELECT rhmax, rhmin FROM daily ORDER BY date").to_numpy()
     np.testing.assert_allclose(
         ours, expected.select("rhmax_corrected", "rhmin_corrected").to_numpy(), atol=0.01

@@ -144,7 +144,7 @@ def test_modified_zscore_by_hand():
 )
 def test_the_six_limits_of_the_text(variable, valid, invalid):
     wh = load(frame(variable, A=valid + invalid), units={variable: wxetl.variables.VARIABLES[variable].unit})
-    wh.qc(only="limits")
+    wh.qc(only="limits", limits="published")
     assert values_of(wh, "A", variable)["value"].to_list() == [*valid, None, None]
     assert values_of(wh, "A", variable)["raw"].to_list() == valid + invalid
 

@@ -58,6 +58,8 @@ def _worst(result: QcResult) -> None:
         )
         when = f"from {first}" if last is None else first if first == last else f"{first} to {last}"
         done = f", {count(row['readings'], 'reading')} {row['action']}" if row["readings"] else ""
+        if row["rejected"] and row["rejected"] < row["readings"]:
+            done = f", {count(row['readings'], 'reading')} flagged and {row['rejected']:,} of them rejected"
         head = "" if row["rules"] == "position" else f" {row['variable']}, {when}{done}"
         say(f"{n}. {row['station_id']}{head}: {row['detail']}.")
         if row["remedy"]:

@@ -32,8 +32,12 @@ def differenced(values: Floats, clock: Clock, traits: Variable) -> Counted | Non
     plain = 1.1 * clock.step / 3600 if traits.kind == "sun" else 3 * traits.wet
     rises = np.where(before <= plain, 0.1, np.where(after > before, 0.6, 2))
     amounts, lengths, periods = values.copy(), np.ones(values.size, int), []
-    for begin, end in stretches(np.where(falls, np.where(after > 0, -2.5, -1), rises), 20):
-        first, last = pairs[begin], pairs[end - 1] + 1
+    evidence = np.where(falls, np.where(after > 0, -2.5, -1), rises)
+    found_runs = stretches(evidence, 20)
+    for n, (begin, end) in enumerate(found_runs):
+        # The few readings between it and an end of the record cannot show that they are any different.
+        first = pairs[begin] if n or evidence[:begin].sum() < -6 else 0
+        last = pairs[end - 1] + 1 if n + 1 < len(found_runs) or evidence[end:].sum() < -6 else steps.size - 1
         while first and 0 < readings[first - 1] <= readings[first]:
             first -= 1
         own = steps[first : last + 1]

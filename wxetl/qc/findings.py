@@ -21,8 +21,8 @@ CERTAIN = np.inf
 
 
 def score_of(strength: Floats | float) -> Floats:
-    """From evidence as a multiple of what it takes to be doubted: 0.5 at that bar, 0.94 at twice it."""
-    return np.round(1 - 0.5 ** np.minimum(np.abs(strength), 10) ** 2, 3)
+    """From evidence as a multiple of what it takes to be doubted: 0.5 at that bar, 0.8 at twice it."""
+    return np.round(1 - 1 / (1 + np.square(strength)), 3)
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ class Subject:
     settings: CheckSettings
     #: Steps that a manual edit has accepted.
     accepted: Mask
+    #: As they came, before any check.
+    readings: Floats
     #: Steps for which the source has nothing, not even a share of a total.
     blank: Mask
     #: All of the station's series, by variable.
@@ -110,7 +112,7 @@ class Subject:
         if index.size:
             details = [detail] * index.size if isinstance(detail, str) else [detail(int(n)) for n in index]
             scores = score_of(np.broadcast_to(strength, self.values.shape)[index])
-            least = 0.5 if action == "suspect" else 0.8
+            least = 0.5 if action == "suspect" else 0.75
             self.findings.append(Finding(self.variable, rule, action, index, details, np.fmax(scores, least)))
             if action == "rejected":
                 self.values[index] = np.nan

@@ -49,14 +49,16 @@ def accumulated(subject: Subject) -> None:
     days = np.append(0, run_lengths(skipped)[:-1])
     after = np.flatnonzero(~skipped & ~np.isnan(values) & (days > 0) & (days <= _LONGEST) & ~subject.accepted)
     evidence = _for_totals(subject, after, days[after], skipped) + 0.15 * never[after - 1]
-    for begin, end in stretches(evidence, 8):
+    # Once there is such a habit, it is taken to last while nothing speaks against it.
+    sure = np.array(stretches(evidence, 8), int).reshape(-1, 2)
+    for begin, end in stretches(evidence + 0.1, 8) if sure.size else ():
         # A habit has more instances than a few storms do. One total of 0 says that its days were dry.
-        if end - begin < 6:
+        if end - begin < 6 or not ((sure[:, 0] < end) & (sure[:, 1] > begin)).any():
             continue
         ends = after[begin:end]
         ends = ends[(values[ends] > 0) | ~never[ends - 1]]
         what = f"from {subject.period(after[begin], after[end - 1])}, the gauge was not read on some days"
-        strength = float(np.sqrt(evidence[begin:end].sum() / 8))
+        strength = float(np.sqrt(max(evidence[begin:end].sum(), 8) / 8))
         covered = np.concatenate([ends[:0], *(np.arange(n - days[n], n) for n in ends)])
         never[np.concatenate([np.arange(n - days[n], n) for n in after[begin:end]])] = False
         subject.flag(

@@ -36,7 +36,7 @@ def offset(subject: Subject) -> None:
         return
     x, everywhere = residual[days], np.ones(days.size, bool)
     x = x - running_median(x, everywhere, 365)
-    noise = 1.48 * float(np.median(np.abs(x))) + 1e-9
+    noise = 1.05 * float(np.median(np.abs(np.diff(x)))) + 1e-9
     # A day's amount of sunshine is compared as that, and not as a step's share of it.
     shift = traits.sizes.shift / (subject.clock.per_day if traits.aggregate == "sum" else 1)
     shift *= 1 if traits.kind == "temperature" else 0.7
@@ -50,8 +50,11 @@ def offset(subject: Subject) -> None:
         level = np.where(np.abs(mean) < np.abs(1.15 * middle), mean, middle)
         strong, always = np.abs(level) > least * shift, np.median(np.abs(level))
         lately = slow_median(np.abs(level), everywhere, 1461)
+        usual = 1.48 * np.maximum(lately, always)
+        if days.size < 730:  # the fault itself has bent so short a fit
+            usual = np.minimum(usual, 3 * noise / np.sqrt(window))
         # Days that are as steady as can be still leave the noise of their mean.
-        z = np.abs(level) / np.maximum(1.48 * np.maximum(lately, always), noise / np.sqrt(window)) / doubted
+        z = np.abs(level) / np.maximum(usual, noise / np.sqrt(window)) / doubted
         for begin, end in zip(*runs(strong & (z > 1))):
             peak, first = begin + int(np.abs(level[begin:end]).argmax()), max(0, begin - 3 * window)
             evidence = np.clip(x[first : end + 3 * window] / level[peak], -0.5, 1.5) - 0.5

@@ -96,7 +96,7 @@ def _record_spells(subject: Subject) -> None:
 def unusual(subject: Subject, beyond: dict[int, Beyond]) -> None:
     """Between the usual and the impossible, the station's own climate decides, unless others confirm the value."""
     traits, values = subject.traits, subject.values
-    if traits.kind in ("rain", "direction") or traits.declaration:
+    if traits.kind in ("rain", "direction") or traits.declaration or subject.settings.limits == "published":
         return
     normal, outside = subject.normal, np.zeros(values.size, bool)
     outside[list(beyond)] = True

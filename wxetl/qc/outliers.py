@@ -27,7 +27,7 @@ def contradicted(subject: Subject, candidates: Mask) -> tuple[Mask, Mask]:
     by_most, by_one = np.zeros((2, candidates.size), bool)
     steps = np.flatnonzero(candidates)
     if subject.reference is not None and steps.size:
-        present, against = subject.reference.against(subject.values, steps)
+        present, against = subject.reference.against(subject.values, steps, subject.clock)
         by_most[steps] = (against >= 2) & (against >= 0.6 * present)
         # Of two stations that disagree, the one further from its normal is the likelier to be wrong.
         cycle = subject.reference.cycle[steps]

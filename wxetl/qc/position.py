@@ -70,7 +70,7 @@ def by_sun_and_seasons(subjects: dict[str, Subject]) -> Site:
                 slip, place = fitting[0]
                 what = "daylight does" if subject.traits.kind == "sun" else "seasons do"
                 detail = f"its {what} not fit {site.lat:g}, {site.lon:g}, but would if {slip}"
-                detail += ", or if its clock is hours off" * (place.lat == site.lat)
+                detail += ", or if its clock is hours off" * bool(place.lat == site.lat)
                 _report(subject, detail, 2, entry(place, "lat", "lon"))
                 return place
     return site

@@ -56,7 +56,7 @@ def too_much(subject: Subject) -> None:
 
 
 def _heavy(days: Floats, mm: float) -> float:
-    return float(np.quantile(days[days >= mm], 0.95)) if (days >= mm).any() else mm
+    return float(np.quantile(days[days >= mm], 0.95)) if np.count_nonzero(days >= mm) >= 20 else 10 * mm
 
 
 def _above_neighbors(subject: Subject, reference: Reference) -> None:

@@ -58,9 +58,9 @@ class Reference:
     def spread(self, values: Floats) -> Floats:
         return np.where(values < self.estimate, self.spreads[0], self.spreads[1])
 
-    def against(self, values: Floats, steps: Ints) -> tuple[Ints, Ints]:
+    def against(self, values: Floats, steps: Ints, clock: Clock) -> tuple[Ints, Ints]:
         """At these steps: how many of the best neighbours are present, and how many side with the estimate."""
-        around = steps[:, None] + np.arange(-15, 16)
+        around = steps[:, None] + np.arange(-15, 16) * max(1, clock.per_day // 3)
         window = np.clip(around, 0, values.size - 1)
         # At either end of the record, the last step must not be repeated until it is its own norm.
         lately = nan_median(
@@ -129,7 +129,7 @@ def reference_for(
             relation, expected.clip(0), zeros, witnesses, panel.near, zeros, ones, ones[:0], ones[0]
         )
 
-    offset = running_median(y - predicted, known, 31 if clock.daily else 2 * clock.per_day + 1)
+    offset = running_median(y - predicted, known, 31 if clock.daily else 10 * clock.per_day + 1)
     slopes = np.clip(np.std(y[known]) / np.sqrt(np.diag(model.covariance[0])), 0.2, 5)[:, None]
     singles, clues = panel.near * slopes * panel.scale + cycle, _clues(panel, middle[0], predicted)
     spreads = _spreads(np.where(known, y - predicted - offset, np.nan), clues, clock) * panel.scale

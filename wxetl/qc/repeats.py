@@ -5,10 +5,11 @@ from collections import defaultdict
 import numpy as np
 
 from wxetl.qc.findings import CERTAIN, Subject
+from wxetl.qc.reference import Reference
 from wxetl.qc.weather import relief
 from wxetl.series import Floats, Ints, Mask, run_lengths, runs, stamp, step_name
 from wxetl.stats.segments import stretches
-from wxetl.stats.windows import shifted
+from wxetl.stats.windows import running_mean, shifted
 
 _CALM = 0.5
 #: 0 °F, as it is stored.
@@ -78,7 +79,30 @@ def stuck(subject: Subject) -> None:
         subject.judge("stuck", span, count >= least, detail, strength)
 
 
-def at_rest(subject: Subject) -> None:
+def still(subject: Subject) -> None:
+    """The runs that chance, a calm or a cloud could have made."""
+    if subject.reference is not None and subject.traits.kind == "temperature":
+        _while_others_move(subject, subject.reference)
+    _at_rest(subject)
+
+
+def _while_others_move(subject: Subject, reference: Reference) -> None:
+    steps, begins, counts = _runs_of_one_value(subject.values)
+    for n in np.flatnonzero(counts >= (7 if subject.clock.daily else max(12, subject.clock.per_day))):
+        span = steps[begins[n] : begins[n] + counts[n]]
+        # Melting snow holds the air at 0.
+        if (moved := np.std(reference.expected[span])) > subject.resolution + 0.5 and subject.values[span[0]]:
+            detail = f"{subject.show(span[0])} for {_length(subject, span.size)} in a row, while the neighbours changed"
+            subject.judge(
+                "stuck",
+                span,
+                moved > 2 * subject.resolution + 0.5,
+                detail,
+                moved / (subject.resolution + 0.5),
+            )
+
+
+def _at_rest(subject: Subject) -> None:
     """Calm and saturation can last. They are doubted when they last long, and wrong if the neighbours are far off."""
     traits, day, reference = subject.traits, subject.clock.per_day, subject.reference
     if traits.quantity not in ("speed", "humidity") or subject.variable == "rhmax":
@@ -124,13 +148,16 @@ def repeated(subject: Subject) -> None:
         # Observers have round figures, and these change with the years: so the chance is that of a tie nearby.
         others = np.where(same, np.nan, subject.values[like])
         ties = np.sum([others == shifted(others, lag, np.nan) for lag in (2, 3, 4, 5)], axis=0) / 4
-        kernel = np.ones(min(41, like.size))
-        nearby = np.convolve(ties, kernel, "same") / np.convolve(~same, kernel, "same").clip(8)
-        own = (same.sum() - np.convolve(same, np.ones(min(21, like.size)), "same")) / like.size
+        nearby = np.nan_to_num(running_mean(np.where(same, np.nan, ties), 41))
+        own = (same.sum() - running_mean(1.0 * same, 21) * min(21, like.size)).clip(0) / max(like.size, 100)
         round_figure = amount % 1 == 0 or abs(amount / 1.27 - round(amount / 1.27)) < 0.04
         least = (4 if round_figure else 1) * subject.resolution / amount
         chance = np.maximum(np.maximum(2 * nearby, own), least).clip(0.003, 0.5)
         evidence = np.where(same, np.log(0.6 / chance), np.log(0.4))
+        # That the very next day has any such amount is seldom enough.
+        evidence += (
+            1.5 * subject.clock.daily * (same & shifted(same, -1, False) & (np.diff(like, prepend=0) == 1))
+        )
         for begin, end in stretches(evidence, 15):
             found = like[begin:end][same[begin:end]]
             strength = float(np.sqrt(evidence[begin:end].sum() / 15))
@@ -157,11 +184,13 @@ def zeros(subject: Subject) -> None:
     if not zero.any() or known.sum() < 10 or (traits.quantity == "speed" and not subject.clock.daily):
         return
     expected, spread = _from_around(subject, known)
+    z = np.abs(values - expected) / spread
     if (reference := subject.reference) is not None:
         helped = ~np.isnan(reference.expected)
         sizes = np.hypot(reference.spread(values), (traits.sizes.residual or 0) / 5)
-        expected, spread = np.where(helped, reference.expected, expected), np.where(helped, sizes, spread)
-    z = np.abs(values - expected) / spread
+        # Where the station was near 0 before and after, it is not the 0 that parts it from the neighbours.
+        z = np.where(helped, np.minimum(np.abs(values - reference.expected) / sizes, 2 * z), z)
+        expected = np.where(helped, reference.expected, expected)
     # Each repeat counts for less where the station is often at 0, or its readings are coarse.
     repeat = max(0, -np.log(max(zero.mean() * 3, subject.resolution / float(np.median(spread)), 0.05)))
     repeat /= subject.clock.per_day**0.5

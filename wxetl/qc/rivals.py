@@ -43,12 +43,14 @@ def _converted(subject: Subject, name: str, least: float) -> None:
     unit = parse_unit(name, traits.quantity, traits.unit)
     assert unit is not None
     expected = np.full(clock.size, np.nan) if subject.reference is None else subject.reference.expected
-    alone = np.isnan(expected) & ~np.isnan(subject.values)
+    # A summer in °F has been rejected as impossible already, but belongs to the stretch that is to be mended.
+    readings = np.where(subject.readings > traits.possible[1], subject.readings, subject.values)
+    alone = np.isnan(expected) & ~np.isnan(readings)
     if alone.any() and temperature:
         shapes = cycles.basis(clock)
         expected = np.where(alone, cycles.fit(subject.values[None], shapes, clock)[0] @ shapes, expected)
-    steps = np.flatnonzero(~np.isnan(subject.values + expected))
-    values, expected = subject.values[steps], expected[steps]
+    steps = np.flatnonzero(~np.isnan(readings + expected))
+    values, expected = readings[steps], expected[steps]
     error, mended = np.abs(values - expected), np.abs(unit.convert(values, clock.step) - expected)
     # A warm spell can look like °F for a few days, if only the normals are there to compare with.
     clear = (error > least * (1 + alone[steps])) & (mended < error / (2.5 if temperature else 5))
@@ -64,12 +66,10 @@ def _converted(subject: Subject, name: str, least: float) -> None:
         first, last = begin + np.flatnonzero(clear[begin:end])[[0, -1]]
         span = steps[first : last + 1]
         # What the station's climate knows may be a warm wind, or air above an inversion. A storm passes in days.
-        z = np.median(np.abs(subject.normal.z(subject.values))[span])
+        z = np.median(np.abs(subject.normal.z(readings))[span])
         weather = span.size < 25 * clock.per_day and (
-            z < 4 if lone else z < 7 and explained(subject, span, by_distance=False).mean() > 0.5
+            z < 5 if lone else (z < 7 or not temperature) and explained(subject, span).mean() > 0.5
         )
-        if not temperature:
-            weather |= span.size <= 3 * clock.per_day and explained(subject, span).mean() > 0.5
         cure = [("multiply", one - zero), *[("add", zero)] * bool(zero)]
         _report(subject, span, not weather, name, 1 if weather else 2.5, *cure)
 

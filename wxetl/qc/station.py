@@ -48,7 +48,7 @@ def examine(case: Case) -> Verdict:
     before = {name: hood.values(name) for name in hood.series}
     subjects: dict[str, Subject] = {}
     for name, values in before.items():
-        own = values.copy(), case.settings[name], case.accepted.get(name, nowhere)
+        own = values.copy(), case.settings[name], case.accepted.get(name, nowhere), values
         subjects[name] = Subject(
             hood.site, hood.clock, name, *own, _blank(hood.series[name], values, hood), subjects
         )
@@ -109,11 +109,8 @@ def _refer(case: Case, subjects: dict[str, Subject]) -> None:
         *(c.name for c in CHECKS.values() if c.stage not in ("sql", "first", "alone")),
     ]
     for name, subject in subjects.items():
-        if (
-            subject.traits.kind != "direction"
-            and hood.neighbors.get(name)
-            and any(map(subject.settings.runs, users))
-        ):
+        subject.near = hood.neighbors.get(name, [])
+        if subject.traits.kind != "direction" and subject.near and any(map(subject.settings.runs, users)):
             subject.reference = reference_for(hood, name, subject.values, shapes, case.relations.get(name))
     plain = {name: s.reference for name, s in subjects.items() if s.reference and s.traits.kind != "rain"}
     for name, reference in plain.items() if hood.clock.daily else ():

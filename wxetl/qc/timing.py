@@ -8,7 +8,7 @@ from wxetl.qc.findings import Subject
 from wxetl.qc.lasting import by_day
 from wxetl.series import Floats, runs, stamp
 from wxetl.stats.segments import stretches
-from wxetl.stats.windows import shifted
+from wxetl.stats.windows import nan_median, shifted
 
 _DOUBTED = 12.0
 
@@ -19,7 +19,9 @@ def day_offsets(subject: Subject) -> None:
     if not subject.near or subject.traits.kind == "direction":
         return
     # A station that is a day off throughout may follow no neighbour at all, and so have no reference.
-    rows = np.array([n.series.on(clock) for n in subject.near[:5]]) if reference is None else reference.singles
+    rows = (
+        np.array([n.series.on(clock) for n in subject.near[:5]]) if reference is None else reference.singles
+    )
     middle = nan_median(rows, axis=0) if reference is None else reference.middle
     (own, others), day = by_day(np.array([subject.values, middle]), clock)
     only_one = len(rows) == 1
@@ -47,9 +49,7 @@ def day_offsets(subject: Subject) -> None:
             first, last = (first + np.flatnonzero(~np.isnan(subject.values[first:after])))[[0, -1]]
             detail = f"{subject.variable} is booked a day {word} until about {stamp(clock.seconds[last])}: "
             detail += f"r is {better:.2f} with that lag, {same:.2f} without"
-            detail += " (there is only one neighbour, and either may be wrong)" * (
-                len(reference.singles) == 1
-            )
+            detail += " (there is only one neighbour, and either may be wrong)" * only_one
             strength, remedy = 1 + better - same, subject.edit(first, last, ("shift", -lag))
             if not subject.accepted[first : last + 1].all():
                 subject.report("day_offset", first, last, detail, strength, lag, "day", remedy=remedy)

@@ -53,7 +53,7 @@ def relief(subject: Subject, sign: Floats | float) -> Floats:
     return np.abs(above) / _METRES * share * (traits.sizes.residual or 0)
 
 
-def explained(subject: Subject, steps: Ints, by_distance: bool = True) -> Mask:
+def explained(subject: Subject, steps: Ints) -> Mask:
     """For each of these steps, whether weather could have set it so far from the neighbours.
 
     The lie of the land must allow it, and something else at the station must bear it out.
@@ -77,14 +77,12 @@ def explained(subject: Subject, steps: Ints, by_distance: bool = True) -> Mask:
         across = km / _STORM_KM * (passing & (sign == (1 if traits.quantity == "speed" else -1)))
     else:
         across = km / _KM * (np.abs(subject.normal.z(values))[steps] < 6)
-    allowed = relief(subject, sign) * (borne_out | np.isnan(shared)) + large * across * (
-        borne_out & by_distance
-    )
+    allowed = relief(subject, sign) * (borne_out | np.isnan(shared)) + large * across * (borne_out)
     left = (values[steps] - reference.singles[:, steps]) * sign - allowed
     left[(~np.isnan(left)).cumsum(axis=0) > 5] = np.nan
     # Two witnesses who are near enough, or the only one there is, show it to be wrong.
     against = ((left > large) | (~np.isnan(left) & (allowed < large / 2))).sum(axis=0)
-    storm = stormy(subject)[steps] & _storm_borne(subject) & by_distance
+    storm = stormy(subject)[steps] & _storm_borne(subject)
     return storm | (against < np.minimum(2, (~np.isnan(left)).sum(axis=0)))
 
 

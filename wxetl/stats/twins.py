@@ -28,7 +28,7 @@ def copies(one: Series, other: Series) -> tuple[Span, ...]:
         return ()
     steps, same, move = _telling(one, a, b, slack)
     # Two stations agree by chance more often when the readings are coarse, and for hours on end.
-    weight = np.clip(np.log(move / (2 * slack)) / 4, 0.15, 1) / max(1, one.clock.per_day**0.5 / 2)
+    weight = np.clip(np.log(move / (2.5 * slack)) / 3, 0, 1) / max(1, one.clock.per_day**0.5 / 2)
     return tuple(
         (
             first + step * int(steps[begin]) if begin else -_ALWAYS,

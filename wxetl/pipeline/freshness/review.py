@@ -5,7 +5,7 @@ import polars as pl
 from wxetl.config import Config
 from wxetl.pipeline.freshness.graph import LAYERS, Edge, basis
 from wxetl.pipeline.spans import fill_spans
-from wxetl.variables import VARIABLES, Variable
+from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.store import Store
 

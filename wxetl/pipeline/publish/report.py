@@ -170,6 +170,9 @@ def _network(
         (i, "silence", text) for i, text in silent_stations(catalog, config.status).items() if i in chosen
     ]
     kinds = {
+        "position": "a doubtful position",
+        "duplicate": "a second identifier",
+        "unit": "a wrong unit",
         "drift": "sensor drift",
         "clock": "a wrong clock",
         "gaps": "gaps left",

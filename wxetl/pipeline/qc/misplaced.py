@@ -91,10 +91,8 @@ def note_misplaced(store: Store, catalog: Catalog, settings: Mapping[Key, QcSett
             alone_km = here[min(len(there), 3) - 1][0] if len(here) >= min(len(there), 3) else np.inf
             if alone_km < 2 * there[-1][0] + 30:
                 continue
-            better, now = (
-                follows(site, there),
-                np.nan_to_num(follows(site, here[-1:] if alone_km < np.inf else [])),
-            )
+            own = [(km, s) for km, s in here if km < distance_km(place.lat, place.lon, s.lat, s.lon)]
+            better, now = follows(site, there), np.nan_to_num(follows(site, own[-1:]))
             if better > max(now + 0.1, 0.5) or (np.isnan(better) and alone_km > _FAR_KM and len(there) == 3):
                 detail = f"it would lie {there[0][0]:.0f} km from station {there[0][1].station_id} if {slip}"
                 detail += (
