@@ -9,7 +9,7 @@ from wxetl.stats.windows import nan_median, running_mean, running_median, slow_m
 
 #: The days that are averaged, each with the least departure that counts: in the variable's lasting shifts, and in
 #: the spread of such means. Weather parts stations for some days more often than for a month.
-_WINDOWS = {25: (3.3, 7.0), 5: (9.0, 10.0)}
+_WINDOWS = {25: (3.3, 7.3), 5: (9.0, 10.0)}
 #: A longer stretch is a chapter of the station's history, and is listed among the breaks.
 _LONGEST_DAYS = 62
 

@@ -58,7 +58,7 @@ def neighbors(subject: Subject) -> None:
         | ((size > 1.8) & (z > 0.75 * settings.suspect_residual) & (not fitful))
     )
     by_most, by_one = contradicted(subject, doubted)
-    sure = (z > settings.reject_residual) | ((size > 2.2) & (z > 0.7 * settings.reject_residual))
+    sure = (z > settings.reject_residual) | ((size > 2) & (z > 0.7 * settings.reject_residual))
     subject.judge(
         "neighbors",
         by_most | by_one,

@@ -90,16 +90,10 @@ def _while_others_move(subject: Subject, reference: Reference) -> None:
     steps, begins, counts = _runs_of_one_value(subject.values)
     for n in np.flatnonzero(counts >= (7 if subject.clock.daily else max(12, subject.clock.per_day))):
         span = steps[begins[n] : begins[n] + counts[n]]
-        # Melting snow holds the air at 0.
-        if (moved := np.std(reference.expected[span])) > subject.resolution + 0.5 and subject.values[span[0]]:
+        moved = np.std(reference.expected[span]) / (subject.resolution + 0.5)
+        if moved > 1.5 and subject.values[span[0]]:  # melting snow holds the air at 0
             detail = f"{subject.show(span[0])} for {_length(subject, span.size)} in a row, while the neighbours changed"
-            subject.judge(
-                "stuck",
-                span,
-                moved > 2 * subject.resolution + 0.5,
-                detail,
-                moved / (subject.resolution + 0.5),
-            )
+            subject.judge("stuck", span, moved * span.size > 30 * subject.clock.per_day, detail, moved / 1.5)
 
 
 def _at_rest(subject: Subject) -> None:

@@ -63,21 +63,24 @@ def explained(subject: Subject, steps: Ints) -> Mask:
         return np.zeros(steps.size, bool)
     large, residual = traits.sizes.residual or 0, values - reference.expected
     sign, size = np.sign(residual[steps]), np.abs(residual[steps])
-    lasts = np.fmax(*(shifted(residual, lag, 0)[steps] * sign for lag in (-1, 1))) > size / 3
+    lasts = np.fmax(*(shifted(residual, lag, 0)[steps] * sign for lag in (-1, 1))) / size
     beside = [
         (other.values - other.reference.expected)[steps] * sign
         for other in siblings(subject)
         if other.reference is not None and other.traits.quantity == traits.quantity
     ]
     shared = np.fmax.reduce([np.full(steps.size, np.nan), *beside])
-    borne_out = lasts | (shared > size / 3)
+    borne_out = (lasts > 0.4) | (shared > 0.4 * size) | np.isnan(shared)
+    # A front moves the day's other extreme too. A hollow can be cold for some nights without that.
+    alone = np.isnan(shared) | (sign < 0) | (traits.kind != "temperature")
+    front = (shared > 0.5 * size) | ((lasts > 0.5) & alone)
     km = np.array([n.distance_km for n in reference.neighbors])[:, None]
     if _storm_borne(subject):
         passing = run_lengths(np.abs(residual) > large)[steps] <= 3 * subject.clock.per_day
         across = km / _STORM_KM * (passing & (sign == (1 if traits.quantity == "speed" else -1)))
     else:
         across = km / _KM * (np.abs(subject.normal.z(values))[steps] < 6)
-    allowed = relief(subject, sign) * (borne_out | np.isnan(shared)) + large * across * (borne_out)
+    allowed = relief(subject, sign) * borne_out + large * across * front
     left = (values[steps] - reference.singles[:, steps]) * sign - allowed
     left[(~np.isnan(left)).cumsum(axis=0) > 5] = np.nan
     # Two witnesses who are near enough, or the only one there is, show it to be wrong.
