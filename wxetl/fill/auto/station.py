@@ -62,14 +62,13 @@ def fill_with(
 def _take_from_twins(hood: Neighborhood, name: str, found: Estimates) -> None:
     """The same station under another identifier has the very reading."""
     for station_id, readings in twin_readings(hood, name):
-        rows = ~np.isnan(readings[found.index]) & ~np.isin(
-            found.method, ("shared_total", "duplicate", "night")
-        )
+        rows = ~np.isnan(readings[found.index]) & ~np.isin(found.method, ("duplicate", "night"))
         if rows.any():
             found.value[rows] = found.lower[rows] = found.upper[rows] = readings[found.index[rows]]
             found.method[rows], found.basis[rows], found.reason[rows] = "duplicate", "neighbors", None
             found.errors[rows], found.inputs[rows] = 0, np.nan
             found.add_fit(rows, Fit("copy", [station_id], [1.0]))
+            share_totals(found, hood.series[name].totals, hood.clock)  # its own totals still hold
 
 
 def _fill_days(
