@@ -118,3 +118,17 @@ def terrain(name, stations, size=8):
 
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1", "../x", "L'Île d'Orléans / A"]
+
+
+def options_of(words):
+    """The keywords of `ingest` for these flags."""
+    options = {}
+    for flag, value in zip(words[::2], words[1::2]):
+        name = flag.removeprefix("--").replace("-", "_")
+        if name in ("unit", "column"):
+            options.setdefault(name + "s", {}).update([value.rsplit("=", 1)])
+        elif name in ("missing", "trace"):
+            options.setdefault(name, []).append(value)
+        else:
+            options[name] = value
+    return options

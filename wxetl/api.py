@@ -102,6 +102,9 @@ class Warehouse:
         chosen = path or os.environ.get("WXETL_DB")
         #: The warehouse file.
         self.path = Path(chosen).expanduser().resolve() if chosen else own
+        self._named = [
+            word for flag, one in (("--db", path), ("--config", config)) if one for word in (flag, str(one))
+        ]
         self._opening = Opening(self.path, settings, file.absolute(), found, bool(named) or self.path == own)
         if self.path.is_dir():
             raise UsageError(f"{self.path} is a folder. Give --db a file name, such as weather.duckdb.")
@@ -165,7 +168,7 @@ class Warehouse:
         from wxetl.pipeline.ingest.survey import Plan
 
         def plan(project: Project) -> Plan:
-            settings, chosen = project.config.ingest, _paths(paths)
+            settings, chosen = project.ingest, _paths(paths)
             if (
                 not chosen
                 and stations is None
@@ -175,7 +178,7 @@ class Warehouse:
                     "Name the files or folders to read, or list them as [ingest] paths in wxetl.toml."
                 )
             listed = stations or (project.locate(settings.stations) if settings.stations else None)
-            return Plan(chosen, listed, settings, options, self.path.parent)
+            return Plan(chosen, listed, settings, options, self.path.parent, other_words=self._named)
 
         with self._settings() as project:
             planned = plan(project)
@@ -183,6 +186,13 @@ class Warehouse:
                 return preview(planned, project.config.budget, self.progress)
         with self._job(create=True) as job:
             return ingest(job, planned)
+
+    def _remember(self, pattern: str, **options: Any) -> Path:
+        """Add options for reading the files that fit `pattern` to wxetl.toml, and return its path."""
+        from wxetl.pipeline.ingest.questions import save_answers
+
+        with self._settings() as project:
+            return save_answers(project, self._opening, pattern, options)
 
     def download(self, source: str, data: str, stations: Stations = None, **options: Any) -> IngestResult:
         """Fetch "stations", "daily" or "latest" from "aemet" into the folder `output`, and ingest the files."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 
 class WxetlError(Exception):
@@ -38,17 +39,37 @@ class MissingExtraError(WxetlError):
 class InputError(WxetlError):
     """A file cannot be read: where, why, and what to do about it."""
 
-    def __init__(self, cause: str, remedy: str, line: int | None = None, file: str | None = None) -> None:
+    def __init__(
+        self,
+        cause: str,
+        remedy: str,
+        line: int | None = None,
+        file: str | None = None,
+        *,
+        fix: dict[str, Any] | None = None,
+    ) -> None:
         super().__init__(cause, remedy, line, file)
         self.cause, self.remedy, self.line, self.file = cause, remedy, line, file
+        #: Options of `ingest` that would settle it. Their values are guesses.
+        self.fix = fix or {}
+        #: What else is unsettled in the file.
+        self.others: list[InputError] = []
+        #: A command with all the guesses, if they are enough to load the file.
+        self.command: str | None = None
 
     def within(self, file: str) -> "InputError":
         """The same error, naming its file."""
-        return InputError(self.cause, self.remedy, self.line, self.file or file)
+        error = InputError(self.cause, self.remedy, self.line, self.file or file, fix=self.fix)
+        error.others, error.command = self.others, self.command
+        return error
 
     def __str__(self) -> str:
         place = ", ".join(part for part in (self.file, f"line {self.line}" if self.line else None) if part)
-        return f"{place + ': ' if place else ''}{self.cause}. {self.remedy}"
+        lines = [f"{place + ': ' if place else ''}{self.cause}. {self.remedy}"]
+        lines += [f"  Also, {other}" for other in self.others]
+        if self.command:
+            lines += ["  This loads it. What it adds is guessed, so check that first:", f"    {self.command}"]
+        return "\n".join(lines)
 
 
 class WxetlWarning(UserWarning):

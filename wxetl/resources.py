@@ -1,4 +1,4 @@
-"""Where the SQL and the templates are: inside the package in a wheel, beside it in a checkout."""
+"""Where the SQL, the templates and the profiles are: inside the package in a wheel, beside it in a checkout."""
 
 from pathlib import Path
 

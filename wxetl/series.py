@@ -35,6 +35,8 @@ class Flag(IntEnum):
     CORRECTED = 6
     DERIVED = 7
     FILLED = 8
+    #: Filled, interpolated or modelled by the publisher. It is an estimate, and wxetl makes no other.
+    MODELLED = 9
 
 
 @dataclass(frozen=True)

@@ -120,17 +120,28 @@ def _qualified(nouns: str, adjectives: str) -> str:
     return ",".join(f"{n} {a},{a} {n}" for n in nouns.split(",") for a in adjectives.split(","))
 
 
-_T = "t,ta,temp,tair,air temp,temperature,air temperature,temperatura,temperatur,lufttemperatur,airtc"
+_T = (
+    "t,ta,temp,tair,air temp,temperature,air temperature,temperatura,temperatur,lufttemperatur,airtc,temperatuur,"
+    "temp out,outdoor temperature,outside temperature,outtemp,temperatura aire,temperatura ar,temperature air,"
+    "suhu,температура,температура воздуха,气温,温度,気温,기온"
+)
 _RH = (
     "rh,hr,ur,humidity,relative humidity,rel humidity,humidite,humidite relative,humedad,humedad relativa,"
     "umidade,umidade relativa,luftfeuchte,luftfeuchtigkeit,relative feuchte,rel feuchte,feuchte,"
-    "relative luftfeuchte,relative luftfeuchtigkeit"
+    "relative luftfeuchte,relative luftfeuchtigkeit,outdoor humidity,outhumidity,umidita,kelembaban,"
+    "влажность,относительная влажность,湿度,相对湿度,相対湿度,습도,상대습도"
 )
-_WIND = "wind,wind speed,ws,vent,vitesse vent,viento,velocidad viento,vento,velocidade vento"
-_RAIN = "precip,precipitation,precipitations,precipitacion,precipitacao,rain,rainfall,pluie,lluvia,chuva"
-_MAX = "max,maximum,maximale,maxima,maximo,high"
-_MIN = "min,minimum,minimale,minima,minimo,low"
-_MEAN = "mean,avg,average,moy,moyenne,moyen,med,media,medio,mittel,mittlere"
+_WIND = (
+    "wind,wind speed,ws,vent,vitesse vent,viento,velocidad viento,vento,velocidade vento,"
+    "скорость ветра,风速,風速,풍속"
+)
+_RAIN = (
+    "precip,precipitation,precipitations,precipitacion,precipitacao,rain,rainfall,pluie,lluvia,chuva,pioggia,"
+    "precipitazione,neerslag,hujan,curah hujan,осадки,количество осадков,сумма осадков,降水量,降水,降雨量,雨量,강수량"
+)
+_MAX = "max,maximum,maximale,maxima,maximo,high,massima,maksimum,макс,максимальная,最高,日最高,최고"
+_MIN = "min,minimum,minimale,minima,minimo,low,мин,минимальная,最低,日最低,최저"
+_MEAN = "mean,avg,average,moy,moyenne,moyen,med,media,medio,mittel,mittlere,средняя,平均,日平均,평균"
 
 _BUILT_IN = (
     _temperature(
@@ -153,7 +164,7 @@ _BUILT_IN = (
         "precip", "Precipitation", "rain", "depth", "mm", "lwe_thickness_of_precipitation_amount", "sum",
         (0, 610), (0, 1900), _POSITIVE,
         "prcp,prec,pcp,ppt,pr,rr,rsk,ptot,regen,niederschlag,niederschlagshohe,niederschlagshoehe,"
-        f"{_RAIN},{_qualified(_RAIN, 'total,totale,totales,tot,sum,amount')}",
+        f"{_RAIN},{_qualified(_RAIN, 'total,totale,totales,tot,sum,amount,increment')}",
         Sizes(shift=20), step_limits=(0, 400), varies=(1, inf),
     ),
     _humidity("rhmax", "Maximum relative humidity", "max", f"rhx,{_qualified(_RH, _MAX)}"),

@@ -67,7 +67,7 @@ chosen AS (
     WHERE t.used >= t.expected * if(r.aggregate = 'sum', $min_share_total, $min_share) - 1e-9
         AND (t.variable = s.variable OR t.expected > 2.5)
     -- A logged extreme is better than the extreme of the means.
-    QUALIFY row_number() OVER (PARTITION BY l.series_id, t.day ORDER BY t.variable <> s.variable) = 1
+    QUALIFY row_number() OVER (PARTITION BY l.series_id, t.day ORDER BY t.variable <> s.variable, t.step_s) = 1
 ),
 bounded AS (
     SELECT

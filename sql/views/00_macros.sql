@@ -6,7 +6,7 @@ CREATE OR REPLACE MACRO wx.distance_km(lat1, lon1, lat2, lon2) AS
     ))) END;
 
 CREATE OR REPLACE MACRO wx.flag_name(flag) AS
-    ['trace', 'estimated', 'accumulated', 'suspect', 'failed', 'corrected', 'derived', 'filled'][nullif(flag, 0)];
+    ['trace', 'estimated', 'accumulated', 'suspect', 'failed', 'corrected', 'derived', 'filled', 'modelled'][nullif(flag, 0)];
 
 -- The direction of the mean of unit vectors, from their mean sine and cosine.
 CREATE OR REPLACE MACRO wx.direction(sine, cosine) AS (degrees(atan2(sine, cosine)) + 360) % 360;

@@ -7,8 +7,9 @@
 -- region: Province or state, where the source gives one
 -- wind_height: Height of the anemometer in metres, where known
 -- timezone: The zone of the station's local day, where given
+-- rain_day_ends: The time at which a date's rain is read, where the source says so; local unless it says UTC
 CREATE OR REPLACE VIEW stations AS
-SELECT station_id, name, lat, lon, elevation, region, wind_height, timezone FROM wx.stations;
+SELECT station_id, name, lat, lon, elevation, region, wind_height, timezone, rain_day_ends FROM wx.stations;
 
 CREATE OR REPLACE VIEW wx.station_sources AS
 SELECT r.*, f.path

@@ -1,7 +1,7 @@
 -- One row per reading, as it was read.
 -- time: UTC end of the interval; midnight for a daily value
 -- value: The reading in wxetl's unit
--- flag: What the source said of it: trace, estimated, accumulated, suspect, failed, corrected, derived or filled
+-- flag: What the source said of it: trace, estimated, accumulated, suspect, failed, corrected, derived, filled or modelled
 -- span: How many steps an accumulated total covers
 -- file: The file that it came from
 -- line: The line or row there

@@ -1,5 +1,5 @@
 -- One row per value that may enter a correlation or a fit: readings after quality control, without
--- totals over several steps or imported estimates (flags 7 and 8), and days derived from readings alone.
+-- totals over several steps or imported estimates (flags 7 to 9), and days derived from readings alone.
 CREATE OR REPLACE VIEW wx.checked AS
 SELECT o.series_id, o.time, coalesce(a.value, o.value) AS value
 FROM wx.observations AS o

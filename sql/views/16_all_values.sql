@@ -54,14 +54,14 @@ layered AS (
 SELECT
     series_id, time,
     CASE origin WHEN 'estimated' THEN estimate WHEN 'derived' THEN derived ELSE checked END AS value,
-    CASE WHEN flag < 6 THEN raw END AS raw,
+    CASE WHEN flag < 6 OR flag = 9 THEN raw END AS raw,
     CASE
-        WHEN origin = 'imported' THEN ['corrected', 'derived', 'estimated'][flag::INTEGER - 5]
+        WHEN origin = 'imported' THEN ['corrected', 'derived', 'estimated', 'estimated'][flag::INTEGER - 5]
         ELSE origin
     END AS origin,
     CASE origin
         WHEN 'estimated' THEN method WHEN 'derived' THEN derivation WHEN 'corrected' THEN rule
-        WHEN 'imported' THEN 'imported'
+        WHEN 'imported' THEN CASE flag WHEN 9 THEN 'publisher' ELSE 'imported' END
     END AS method,
     CASE origin WHEN 'estimated' THEN lower WHEN 'derived' THEN derived_lower END AS lower,
     CASE origin WHEN 'estimated' THEN upper WHEN 'derived' THEN derived_upper END AS upper,
@@ -71,7 +71,7 @@ SELECT
     -- That the night is dark is no estimate.
     CASE
         WHEN origin = 'estimated' THEN (method <> 'night')::DOUBLE WHEN origin = 'derived' THEN share_estimated
-        WHEN origin = 'imported' THEN (flag = 8)::DOUBLE WHEN origin <> 'missing' THEN 0
+        WHEN origin = 'imported' THEN (flag >= 8)::DOUBLE WHEN origin <> 'missing' THEN 0
     END AS share_estimated,
     CASE origin
         WHEN 'estimated' THEN (basis = 'climate' AND method <> 'night')::DOUBLE WHEN 'derived' THEN share_climate ELSE 0

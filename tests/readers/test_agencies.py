@@ -191,13 +191,13 @@ def test_climate_data_online_needs_its_units(wh):
     assert readings(wh) == [(1, "precip", 0, "trace", None), (1, "tmax", 10, None, None)]
 
 
-def test_toa5_needs_a_mapping_which_settings_can_keep():
-    text = '"TOA5","Mast","CR1000"\n"TIMESTAMP","RECORD","AirT","PTemp"\n"TS","RN","Deg F","Deg C"\n"","","Avg","Smp"\n'
+def test_a_loggers_own_names_need_a_mapping_which_settings_can_keep():
+    text = '"TOA5","Mast","CR1000"\n"TIMESTAMP","RECORD","T2","PTemp"\n"TS","RN","Deg F","Deg C"\n"","","Avg","Smp"\n'
     text += '"2020-01-01 01:00:00",1,50,3\n"2020-01-01 02:00:00",1,"NAN",3\n"2020-01-01 03:00:00",0,-7999,3\n'
-    assert "AirT (Deg F), PTemp (Deg C). Map them like" in refusal(wxetl.open(), "logs/a.dat", text)
+    assert "(T2 (Deg F), PTemp (Deg C)) is a known variable" in refusal(wxetl.open(), "logs/a.dat", text)
     write(
         "wxetl.toml",
-        '[[ingest.files]]\npattern = "logs/*.dat"\ntimezone = "UTC"\ncolumns = { AirT = "tmean" }\n',
+        '[[ingest.files]]\npattern = "logs/*.dat"\ntimezone = "UTC"\ncolumns = { T2 = "tmean" }\n',
     )
     assert wxetl.open().ingest("logs").unused == ["PTemp"]
     assert readings(wxetl.open()) == [(1, "tmean", 10, None, None)]

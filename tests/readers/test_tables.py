@@ -289,7 +289,7 @@ def test_one_id_80_km_apart_is_refused(wh):
 def test_a_header_without_rows_and_ids_that_look_like_numbers(wh):
     write("in/a.csv", "station_id,date,tmax\n")
     write("in/b.csv", "station_id,date,tmax\n0016A,2020-01-01,1\n000123,2020-01-01,2\n")
-    assert "in/a.csv: it has a header but no readings." in wh.ingest("in").warnings
+    assert "in/a.csv: it has a header but no readings." in str(wh.ingest("in").refused[0])
     assert wh.fill().stations == ["000123", "0016A"]
 
 
@@ -326,6 +326,6 @@ def test_a_cell_that_begins_like_a_loggers_header_makes_no_logger_file(wh):
 
 def test_a_name_that_rests_on_a_guessed_code_page_gets_a_warning(wh):
     path = write("a.csv", "station_id,date,tmax\nОмск,2020-01-01,1\n".encode("cp1251"))
-    assert "read as cp1252, which gives 'Îìñê'" in wh.ingest(path, dry_run=True).warnings[0]
+    assert "read as cp1251, which gives 'Омск'" in wh.ingest(path, dry_run=True).warnings[0]
     settled = wh.ingest(path, dry_run=True, encoding="cp1251")
     assert (settled.stations, settled.warnings) == (["Омск"], [])

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from wxetl.cli.asking import ask_and_load
 from wxetl.cli.options import WORKS, Options, option, takes
 from wxetl.cli.printing import count, progress_bars, say, table, warn
 from wxetl.cli.session import warehouse
@@ -38,12 +40,21 @@ def ingest(
     """
     with warehouse(options) as opened:
         result = opened.ingest(paths or (), stations=stations, dry_run=dry_run, **options)
-    for preview in result.previews:
-        _show_preview(preview)
-    show_ingest(result, dry_run)
-    if not (result.loaded or result.unchanged or result.refused):
-        raise UsageError("No weather file was found there. To see why a file is passed over, name it alone.")
-    if result.refused:
+        for preview in result.previews:
+            _show_preview(preview)
+        if result.starter:
+            say(f"A profile to start from, for --profile FILE:\n\n{result.starter}")
+        show_ingest(result, dry_run)
+        if not (result.loaded or result.unchanged or result.refused):
+            raise UsageError(
+                "No weather file was found there. To see why a file is passed over, name it alone."
+            )
+        left = len(result.refused)
+        for error in result.refused if sys.stdin.isatty() and sys.stderr.isatty() and not dry_run else ():
+            if again := ask_and_load(opened, error, stations, options):
+                show_ingest(again)
+                left -= not again.refused
+    if left:
         raise typer.Exit(3)
 
 
@@ -55,6 +66,7 @@ def _show_preview(preview: Preview) -> None:
         sources = {
             "option": "as given",
             "format": "by the format",
+            "source": "as is usual for the source",
             "file": "from the file",
             "assumed": "assumed",
         }
@@ -83,6 +95,12 @@ def show_ingest(result: IngestResult, dry_run: bool = False) -> None:
     say("; ".join(parts) + ".")
     if result.unused and not dry_run:
         warn([f"columns not used: {', '.join(result.unused)}. To use one: --column NAME=VARIABLE."], "Note")
+    if result.assumed and not dry_run:
+        units = ", ".join(f"{name} in {unit}" for name, unit in result.assumed.items())
+        warn(
+            [f"where no unit is stated, it was assumed: {units}. To give another: --unit VARIABLE=UNIT."],
+            "Note",
+        )
     warn(result.warnings)
     warn(result.refused, "Refused", most=None)
 

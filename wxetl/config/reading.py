@@ -37,8 +37,11 @@ class ReadOptions(Section):
     """How to read a file, where it does not say."""
 
     format: str | None = option(None, "The format, where content does not tell.", "NAME")
+    profiles: Words = option(
+        [], "A source's profile, tried before the built-in ones.", "FILE", flag="--profile"
+    )
     columns: dict[str, str] = option(
-        {}, "What a column is, such as Tx=tmax.", "NAME=VARIABLE", flag="--column"
+        {}, "What a column is, by name or number: Tx=tmax, 1=date.", "NAME=VARIABLE", flag="--column"
     )
     units: dict[str, str] = option(
         {}, "A variable's unit in the file, such as tmax=F.", "VARIABLE=UNIT", flag="--unit"
@@ -47,10 +50,11 @@ class ReadOptions(Section):
         None, "For files that state no units.", "us|metric|tenths"
     )
     missing: Words = option([], "Another code for missing.", "CODE")
+    trace: Words = option([], "Another code for a trace of rain, such as -1.", "CODE")
     date_format: str | None = option(None, "Such as %d/%m/%Y.", "LAYOUT")
     decimal: Literal[".", ","] | None = option(None, "The decimal mark.", ".|,")
     encoding: Annotated[str, parses(lambda name: _codec(name))] | None = option(
-        None, "Such as cp1250. Default: UTF-8 or UTF-16, else cp1252.", "NAME"
+        None, "Such as cp1250. Default: found from the text.", "NAME"
     )
     sheet: str | None = option(None, "Only this sheet of a workbook.", "NAME")
     variable: VariableName | None = option(None, "The variable, if each column is a station.", "NAME")
@@ -60,7 +64,7 @@ class ReadOptions(Section):
     step: Annotated[str, parses(parse_step)] | None = option(
         None, "Such as 10min, 1h or 1d. Default: found from the stamps.", "LENGTH"
     )
-    start: str | None = option(None, "The first stamp of a bare column of numbers.", "TIME")
+    start: str | None = option(None, "The first stamp of a bare column, or of a calendar.", "TIME")
     station_id: Annotated[str, Field(min_length=1)] | None = option(
         None, "The station, for a file of one.", "ID"
     )

@@ -5,8 +5,9 @@ import os
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
-from wxetl.config import FILE_NAME, Config, Edit, load_config
+from wxetl.config import FILE_NAME, Config, Edit, IngestSettings, ReadOptions, load_config
 from wxetl.errors import UsageError, WxetlWarning
 from wxetl.pipeline.released import settings_of_0_1
 from wxetl.variables import Variable, declared
@@ -15,6 +16,7 @@ from wxetl.warehouse.store import Store
 
 #: These say how to reach the warehouse and what to spend on it. They are not stored.
 MACHINE = {"db", "wait", "workers", "memory_limit", "scheduler"}
+_Options = TypeVar("_Options", bound=ReadOptions)
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,18 @@ class Project:
 
     def locate(self, path: str) -> Path:
         return self.base / Path(path).expanduser()
+
+    @property
+    def ingest(self) -> IngestSettings:
+        """With its profiles located."""
+
+        def located(options: _Options) -> _Options:
+            paths = [str(self.locate(path)) for path in options.profiles]
+            return options.model_copy(update={"profiles": paths}) if paths else options
+
+        return located(self.config.ingest).model_copy(
+            update={"files": [*map(located, self.config.ingest.files)]}
+        )
 
 
 def project_of(opening: Opening, store: Store | None) -> Project:

@@ -44,6 +44,10 @@ class IngestResult:
     table: pl.DataFrame | None = None
     #: Filled by a dry run only.
     previews: list[Preview] = field(default_factory=list)
+    #: By a dry run too: a profile to start from, for the first table of no known source.
+    starter: str = ""
+    #: The unit taken for each variable that some file gave without one.
+    assumed: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass

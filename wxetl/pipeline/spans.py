@@ -1,5 +1,6 @@
 """What a fill covers."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
@@ -36,11 +37,23 @@ def fill_spans(
         for daily in (True, False)
     }
     spans = {}
-    for key, entries in catalog.records(station_ids).items():
+    records = catalog.records(station_ids)
+    steps: dict[str, list[Entry]] = defaultdict(list)
+    for (station_id, step), entries in records.items():
+        steps[station_id] += entries if step < DAY else []
+    for key, entries in records.items():
         first, last, step = min(e.first for e in entries), max(e.last for e in entries), key[1]
         silence = network_last[step == DAY] - last
         last += silence // step * step if silence <= CLOSED_DAYS * DAY else 0
         start, end = day_bounds(settings.start, settings.end, entries[0])
+        start, end = first if start is None else start, last if end is None else end
+        # Where a logger's step has changed, each step keeps to its own time. The gap between goes to the earlier.
+        names = {entry.variable for entry in entries}
+        for other in (e for e in steps[key[0]] if step < DAY and e.step != step and e.variable in names):
+            if other.first > first:
+                end = min(end, first + (other.first - other.step - first) // step * step)
+            else:
+                start = max(start, first)
         if chosen_entries(entries, settings):
-            spans[key] = (first if start is None else start, last if end is None else end)
+            spans[key] = (start, end)
     return {key: span for key, span in spans.items() if span[0] <= span[1]}

@@ -7,22 +7,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import polars as pl
 
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
-from wxetl.readers import limits
+from wxetl.readers import encodings, limits
 from wxetl.readers.shapes import NotDataError
 from wxetl.readers.sources import Source
 from wxetl.readers.table.headers import plain_words
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _HEAD_BYTES = 1 << 16
+_LETTERS, _FIGURES = re.compile(r"[^\W\d_]"), re.compile(r"\d+")
 
 
 @dataclass
@@ -30,41 +25,56 @@ class Document:
     source: Source
     data: bytes
     options: ReadOptions
+    #: For a sheet of a workbook, whose `data` is its cells with tabs between: its name.
+    sheet: str | None = None
+    #: For Parquet, whose `data` is the header alone: the rows.
+    frame: pl.DataFrame | None = None
 
     @cached_property
     def encoding(self) -> str:
-        for mark, name in _MARKS:
-            if self.data.startswith(mark):
-                return name
-        if self.options.encoding:
-            return self.options.encoding
-        start = self.data[:400]
-        for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):
-            if (
-                start[offset::2].count(0) > len(start) / 3
-                and start[1 - offset :: 2].count(0) < len(start) / 20
-            ):
-                return name
-        try:
-            self.data.isascii() or self.data.decode("utf-8")
-        except UnicodeDecodeError:
-            return "cp1252"
-        return "utf-8"
+        return encodings.marked(self.data) or self.options.encoding or encodings.guessed(self.data)
+
+    @property
+    def delimiters(self) -> str:
+        """Those that may part its cells. A blank stands for any run of blanks."""
+        return "\t;,| " if self.sheet is None and self.frame is None else "\t"
 
     def doubts(self, texts: Iterable[str | None]) -> list[str]:
         """A note, if one of these texts from the file depends on a code page that was guessed."""
         odd = next((text for text in texts if text and not text.isascii()), None)
-        if odd is None or self.options.encoding or self.encoding != "cp1252":
+        if odd is None or self.options.encoding or self.encoding not in encodings.CODE_PAGES:
             return []
-        if odd.encode("cp1252", "replace") not in self.data:  # it is from a workbook, or the file's name
+        if odd.encode(self.encoding, "replace") not in self.data:  # it is from a workbook, or the file's name
             return []
-        return [f"it is not UTF-8, and was read as cp1252, which gives '{odd}'. --encoding settles that"]
+        return [
+            f"it is not UTF-8, and was read as {self.encoding}, which gives '{odd}'. --encoding settles that"
+        ]
 
     @cached_property
     def head(self) -> list[str]:
         """The first lines, for telling formats apart. This never fails."""
         text = self.data[:_HEAD_BYTES].decode(self.encoding, "replace").lstrip("\ufeff")
         return re.split(r"\r*\n|\r", text, maxsplit=limits.HEAD_LINES)[: limits.HEAD_LINES]
+
+    @cached_property
+    def worded(self) -> list[int]:
+        """Which of the first lines have more letters than figures, as a header has."""
+        return [
+            at
+            for at, line in enumerate(self.head)
+            if len(_LETTERS.findall(line[:400])) > len(_FIGURES.findall(line[:400]))
+        ]
+
+    @cached_property
+    def splittings(self) -> list[tuple[int, str, str]]:
+        """Each way to cut a worded line: its place, the delimiter, and the cells as lines of plain words."""
+        found = []
+        for at in self.worded:
+            line = self.head[at][:6000]
+            for delimiter in (mark for mark in self.delimiters if mark in line):
+                cells = (" ".join(plain_words(cell)) for cell in line.split(delimiter))
+                found.append((at, delimiter, "\n".join(cells)))
+        return found
 
     @cached_property
     def openings(self) -> list[tuple[int, str]]:
@@ -86,10 +96,12 @@ class Document:
     def utf8(self) -> bytes:
         """The text as UTF-8, with plain line feeds."""
         data = self.data
-        if self.encoding != "utf-8" or self.options.encoding:
+        if self.encoding != "utf-8" or not data.isascii():
             try:
                 # Five bytes have no letter in cp1252; other code pages use them.
                 errors = "replace" if self.encoding == "cp1252" else "strict"
+                if self.encoding.startswith("utf-8") and not self.options.encoding:
+                    errors = encodings.STRAYS
                 data = data.decode(self.encoding, errors).encode()
             except UnicodeError as error:
                 raise InputError(
@@ -101,7 +113,7 @@ class Document:
             data = data.replace(codecs.BOM_UTF8, b"")
         if b"\r" in data:
             data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        data = data.rstrip(b"\x1a")
+        data = data.replace(b"\n\x1a", b"\n").rstrip(b"\x1a")
         _check_text(data)
         return data
 

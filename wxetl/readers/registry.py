@@ -9,29 +9,42 @@ from typing import TYPE_CHECKING, Any
 from wxetl.config import ReadOptions
 from wxetl.errors import UsageError, suggest
 from wxetl.files import meteoland
+from wxetl.readers import profiles
 from wxetl.readers.sources import Source
 
 if TYPE_CHECKING:
     from wxetl.readers.document import Document
     from wxetl.readers.shapes import Content
 
+#: Their identifiers are the user's own, so they can name a station of any source.
+USERS_FORMATS = ("table", "column", "toa5", "what", "meteoland")
+
 
 @dataclass(frozen=True)
 class Format:
     name: str
-    #: It has `recognises` and `read`; for an agency's station list, `recognises_list` and `read_list`.
-    module: str
-    #: Names of the station lists that are looked for beside a data file.
-    lists: tuple[str, ...] = ()
+    #: It has `recognises` and `read`; for an agency's station list, `recognises_list` and `read_list`. Without one,
+    #: the format is the profile of its name.
+    module: str | None = None
+    list_names: tuple[str, ...] = ()
     #: For a station list: the format whose stations it describes, or "" for any.
     describes: str | None = None
     #: The format whose identifiers it shares, if not its own.
     family: str | None = None
 
+    @property
+    def lists(self) -> tuple[str, ...]:
+        """Names of the station lists that are looked for beside a data file."""
+        return self.list_names if self.module else tuple(profiles.built_in(self.name).lists)
+
     def recognises(self, document: Document) -> bool:
+        if self.module is None:
+            return profiles.match(profiles.built_in(self.name), document) is not None
         return self._function("recognises")(document)
 
     def read(self, document: Document) -> Content:
+        if self.module is None:
+            return import_module("wxetl.readers.table.pages").read(document, self.name)
         return self._function("read")(document)
 
     def _function(self, name: str) -> Any:
@@ -40,27 +53,22 @@ class Format:
 
 _FORMATS = (
     Format("aemet-stations", "agencies.aemet", describes="aemet"),
-    Format("aemet", "agencies.aemet", lists=("inventario*.json",)),
-    Format("toa5", "agencies.toa5", lists=("stations.csv",)),
-    Format("eccc", "agencies.eccc"),
+    Format("aemet", "agencies.aemet", ("inventario*.json",)),
+    Format("dwd-stations", "agencies.dwd", describes="dwd"),
+    *map(Format, profiles.names()),
     Format("what", "agencies.what"),
     Format("ghcnd-stations", "agencies.ghcnd", describes="ghcnd"),
-    Format("ghcnd", "agencies.ghcnd", lists=("ghcnd-stations.txt",)),
-    Format("cdo", "agencies.cdo", lists=("ghcnd-stations.txt",), family="ghcnd"),
+    Format("ghcnd", "agencies.ghcnd", ("ghcnd-stations.txt",)),
+    Format("cdo", "agencies.cdo", ("ghcnd-stations.txt",), family="ghcnd"),
     Format("ecad-stations", "agencies.ecad", describes="ecad"),
-    Format("ecad", "agencies.ecad", lists=("stations.txt",)),
-    Format("dwd-stations", "agencies.dwd", describes="dwd"),
-    Format("dwd", "agencies.dwd", lists=("Metadaten_Geographie_*.txt", "Stationsmetadaten_*.txt")),
-    Format("knmi", "agencies.knmi", lists=("stations.csv",)),
-    Format("meteofrance", "agencies.meteofrance"),
-    Format("inmet", "agencies.inmet"),
+    Format("ecad", "agencies.ecad", ("stations.txt",)),
     Format("bom-stations", "agencies.bom", describes="bom"),
-    Format("bom", "agencies.bom", lists=("*_Note.txt",)),
+    Format("bom", "agencies.bom", ("*_Note.txt",)),
     Format("meteoland-stations", "agencies.meteoland", describes="meteoland"),
-    Format("meteoland", "agencies.meteoland", lists=(meteoland.INDEX,)),
+    Format("meteoland", "agencies.meteoland", (meteoland.INDEX,)),
     Format("column", "table.bare_column"),
     Format("stations", "table.station_list", describes=""),
-    Format("table", "table.general", lists=("stations.csv",)),
+    Format("table", "table.pages", ("stations.csv",)),
 )
 FORMATS = {entry.name: entry for entry in _FORMATS}
 
@@ -74,10 +82,10 @@ def named_format(name: str) -> Format:
 def format_of(source: Source, data: bytes, options: ReadOptions) -> Format:
     """By content. --format applies to data files only, so that the lists beside them are still found."""
     from wxetl.readers.document import Document
-    from wxetl.readers.table.finding import is_parquet, is_workbook
+    from wxetl.readers.table.books import is_binary
 
     document = Document(source, data, options)
-    binary = is_parquet(document) or is_workbook(document)
-    binary = binary or (options.start is not None and FORMATS["stations"].recognises(document))
-    found = next(entry for entry in (_FORMATS[-2:] if binary else _FORMATS) if entry.recognises(document))
+    plain = is_binary(document) or profiles.users_match(document) is not None
+    plain = plain or (options.start is not None and FORMATS["stations"].recognises(document))
+    found = next(entry for entry in (_FORMATS[-2:] if plain else _FORMATS) if entry.recognises(document))
     return named_format(options.format) if options.format and found.describes is None else found

@@ -36,6 +36,9 @@ class StationRecord:
     timezone: str | None = None
     first_date: date | None = None
     last_date: date | None = None
+    #: The zone of the file's stamps, where that is a local one.
+    stamp_zone: str | None = None
+    rain_day_ends: str | None = None
 
 
 @dataclass(frozen=True)
@@ -46,12 +49,15 @@ class Column:
     variable: str
     values: Floats
     unit: Unit
-    unit_from: Literal["option", "format", "file", "assumed"] = "file"
+    #: format: the source has no other. source: it is the source's usual one.
+    unit_from: Literal["option", "format", "source", "file", "assumed"] = "file"
     flags: Flags | None = None
     #: Steps that each reading covers; 0 or 1 for the usual single step.
     spans: Ints | None = None
     #: The file's own unit, where an option says otherwise.
     overruled: str | None = None
+    #: It is a running total, which starts again each day or at other times.
+    counter: Literal["day", "total"] | None = None
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,10 @@ class Sheet:
     columns: list[Column]
     #: The format's own step, if it has a fixed one.
     step: int | None = None
+    #: The zone of local stamps, if the file or its source settles it.
+    zone: str | None = None
+    #: start: a stamp begins its interval. closing: even a day is stamped at its end, at the next midnight.
+    marks: Literal["end", "start", "closing"] = "end"
 
 
 @dataclass
@@ -72,6 +82,10 @@ class Content:
     stations: list[StationRecord] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    #: Who gave out the stations' identifiers, if not the format's publisher. "table" is the user.
+    issuer: str | None = None
+    #: What each used column of a table was taken for.
+    roles: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -91,11 +105,13 @@ class Readings:
 
 
 @contextmanager
-def unless_minor(variable: str, notes: list[str], insist: bool = False) -> Iterator[None]:
+def unless_minor(
+    variable: str, notes: list[str], insist: bool = False, optional: bool = False
+) -> Iterator[None]:
     """A minor variable's column that cannot be read becomes a note, so that the temperatures beside it load."""
     try:
         yield
     except InputError as error:
-        if insist or not VARIABLES[variable].minor:
+        if insist or not (optional or VARIABLES[variable].minor):
             raise
         notes.append(f"{variable} was left out: {error}".removesuffix("."))

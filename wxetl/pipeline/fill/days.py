@@ -66,7 +66,10 @@ def _extent(entries: list[Entry]) -> Span:
 def _derive(
     store: Store, config: Config, catalog: Catalog, series_ids: SeriesIds, stretches: dict[str, Span | None]
 ) -> None:
-    records = {i: entries for (i, step), entries in catalog.records(stretches).items() if step < DAY}
+    records: dict[str, list[Entry]] = {}
+    for (station_id, step), entries in catalog.records(stretches).items():
+        if step < DAY:
+            records.setdefault(station_id, []).extend(entries)
     days, ranges = [], []
     for station_id, stretch in stretches.items():
         own = []

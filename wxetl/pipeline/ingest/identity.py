@@ -1,16 +1,18 @@
-"""Keeping one identifier to one station: one place, and one sub-daily step."""
+"""Keeping one identifier to one station: one source, one place, and one sub-daily step at a time."""
 
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
-from itertools import product
+from itertools import combinations, product
+from typing import NamedTuple
 
 from wxetl.errors import InputError
 from wxetl.physics.earth import distance_km
 from wxetl.pipeline.ingest.survey import Item
 from wxetl.readers import limits
-from wxetl.readers.shapes import Content, Grid, Readings
-from wxetl.series import DAY, step_name
+from wxetl.readers.registry import USERS_FORMATS
+from wxetl.readers.shapes import Content, Grid, Readings, StationRecord
+from wxetl.series import DAY, stamp, step_name
 from wxetl.warehouse.store import Store
 
 #: Coordinates given to two decimals can be this far from the same ones given in full.
@@ -28,49 +30,102 @@ class _Position:
     last: date | None
 
 
+class _Reach(NamedTuple):
+    path: str
+    variable: str
+    step: int
+    first: int
+    last: int
+
+
 class Identities:
     def __init__(self, store: Store | None) -> None:
         self._positions: dict[str, list[_Position]] = defaultdict(list)
         for station_id, *fields in store.rows("ingest/positions") if store else ():
             self._positions[station_id].append(_Position(*fields))
-        self.grids: dict[str, Grid] = (
-            {row[0]: row[1:] for row in store.rows("catalog/grids")} if store else {}
-        )
-        self._sole_files = dict(store.rows("ingest/sole_files")) if store else {}
+        self.grids: dict[str, list[Grid]] = defaultdict(list)
+        for station_id, step, phase in store.rows("catalog/grids") if store else ():
+            self.grids[station_id].append((step, phase))
+        self._store = store
+        self._listed: dict[str, StationRecord] = {}
+        #: What the files of this command cover, by station.
+        self._reaches: dict[str, list[_Reach]] = defaultdict(list)
 
-    def admit(self, item: Item, content: Content, series: list[Readings]) -> list[str]:
-        """Take note of a file's stations, and return warnings. Raises if one is not the station of that id."""
-        assert item.format is not None
-        family = item.format.describes if item.is_list else item.format.family or item.format.name
-        fresh: dict[str, list[_Position]] = defaultdict(list)
-        for r in content.stations:
-            lat, lon = (
-                (r.lat, r.lon)
-                if item.options.lat is None or item.is_list
-                else (item.options.lat, item.options.lon)
+    def is_new(self, station_id: str) -> bool:
+        return not any(p.has_data for p in self._positions[station_id])
+
+    def position(
+        self, item: Item, content: Content, station_id: str
+    ) -> tuple[float, float, float | None] | None:
+        """Latitude, longitude and elevation, as far as they are known while the files are read."""
+        own = (r for r in content.stations if r.station_id == station_id)
+        for one in (item.options, self._listed.get(station_id), *own):
+            if one and one.lat is not None and one.lon is not None:
+                return one.lat, one.lon, one.elevation
+        return None
+
+    def others_numbers(self, item: Item, content: Content) -> dict[str, str]:
+        """A new identifier for each station whose own one names another source's station already."""
+        family, names = family_of(item, content), {}
+        for record in content.stations if family not in USERS_FORMATS and not item.options.station_id else ():
+            station_id, spare = record.station_id, f"{record.station_id}_{family}"
+            rivals = [
+                p for p in self._positions[station_id]
+                if p.has_data and p.path != item.key and p.family not in (family, *USERS_FORMATS)
+            ]  # fmt: skip
+            here = record.lat is not None and any(
+                p.lat is not None and distance_km(p.lat, p.lon, record.lat, record.lon) <= _ROUNDING_KM
+                for p in rivals
             )
-            fresh[r.station_id].append(
-                _Position(family, not item.is_list, item.key, lat, lon, r.first_date, r.last_date)
-            )
-        grids = {
-            s.station_id: (s.step, int(s.seconds[0] % s.step))
-            for s in series
-            if s.step < DAY and s.seconds.size
-        }
-        for station_id, grid in grids.items():
-            known = self.grids.get(station_id, grid)
-            if known != grid and self._sole_files.get(station_id) != item.key:
-                raise InputError(
-                    f"station {station_id} has {_grid_name(known)} in the warehouse, and {_grid_name(grid)} here",
-                    "A station has one sub-daily step: load this file under another --station-id.",
-                )
-        notes = (
-            [] if item.is_list else [n for s, new in fresh.items() for n in self._compare(s, new, item.key)]
-        )
-        self.grids |= grids
-        for station_id, new in fresh.items() if family else ():
+            if self._positions[spare] or (rivals and not here):
+                names[station_id] = spare
+        return names
+
+    def check(self, item: Item, content: Content, series: list[Readings]) -> list[str]:
+        """Warnings on a file's stations. Raises if one is not the station of that id."""
+        for station_id, own in _reaches(item, series).items():
+            self._check_steps(station_id, own)
+        fresh = {} if item.is_list else _positions(item, content)
+        return [
+            note for station_id, new in fresh.items() for note in self._compare(station_id, new, item.key)
+        ]
+
+    def admit(self, item: Item, content: Content, series: list[Readings]) -> None:
+        for station_id, own in _reaches(item, series).items():
+            self._reaches[station_id] += own
+            known = dict(self.grids[station_id])
+            self.grids[station_id] += {r.step: r.first % r.step for r in own if r.step not in known}.items()
+        if item.is_list:
+            self._listed |= {record.station_id: record for record in content.stations}
+        for station_id, new in _positions(item, content).items() if family_of(item, content) else ():
             self._positions[station_id] = [p for p in self._positions[station_id] if p.path != item.key] + new
-        return notes
+
+    def _check_steps(self, station_id: str, new: list[_Reach]) -> None:
+        """Steps may follow each other, or hold different variables. No time may have two values of one."""
+        if len({step for step, _ in self.grids[station_id]} | {reach.step for reach in new}) < 2:
+            return
+        read = {reach.path for reach in (*new, *self._reaches[station_id])}
+        stored = self._store.rows("ingest/reaches", station_id=station_id) if self._store else []
+        by_step = defaultdict(list)
+        for reach in (
+            *new,
+            *self._reaches[station_id],
+            *(_Reach(*row) for row in stored if row[0] not in read),
+        ):
+            by_step[reach.step].append(reach)
+        for a, b in combinations(by_step.values(), 2):
+            shared = {reach.variable for reach in a} & {reach.variable for reach in b}
+            begin, end = (
+                max(min(r.first for r in c) for c in (a, b)),
+                min(max(r.last for r in c) for c in (a, b)),
+            )
+            if shared and begin < end:
+                raise InputError(
+                    f"station {station_id} has {min(shared)} around {stamp(begin)} at a step of {step_name(a[0].step)} "
+                    f"here, and of {step_name(b[0].step)} in {b[0].path}",
+                    "A variable has one sub-daily step at a time: load this file under another --station-id.",
+                    fix={"station_id": f"{station_id}_{step_name(a[0].step).replace(' ', '')}"},
+                )
 
     def _compare(self, station_id: str, new: list[_Position], path: str) -> list[str]:
         others = [p for p in self._positions[station_id] if p.path != path]
@@ -98,6 +153,7 @@ class Identities:
             raise InputError(
                 f"station {station_id} is at {where}, {apart(pair):.0f} km apart, so these are two stations",
                 "Load this file under another --station-id, or correct the coordinates.",
+                fix={"station_id": f"{station_id}_2"},
             )
         return [
             f"station {station_id} moved {apart(pair):.1f} km: {where}. The latest position is used; see "
@@ -105,5 +161,30 @@ class Identities:
         ]
 
 
-def _grid_name(grid: Grid) -> str:
-    return f"a step of {step_name(grid[0])}" + (f", {step_name(grid[1])} past" if grid[1] else "")
+def family_of(item: Item, content: Content) -> str | None:
+    """Whose identifiers a file has. None for the user's list, which describes any."""
+    assert item.format is not None
+    return (
+        (item.format.describes or None)
+        if item.is_list
+        else content.issuer or item.format.family or item.format.name
+    )
+
+
+def _positions(item: Item, content: Content) -> dict[str, list[_Position]]:
+    found, family, given = defaultdict(list), family_of(item, content), item.options
+    for r in content.stations:
+        lat, lon = (r.lat, r.lon) if given.lat is None or item.is_list else (given.lat, given.lon)
+        found[r.station_id].append(
+            _Position(family, not item.is_list, item.key, lat, lon, r.first_date, r.last_date)
+        )
+    return found
+
+
+def _reaches(item: Item, series: list[Readings]) -> dict[str, list[_Reach]]:
+    found = defaultdict(list)
+    for s in (s for s in series if s.step < DAY and s.seconds.size):
+        found[s.station_id].append(
+            _Reach(item.key, s.variable, s.step, int(s.seconds[0]), int(s.seconds[-1]))
+        )
+    return found

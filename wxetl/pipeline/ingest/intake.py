@@ -10,10 +10,17 @@ from wxetl.errors import InputError
 from wxetl.pipeline.execution.job import Progress
 from wxetl.pipeline.execution.threads import in_threads
 from wxetl.pipeline.ingest.identity import Identities
-from wxetl.pipeline.ingest.survey import Item, Survey, signature_of
+from wxetl.pipeline.ingest.nearby import check_nearby
+from wxetl.pipeline.ingest.questions import whole_refusal
+from wxetl.pipeline.ingest.starter import starter_profile
+from wxetl.pipeline.ingest.survey import Item, Plan, Survey, signature_of
+from wxetl.pipeline.results import IngestResult
 from wxetl.readers.document import Document
 from wxetl.readers.normalise.tidy import tidy
 from wxetl.readers.shapes import Content, Grid, NotDataError, Readings
+from wxetl.readers.table.stated import offset_name
+from wxetl.series import DAY
+from wxetl.variables import VARIABLES
 from wxetl.warehouse.store import Store
 
 
@@ -30,29 +37,37 @@ class Parsed:
 
 
 def accepted(
-    found: Survey, store: Store | None, budget: Budget, progress: Progress, unattended: bool
+    plan: Plan, found: Survey, store: Store | None, budget: Budget, progress: Progress, dry_run: bool = False
 ) -> Iterator[Parsed]:
     """The files that can be loaded. What becomes of each is added to the survey's result."""
     identities, result, stations = Identities(store), found.result, set()
+
+    def retried(item: Item) -> Parsed:
+        parsed = _checked(_parse(item, identities.grids), identities, store)
+        if dry_run:
+            _offer_starter(parsed, result)
+        return parsed
+
     progress("Reading", 0, len(found.due))
-    parse = partial(_parse, grids=dict(identities.grids))
+    parse = partial(_parse, grids={station_id: list(grids) for station_id, grids in identities.grids.items()})
     for done, parsed in enumerate(in_threads(parse, found.due, budget), 1):
         item = parsed.item
-        if parsed.error and "step cannot be told" in parsed.error.cause:
-            parsed = _parse(item, identities.grids)  # an earlier file may have told
+        if _rests_on_earlier(parsed, identities.grids):
+            parsed = _parse(item, identities.grids)
         try:
-            if parsed.error:
-                raise parsed.error
-            notes = parsed.content.notes + identities.admit(item, parsed.content, parsed.series)
+            parsed = _checked(parsed, identities, store)
         except InputError as error:
             if isinstance(error, NotDataError) and not item.source.named and item.key not in found.known:
                 result.passed_over.append(str(item.source))
             else:
-                result.refused.append(error.within(str(item.source)))
+                whole = whole_refusal(error, item, retried, plan.given, plan.other_words)
+                result.refused.append(whole.within(str(item.source)))
         else:
+            identities.admit(item, parsed.content, parsed.series)
+            notes = parsed.content.notes
             if left_out := sorted(found.barred & {one.station_id for one in parsed.series}):
                 parsed = replace(parsed, series=[s for s in parsed.series if s.station_id not in left_out])
-                if not unattended:
+                if not plan.unattended:
                     notes.append(
                         f"{', '.join(left_out)} was removed, and stays out; see 'wxetl remove --undo'"
                     )
@@ -60,14 +75,75 @@ def accepted(
             result.readings += parsed.readings
             result.warnings += [f"{item.source}: {note}." for note in notes]
             result.unused = list(dict.fromkeys(result.unused + parsed.content.unused))
+            result.assumed |= {name: VARIABLES[name].unit for name in _assumed(parsed.content)}
             stations |= {one.station_id for one in parsed.series}
+            if dry_run:
+                _offer_starter(parsed, result)
             yield parsed
         progress("Reading", done, len(found.due))
     result.stations = sorted(stations)
 
 
-def _parse(item: Item, grids: Mapping[str, Grid]) -> Parsed:
+def _rests_on_earlier(parsed: Parsed, grids: Mapping[str, list[Grid]]) -> bool:
+    """Whether a file that was read alongside it may have told its step, or set its grid."""
+    if parsed.error:
+        return "step cannot be told" in parsed.error.cause
+    timed = (one for one in parsed.series if one.step < DAY and one.seconds.size)
+    return any(
+        (one.seconds[0] - dict(grids.get(one.station_id, ())).get(one.step, one.seconds[0])) % one.step
+        for one in timed
+    )
+
+
+def _assumed(content: Content) -> list[str]:
+    columns = (
+        column for sheet in content.sheets for column in sheet.columns if column.unit_from == "assumed"
+    )
+    return [
+        column.variable
+        for column in columns
+        if VARIABLES[column.variable].quantity not in ("humidity", "angle")
+    ]
+
+
+def _offer_starter(parsed: Parsed, result: IngestResult) -> None:
+    if (
+        not result.starter
+        and parsed.item.format
+        and parsed.item.format.name == "table"
+        and not parsed.item.options.profiles
+    ):
+        result.starter = starter_profile(parsed.item.source.name, parsed.content, parsed.item.options)
+
+
+def _checked(parsed: Parsed, identities: Identities, store: Store | None) -> Parsed:
+    """Against the warehouse and the files before it. Raises what is wrong with it."""
+    if parsed.error:
+        raise parsed.error
+    item, content = parsed.item, parsed.content
+    if not item.is_list and (names := identities.others_numbers(item, content)):
+        content.stations = [
+            replace(r, station_id=names.get(r.station_id, r.station_id)) for r in content.stations
+        ]
+        parsed = replace(
+            parsed,
+            series=[replace(s, station_id=names.get(s.station_id, s.station_id)) for s in parsed.series],
+        )
+        content.notes += [
+            f"{old} is another source's station too, so this one is called {new}"
+            for old, new in names.items()
+        ]
+    content.notes += identities.check(item, content, parsed.series)
+    assumed = _assumed(content) if store else []
+    for one in (s for s in parsed.series if s.variable in assumed and identities.is_new(s.station_id)):
+        if store and (place := identities.position(item, content, one.station_id)):
+            check_nearby(store, one, *place)
+    return parsed
+
+
+def _parse(item: Item, grids: Mapping[str, list[Grid]]) -> Parsed:
     assert item.format is not None
+    content = Content()
     try:
         data = item.source.read()
         if hashlib.sha256(data).hexdigest() != item.sha256:
@@ -81,4 +157,7 @@ def _parse(item: Item, grids: Mapping[str, Grid]) -> Parsed:
             )
         return Parsed(replace(item, signature=signature_of(item)), content, series)
     except InputError as error:
+        lon = next((r.lon for r in content.stations if r.lon is not None), item.options.lon)
+        if error.fix.get("timezone") == "UTC" and lon is not None:
+            error.fix["timezone"] = offset_name(round(((lon + 180) % 360 - 180) / 15))
         return Parsed(item, error=error)

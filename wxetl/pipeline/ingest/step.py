@@ -6,6 +6,7 @@ from wxetl.budget import Budget
 from wxetl.errors import some
 from wxetl.pipeline.execution.job import Job, Progress, Run
 from wxetl.pipeline.fill.days import settle
+from wxetl.pipeline.ingest.identity import family_of
 from wxetl.pipeline.ingest.intake import Parsed, accepted
 from wxetl.pipeline.ingest.survey import Plan, Survey, survey
 from wxetl.pipeline.results import IngestResult, Preview
@@ -28,7 +29,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
     loader: Loader | None = None
     batch: list[NewFile] = []
     size = 0
-    for parsed in accepted(found, job.stored, job.config.budget, job.progress, plan.unattended):
+    for parsed in accepted(plan, found, job.stored, job.config.budget, job.progress):
         if run is None:
             job.change.write()
             adopt(job)  # a new warehouse has no settings yet
@@ -55,11 +56,8 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
 def _new_file(parsed: Parsed) -> NewFile:
     item = parsed.item
     assert item.format is not None
-    if item.is_list:
-        family = item.format.describes or None
-        tag = {"authority": 3 if item.is_stations_file else 1, "family": family, "has_data": False}
-    else:
-        tag = {"authority": 2, "family": item.format.family or item.format.name, "has_data": True}
+    authority = 2 if not item.is_list else 3 if item.is_stations_file else 1
+    tag = {"authority": authority, "family": family_of(item, parsed.content), "has_data": not item.is_list}
     records = [vars(record) | tag for record in parsed.content.stations]
     given = item.options.model_dump(include=set(_OPTION_FIELDS), exclude_none=True)
     given |= {"stamp_zone": item.options.timezone} if item.options.timezone else {}
@@ -93,7 +91,9 @@ def _summarise(run: Run, result: IngestResult) -> None:
 
 def dry_run(plan: Plan, budget: Budget, progress: Progress) -> IngestResult:
     found = survey(plan, None, budget)
-    found.result.previews = [_preview(one) for one in accepted(found, None, budget, progress, False)]
+    found.result.previews = [
+        _preview(one) for one in accepted(plan, found, None, budget, progress, dry_run=True)
+    ]
     return found.result
 
 

@@ -2,10 +2,10 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from wxetl.config import IngestSettings, ReadOptions
 from wxetl.errors import InputError, UsageError
 from wxetl.pipeline.execution.threads import in_threads
 from wxetl.pipeline.results import IngestResult
+from wxetl.readers import profiles
 from wxetl.readers.registry import FORMATS, Format, format_of, named_format
 from wxetl.readers.sources import Source, find_sources, still_growing
 from wxetl.variables import VARIABLES, users_own
@@ -82,9 +83,12 @@ class Plan:
         options: Mapping[str, Any],
         home: Path,
         unattended: bool = False,
+        other_words: Sequence[str] = (),
     ) -> None:
         """If `unattended`, a glob may match nothing yet, and a file that is still growing is left for later."""
         self.unattended = unattended
+        #: What a command that loads one of its files needs besides the options for reading.
+        self.other_words = [*(["--stations", str(stations)] if stations else []), *other_words]
         self.given = ReadOptions().updated(**options).model_dump(exclude_unset=True)
         for name in filter(
             None, (self.given.get("format"), settings.format, *(rule.format for rule in settings.files))
@@ -158,7 +162,16 @@ def signature_of(item: Item) -> str:
     # A column that was of no use may be one of a new variable.
     variables = " ".join([*VARIABLES, *(str(v.declaration) for v in users_own())])
     known = hashlib.sha256(variables.encode()).hexdigest()[:8]
-    return item.options.fingerprint() + known + beside + "s" * item.is_stations_file
+    beside += "".join(
+        _profile_hash(path, Path(path).exists() and Path(path).stat().st_mtime_ns)
+        for path in item.options.profiles
+    )
+    return item.options.fingerprint("profiles") + known + beside + "s" * item.is_stations_file
+
+
+@lru_cache(maxsize=32)
+def _profile_hash(path: str, *_version: int) -> str:
+    return profiles.load(Path(path)).fingerprint()
 
 
 def _looked_at(item: Item, known: Mapping[str, Known], trust_stamps: bool) -> Item:

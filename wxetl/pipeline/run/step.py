@@ -77,7 +77,7 @@ def _steps(runner: Runner, project: Project, refit: bool) -> RunResult:
     stations = project.locate(config.ingest.stations) if config.ingest.stations else None
     # Reading, checking and filling are one change: readers see all of it, or none.
     with runner.job() as job:
-        plan = Plan(paths, stations, config.ingest, {}, job.home, unattended=True)
+        plan = Plan(paths, stations, project.ingest, {}, job.home, unattended=True)
         found = survey(plan, job.stored, config.budget, trust_stamps=not refit)
         result.ingest = found.result
         if found.due:

@@ -86,8 +86,8 @@ def _cells(document: Document, *keys: str) -> Cells:
     ]
     raw = np.frombuffer(document.utf8, np.uint8)
     lines = np.searchsorted(np.flatnonzero(raw == 10), np.flatnonzero(raw == ord("{"))) + 1
-    return Cells(
-        header, columns, np.resize(lines, len(records)), missing=["Acum", "Varias", *document.options.missing]
+    return Cells(header, columns, np.resize(lines, len(records)), options=document.options).with_missing(
+        "Acum", "Varias"
     )
 
 
@@ -100,7 +100,7 @@ def read(document: Document) -> Content:
     )
     layout = _DAILY if daily else HOURLY | _HOURLY_MINOR
     found = columns_by_name(cells, layout) if any(cells.find(name) is not None for name in layout) else {}
-    if daily and (rain := cells.find("prec")) is not None:
+    if daily and (rain := cells.find("prec")) is not None and rain in found:
         # "Acum" has no amount of its own: the next day's is the total.
         held = pl.DataFrame({"id": ids, "date": stamps, "held": cells.text(rain) == "Acum"})
         ends = held.select(

@@ -37,7 +37,7 @@ def read(document: Document) -> Content:
     at = need_header_line(document, "Product code", "product code")
     cells = read_cells(document, delimiter_of(document.head[at]), at).rectangular()
     if not cells.lines.size:
-        return Content(notes=["it has a header but no readings"])
+        return Content()
     products = cells.text(0).fill_null("")
     if products[0] not in _PRODUCTS or len(cells.header) < 6 or (products != products[0]).any():
         raise cells.error(

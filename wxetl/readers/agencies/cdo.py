@@ -7,14 +7,14 @@ import numpy as np
 
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
-from wxetl.readers.agencies.common import flags_or_none
+from wxetl.readers.agencies.common import flags_or_none, mapped_columns
 from wxetl.readers.agencies.ghcnd import ELEMENTS, flags_of
 from wxetl.readers.document import Document
 from wxetl.readers.shapes import Column, Content, Sheet, unless_minor
 from wxetl.readers.table.cells import Cells, delimiter_of, read_cells, split_line
 from wxetl.readers.table.columns import SYSTEMS, read_column, records_in_rows, station_ids
 from wxetl.readers.table.dates import parse_stamps
-from wxetl.readers.table.headers import unit_of
+from wxetl.readers.table.headers import MAPPED, heading, unit_of
 from wxetl.readers.table.numbers import numbers
 from wxetl.series import DAY, Flag
 from wxetl.variables import VARIABLES
@@ -28,9 +28,9 @@ _READ = [element for element in ELEMENTS if element not in ("ADPT", "ASTP", "ASL
 def _header_at(document: Document) -> int | None:
     for at, line in enumerate(document.head[:12]):
         names = [name.upper() for name in split_line(line, delimiter_of(line))]
-        if names[:1] == ["STATION"] and "DATE" in names and ELEMENTS.keys() & set(names):
+        if {"STATION", "DATE"} <= set(names) and ELEMENTS.keys() & set(names):
             below = "\n".join(document.head[at + 1 : at + 4])
-            return at if re.search(r'^\s*"?(GHCND:)?[A-Z]{2}[A-Z0-9]{9}\b', below, re.MULTILINE) else None
+            return at if re.search(r"(?i)\b[A-Z]{2}[A-Z0-9]{7}\d[A-Z0-9]\b", below) else None
     return None
 
 
@@ -41,7 +41,7 @@ def recognises(document: Document) -> bool:
 def read(document: Document) -> Content:
     at = _header_at(document) or 0
     cells = read_cells(document, delimiter_of(document.head[at]), at).rectangular()
-    cells = replace(cells, missing=[*cells.missing, "unknown", "-9999"])
+    cells = cells.with_missing("unknown", "-9999")
     ids = station_ids(cells, cells.need("STATION")).str.strip_prefix("GHCND:")
     stamps = parse_stamps(cells, cells.need("DATE"), document.options.date_format)
     fields = {
@@ -51,9 +51,16 @@ def read(document: Document) -> Content:
         "elevation": cells.find("ELEVATION"),
     }
     columns = {}
-    for element in (e for e in _READ if cells.find(e) is not None):
+    for element in (
+        e for e in _READ if cells.find(e) is not None and heading(e, cells.options).rank != MAPPED
+    ):
         with unless_minor(ELEMENTS[element][0], []):  # it is then listed as unused
             columns[element] = _column(cells, element, document.options)
+    mapped = {cells.header[n].upper(): column for n, column in mapped_columns(cells, {}).items()}
+    taken = {column.variable for column in mapped.values()}
+    columns = {
+        element: column for element, column in columns.items() if column.variable not in taken
+    } | mapped
     known = {*_STRUCTURE, *_OLD_FLAGS, *columns}
     if "WSFG" in columns:  # Canada's may be km/h taken for m/s, which the order's conversion hides
         columns["WSFG"].values[ids.str.starts_with("CA").to_numpy()] = np.nan
@@ -72,6 +79,7 @@ def read(document: Document) -> Content:
             f"Climate Data Online does not state the units of {', '.join(dict.fromkeys(unknown))}",
             "Give --unit-system us (°F, inches, mph), metric or tenths, as the order was placed; or --unit for each.",
             at + 1,
+            fix={"unit_system": _likely_system(list(columns.values()))},
         )
     if "MDPR" in columns:
         total, days = columns.pop("MDPR"), cells.find("DAPR")
@@ -126,3 +134,11 @@ def _implied_unit(variable: str, options: ReadOptions) -> str | None:
     rain = options.units.get("precip") or SYSTEMS.get(options.unit_system or "", {}).get("depth")
     unit = unit_of(rain, "precip") if rain and VARIABLES[variable].quantity == "snow" else None
     return None if unit is None else "in" if unit.name == "in" else "mm"
+
+
+def _likely_system(columns: list[Column]) -> str:
+    """Inches come in hundredths, and degrees Fahrenheit whole."""
+    values = np.concatenate([column.values[~np.isnan(column.values)] for column in columns])
+    if (values % 1 == 0).all():
+        return "tenths" if np.abs(values).max() > 125 else "us"
+    return "metric" if np.allclose(values, values.round(1)) else "us"

@@ -10,7 +10,9 @@ from wxetl.errors import InputError
 from wxetl.readers.shapes import Column, Content, Flags, StationRecord, unless_minor
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.columns import column_of, read_column
+from wxetl.readers.table.headers import MAPPED, heading, unit_of
 from wxetl.series import Floats
+from wxetl.variables import VARIABLES
 
 #: National services measure wind at this height, unless they say otherwise.
 MAST_M = 10.0
@@ -26,10 +28,14 @@ def columns_by_name(
     cells: Cells, layout: Layout, flags: Callable[[int], Flags | None] = lambda _: None
 ) -> dict[int, Column]:
     """By position in the file. Of two columns for one variable, the first in `layout` is taken."""
-    found: dict[int, Column] = {}
+    found = mapped_columns(cells, layout)
     for name, (variable, unit) in layout.items():
         index = cells.find(name)
-        if index is not None and all(column.variable != variable for column in found.values()):
+        if (
+            index is not None
+            and heading(name, cells.options).rank != MAPPED
+            and all(column.variable != variable for column in found.values())
+        ):
             with unless_minor(variable, [], insist=not found):  # it is then listed as unused
                 column = read_column(cells, index, variable, unit, ReadOptions(), flags(index))
                 found[index] = replace(column, unit_from="format")
@@ -39,6 +45,25 @@ def columns_by_name(
             "Order the file with one of those.",
             cells.header_line,
         )
+    return found
+
+
+def mapped_columns(cells: Cells, layout: Layout) -> dict[int, Column]:
+    """Those that the user has mapped. One that the format knows keeps its unit; of another, the user must say it."""
+    found, known = {}, {name.lower(): unit for name, (_, unit) in layout.items()}
+    for index, name in enumerate(cells.header if cells.options.columns else ()):
+        mapped = heading(name, cells.options, str(index + 1))
+        if mapped.rank == MAPPED and (variable := mapped.target or "") in VARIABLES:
+            own = known.get(name.lower(), "")
+            unit = own if unit_of(own, variable) else mapped.unit_text
+            found[index] = read_column(cells, index, variable, unit, cells.options)
+            if found[index].unit_from == "assumed":
+                raise InputError(
+                    f"column '{name}' does not say its unit",
+                    f"Give it with --unit {variable}=UNIT.",
+                    cells.header_line,
+                    fix={"units": {variable: found[index].unit.name}},
+                )
     return found
 
 

@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from wxetl.errors import InputError
-from wxetl.readers.agencies.common import columns_by_name, with_masts
+from wxetl.readers.agencies.common import columns_by_name, mapped_columns, with_masts
 from wxetl.readers.agencies.preamble import header_line, need_header_line
 from wxetl.readers.document import Document
 from wxetl.readers.shapes import Content, NotDataError, Sheet, StationRecord
@@ -41,8 +42,10 @@ def read(document: Document) -> Content:
         raise kind("it has no header of SOUID, DATE and an element", "If it is a series, download it again.")
     cells = read_cells(document, delimiter_of(document.head[at]), at).rectangular()
     element = cells.header[cells.need("DATE") + 1]
-    if element.upper() not in _LAYOUT:
-        return Content(unused=[element])
+    if element.upper() not in _LAYOUT and not mapped_columns(cells, {}):
+        raise NotDataError(
+            f"its element, {element}, is no variable of wxetl's", "Map it with --column.", at + 1
+        )
     preamble = "\n".join(document.head[:at])
     named = re.search(r"station (?:[^,\n]*, )?(.*?) \(STAID: *(\d+)\)", preamble)
     in_name = re.search(r"STAID0*(\d+)", document.source.name.upper())
@@ -52,7 +55,10 @@ def read(document: Document) -> Content:
     )
     if index is None and not fallback:
         raise InputError(
-            "neither the text nor the file's name gives the STAID", "Give it with --station-id.", at + 1
+            "neither the text nor the file's name gives the STAID",
+            "Give it with --station-id.",
+            at + 1,
+            fix={"station_id": Path(document.source.name).stem},
         )
     ids = str(fallback) if index is None else station_ids(cells, index).str.strip_chars_start("0")
     quality = cells.text(cells.need(f"Q_{element}"))

@@ -18,8 +18,10 @@ from wxetl.readers.shapes import Content, Sheet
 from wxetl.readers.table.cells import delimiter_of, read_cells
 from wxetl.readers.table.columns import record_in_preamble
 from wxetl.readers.table.dates import dates_from_columns
+from wxetl.readers.table.finding import PLAIN
 from wxetl.readers.table.general import read_table
 from wxetl.readers.table.headers import recognise
+from wxetl.readers.table.stacked import Table
 from wxetl.series import Flag
 
 
@@ -46,8 +48,10 @@ def read(document: Document) -> Content:
         station_id, preamble, region="province", lat="latitude", lon="longitude", elevation="elevation"
     )
     content = Content(stations=[replace(record, name=name or None)])
-    options = document.options.model_copy(update={"station_id": station_id})
-    read_table(read_cells(document, delimiter, at), station_id, options, content)
+    cells = replace(
+        read_cells(document, delimiter, at), options=document.options.updated(station_id=station_id)
+    )
+    read_table(Table.of(document, cells), PLAIN, document.source.name, content)
     if "created by" in preamble and document.source.name.lower().endswith(".out"):
         log = document.source.with_suffix(".log")
         if log is None:

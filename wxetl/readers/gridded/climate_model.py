@@ -1,7 +1,7 @@
 """A climate model's daily series at the cells nearest to some places, from NetCDF or CSV files."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from wxetl.readers.gridded.rasters import at_cells, floats, open_netcdf
 from wxetl.readers.normalise.tidy import tidy
 from wxetl.readers.shapes import Content
 from wxetl.readers.sources import Source, find_sources
-from wxetl.readers.table.finding import tables_in
+from wxetl.readers.table.finding import PLAIN, first_table
 from wxetl.readers.table.general import read_table
 from wxetl.readers.table.headers import unit_of
 from wxetl.readers.table.numbers import numbers
@@ -192,12 +192,13 @@ def read_netcdf(path: Path, lat: Floats, lon: Floats, box: Box | None = None) ->
 
 def read_csv(source: Source, lat: Floats, lon: Floats, box: Box | None, options: ReadOptions) -> list[Piece]:
     """A table as `ingest` reads it; each station in it is a cell. Specific humidity is the column q or huss."""
-    name, cells = next(tables_in(Document(source, source.read(), options)))
+    table = first_table(Document(source, source.read(), options))
+    cells = table.cells
     odd = cells.text(cells.find("date", "time") or 0).str.contains(
         r"^\d{4}-02-30|^\d\d([02468][1235679]|[13579][01345789])-02-29|^(19|21)00-02-29"
     )
     cells, content = cells.keep(~odd.fill_null(False).to_numpy()), Content()
-    read_table(cells, name, options, content)
+    read_table(replace(table, cells=cells), PLAIN, source.name, content)
     series = tidy(content, options, {})
     if any(one.step != DAY for one in series):
         raise InputError("it has several values a day", "Give the model's daily output.")

@@ -1,7 +1,8 @@
 """From stamps as a file labels them to a regular grid in UTC."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timezone
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import polars as pl
@@ -9,7 +10,7 @@ import polars as pl
 from wxetl.config import ReadOptions, parse_step, parse_zone
 from wxetl.errors import InputError
 from wxetl.readers import limits
-from wxetl.readers.shapes import Grid
+from wxetl.readers.shapes import Grid, Sheet
 from wxetl.series import DAY, Ints, Mask, run_lengths, stamp, step_name
 
 _MINUTES, _HOURS = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30), (1, 2, 3, 4, 6, 8, 12, 24)
@@ -30,6 +31,8 @@ class Placed:
     drift: Ints
     #: How many steps each row stands for, where the logger ran at a longer interval.
     widths: Ints | None = None
+    #: Rows that share a step with another, because the logger's clock runs fast.
+    crowded: Mask | None = None
 
 
 def seconds_of(stamps: pl.Series) -> Ints:
@@ -40,51 +43,124 @@ def seconds_of(stamps: pl.Series) -> Ints:
 def place(
     stamps: pl.Series,
     lines: Ints,
-    step: int | None,
+    sheet: Sheet,
     options: ReadOptions,
-    known: Grid | None,
+    grids: Sequence[Grid],
+    filled: Mask,
     notes: list[str],
 ) -> Placed:
-    """Put one station's rows, in the file's order, on a grid. `known` is the grid that it already has."""
+    """Put one station's rows of a sheet, in the file's order, on a grid.
+
+    `grids` are those that the station already has, the latest last. `filled` are the rows that hold a reading.
+    """
     seconds, kept = seconds_of(stamps), np.ones(len(stamps), bool)
     # An agency's archive may hold a lone day, or one reading a month; a table that does is more likely wrong.
-    from_agency = step is not None
+    from_agency, known, zone = (
+        sheet.step is not None,
+        grids[-1] if grids else None,
+        sheet.zone or options.timezone,
+    )
     _check_years(seconds, lines)
     if not from_agency:
         _refuse_strays(seconds, lines)
-    step = parse_step(options.step) if options.step else step
-    if stamps.dtype == pl.Date or step == DAY or (step is None and _is_daily(stamps, seconds, known)):
+    step = parse_step(options.step) if options.step else sheet.step
+    if stamps.dtype == pl.Date or step == DAY or (step is None and _is_daily(seconds, known)):
         if step not in (None, DAY):
             raise InputError(
                 f"the rows have dates without times, but the step is {step_name(step)}", "Leave out --step."
             )
-        days = seconds // DAY * DAY
+        if stamps.dtype == pl.Datetime("us", "UTC"):
+            seconds = _on_local_clock(stamps, seconds, lines, zone)
+        closes = sheet.marks == "closing" and stamps.dtype != pl.Date
+        days = (seconds - closes) // DAY * DAY
         if not from_agency:
             _refuse_monthly(days, lines)
         return Placed(DAY, days, kept, np.zeros_like(days))
+    if (closing := _closing_midnights(seconds)).any():
+        notes.append(
+            f"00:00 follows the evening of its own date, as on line {lines[closing][0]}, and was read as 24:00"
+        )
+        seconds = seconds + DAY * closing
     if stamps.dtype == pl.Datetime("us"):
-        seconds, kept = _to_utc(stamps, seconds, lines, options, notes)
+        seconds, kept = _to_utc(seconds, lines, zone, notes)
     distinct = np.unique(seconds[kept])
     given, step = step is not None, step or _find_step(distinct, known, lines)
-    phase = known[1] if known and known[0] == step else _find_phase(distinct, step)
+    phase = dict(grids).get(step)
+    phase = _find_phase(distinct, step) if phase is None else phase
     snapped = (seconds - phase + step // 2) // step * step + phase
-    drift = np.abs(seconds - snapped)
-    off = kept & (drift > step / 4)
-    if off.any():
-        first = int(lines[off][0])
-        what = f"{off.sum():,} of {off.size:,} stamps are off the {step_name(step)} grid"
-        if off.mean() > 0.1:
-            raise InputError(
-                what, "Give the true step with --step, or split the file where the step changes.", first
+    drift, crowded = np.abs(seconds - snapped), None
+    if (off := kept & (drift > step / 4)).any():
+        creeping = _creeping(seconds, snapped, distinct, step, off, kept)
+        if creeping.any():
+            notes.append(
+                f"{creeping.sum():,} stamps keep their step but have drifted, the first on line {lines[creeping][0]}; "
+                f"each was moved to the nearest {step_name(step)}"
             )
-        notes.append(f"{what} and were left out, the first on line {first}")
+            slots, counts = np.unique(snapped[creeping], return_counts=True)
+            crowded = creeping & np.isin(snapped, slots[counts > 1])
+        _leave_out(off & ~creeping & filled, seconds, snapped, step, lines, notes)
+        kept = kept & (~off | creeping)
     if distinct.size and (distinct[-1] - distinct[0]) // step > limits.MAX_STEPS:
         raise InputError(
             f"the record spans over {limits.MAX_STEPS:,} steps", "Check the first and last dates."
         )
     widths = None if given else _widths(snapped, step, lines, notes)
-    shift = (step if widths is None else step * widths) if options.stamps == "start" else 0
-    return Placed(step, snapped + shift, kept & ~off, drift, widths)
+    shift = (step if widths is None else step * widths) if "start" in (options.stamps, sheet.marks) else 0
+    return Placed(step, snapped + shift, kept, drift, widths, crowded)
+
+
+def _creeping(seconds: Ints, snapped: Ints, distinct: Ints, step: int, off: Mask, kept: Mask) -> Mask:
+    """Of the rows off the grid, those that are a step from the next, and have no better row in their place."""
+    even = np.abs(np.diff(distinct) - step) <= step / 10
+    steady = distinct[np.append(even, False) | np.append(False, even)]
+    return off & np.isin(seconds, steady) & ~np.isin(snapped, snapped[kept & ~off])
+
+
+def _leave_out(extra: Mask, seconds: Ints, snapped: Ints, step: int, lines: Ints, notes: list[str]) -> None:
+    """Special reports come at odd times between the routine ones. Anything else off the grid is another step."""
+    if not extra.any():
+        return
+    first, slots = int(lines[extra][0]), np.unique(snapped[~extra])
+    what = f"{extra.sum():,} of {extra.size:,} stamps are off the {step_name(step)} grid"
+    regular = np.unique(seconds[extra] % step, return_counts=True)[1].max() > max(slots.size / 2, 3)
+    if extra.mean() > 0.1 and (regular or np.isin(snapped[extra], slots).mean() < 0.8):
+        finest = int(_nominal(np.quantile(np.diff(np.unique(seconds)), [0.1]).astype(np.int64))[0])
+        raise InputError(
+            what,
+            "Give the true step with --step, or split the file where the step changes.",
+            first,
+            fix={"step": f"{finest // 60}min" if finest >= 60 else f"{finest}s"} if finest < step else None,
+        )
+    notes.append(f"{what} and were left out, the first on line {first}")
+
+
+def _closing_midnights(seconds: Ints) -> Mask:
+    """Some loggers end a day with 00:00 under that day's date."""
+    midnight = seconds % DAY == 0
+    after, before = np.diff(seconds, append=seconds[-1] + 2 * DAY), np.diff(seconds, prepend=seconds[0])
+    last_of_day = midnight & (after > DAY)
+    shown = last_of_day & (before <= -18 * 3600) & (before > -DAY)
+    return last_of_day & (shown.sum() > max(midnight.sum() - 2, 0) / 2)
+
+
+def _on_local_clock(stamps: pl.Series, seconds: Ints, lines: Ints, zone: str | None) -> Ints:
+    """A day stamped 23:00 UTC is, as often as not, the next one, whose local midnight that is."""
+    if zone and not (seconds % DAY == 0).all():
+        place = parse_zone(zone)
+        if isinstance(place, timezone):
+            local = seconds + int(place.utcoffset(None).total_seconds())
+        else:
+            local = seconds_of(stamps.dt.convert_time_zone(str(place)).dt.replace_time_zone(None))
+        return local if (local % DAY == 0).any() else seconds
+    hours = np.unique(seconds % DAY) / 3600
+    if hours.size and hours[0] > 12 and (hours % 0.5 == 0).all() and (hours.size == 2 or hours[0] >= 22):
+        raise InputError(
+            f"the days are stamped like {stamp(seconds[0], 1)} UTC, which may be the local midnight of the next date",
+            "Give the station's zone with --timezone; or --timezone UTC to keep the dates as they are.",
+            int(lines[0]),
+            fix={"timezone": f"+{int(24 - hours[0]):02}:{int((24 - hours[0]) % 1 * 60):02}"},
+        )
+    return seconds
 
 
 def check_days(days: Ints, lines: Ints) -> None:
@@ -111,12 +187,13 @@ def _refuse_strays(seconds: Ints, lines: Ints) -> None:
     if seconds.size < 3:
         return
     now, jumps = datetime.now(UTC).timestamp(), np.diff(seconds)
-    if np.abs(jumps).max() > 8 * _YEAR:
-        # A mistyped year stands alone, far from all the rest, and in the future or out of sequence.
+    if np.abs(jumps).max() > _YEAR:
+        # A mistyped year stands alone, far from all the rest. At the file's end it may just be a late reading.
         order = np.argsort(seconds, kind="stable")
         for end, inner in ((order[-1], order[-2]), (order[0], order[1])):
             in_sequence = end in (0, seconds.size - 1) and seconds[end] <= now + DAY
-            if abs(seconds[end] - seconds[inner]) > 8 * _YEAR and not in_sequence:
+            few, years = seconds.size < 30, abs(seconds[end] - seconds[inner]) / _YEAR
+            if years > (8 if in_sequence or few else 1) and not (in_sequence and few):
                 raise InputError(
                     f"the date {stamp(seconds[end])} is years away from every other row",
                     "Correct the year, or delete the row.",
@@ -124,7 +201,7 @@ def _refuse_strays(seconds: Ints, lines: Ints) -> None:
                 )
 
 
-def _is_daily(stamps: pl.Series, seconds: Ints, known: Grid | None) -> bool:
+def _is_daily(seconds: Ints, known: Grid | None) -> bool:
     """One stamp a day at the same hour, give or take daylight saving, is daily data."""
     distinct = np.unique(seconds)
     if distinct.size == 1:
@@ -139,19 +216,21 @@ def _refuse_monthly(days: Ints, lines: Ints) -> None:
             raise InputError("the rows are a month apart", "wxetl reads daily or finer data.", int(lines[1]))
 
 
-def _to_utc(
-    stamps: pl.Series, seconds: Ints, lines: Ints, options: ReadOptions, notes: list[str]
-) -> tuple[Ints, Mask]:
-    if not options.timezone:
+def _to_utc(seconds: Ints, lines: Ints, name: str | None, notes: list[str]) -> tuple[Ints, Mask]:
+    if not name:
         raise InputError(
             f"the time {stamp(seconds[0], 1)} has no zone",
             "Give it with --timezone: a name such as Europe/Madrid if the clock follows daylight saving, "
             "else UTC or an offset such as -03:00.",
             int(lines[0]),
+            fix={"timezone": "UTC"},
         )
-    zone = parse_zone(options.timezone)
-    if isinstance(zone, timezone):
-        return seconds - int(zone.utcoffset(None).total_seconds()), np.ones(seconds.size, bool)
+    zone = parse_zone(name)
+    if isinstance(zone, timezone) or str(zone) == "UTC":
+        return seconds - int((zone.utcoffset(None) or timedelta()).total_seconds()), np.ones(
+            seconds.size, bool
+        )
+    stamps = pl.Series(seconds * 1_000_000).cast(pl.Datetime("us"))
     early, late = (
         stamps.dt.replace_time_zone(str(zone), ambiguous=side, non_existent="null")
         for side in ("earliest", "latest")
@@ -188,7 +267,10 @@ def _find_step(distinct: Ints, known: Grid | None, lines: Ints) -> int:
         return known[0]  # a few new rows of a known logger
     if not (intervals < 0.75 * DAY).any():
         raise InputError(
-            "the step cannot be told from so few rows", "Give it with --step, such as 1h.", int(lines[0])
+            "the step cannot be told from so few rows",
+            "Give it with --step, such as 1h.",
+            int(lines[0]),
+            fix={"step": "1h"},
         )
     nominal = _nominal(intervals)
     steady = nominal[1:][run_lengths(nominal[1:] == nominal[:-1]) >= _STEADY]
@@ -207,7 +289,11 @@ def _find_phase(distinct: Ints, step: int) -> int:
     if not phases.size:
         return 0
     phase = int(phases[counts.argmax()])
-    return phase if min(phase, step - phase) > step / 10 and counts.max() > distinct.size / 2 else 0
+    return (
+        phase
+        if min(phase, step - phase) > step / 10 and counts.max() > np.unique(distinct // step).size / 2
+        else 0
+    )
 
 
 def _widths(snapped: Ints, step: int, lines: Ints, notes: list[str]) -> Ints | None:

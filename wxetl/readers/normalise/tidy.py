@@ -1,7 +1,7 @@
 """From what a reader found to clean series: the steps that all formats share."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import accumulate, pairwise
@@ -11,10 +11,11 @@ import polars as pl
 
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
-from wxetl.readers.normalise.clock import Placed, check_days, place
-from wxetl.readers.normalise.plausible import check_unit, converted
+from wxetl.readers.normalise.clock import Placed, check_days, place, seconds_of
+from wxetl.readers.normalise.counters import differenced
+from wxetl.readers.normalise.plausible import check_company, check_traces, check_unit, converted
 from wxetl.readers.shapes import Column, Content, Grid, Readings, Sheet, StationRecord, unless_minor
-from wxetl.series import DAY, Flag, Ints, Mask, stamp
+from wxetl.series import DAY, Flag, Floats, Ints, Mask, stamp
 from wxetl.variables import VARIABLES
 
 Rows = Ints | slice
@@ -31,9 +32,9 @@ class _Piece:
     arrays: tuple[np.ndarray, ...]
 
 
-def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Grid]) -> list[Readings]:
+def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Sequence[Grid]]) -> list[Readings]:
     """The file's series. `content` gains a record for each station, and notes."""
-    if options.station_id:
+    if options.station_id and content.sheets:
         _rename(content, options.station_id)
     pieces: dict[tuple[str, str, int], list[_Piece]] = defaultdict(list)
     doubted: dict[str, InputError] = {}
@@ -49,13 +50,27 @@ def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Grid]) -> l
     for sheet in content.sheets:
         whole = [np.full(sheet.lines.size, np.nan) for _ in sheet.columns]
         step = DAY
+        for column in sheet.columns:
+            if column.variable == "precip" and column.unit_from in ("assumed", "file", "option"):
+                check_traces(column, sheet.lines)
         for rows, placed, sizes in _placed(sheet, options, grids, content.notes):
             step, lines, cuts = placed.step, sheet.lines[rows], [0, *accumulate(sizes.values())]
             for column, values in zip(sheet.columns, whole):
                 values[rows] = own = converted(
                     column, column.values[rows], step if placed.widths is None else step * placed.widths
                 )
-                arrays, keep = _arrays(column, own, rows, lines, placed)
+                spans = None if column.spans is None else column.spans[rows]
+                if column.counter and (step < DAY or column.counter != "day"):
+                    own, spans = _counted(column, own, seconds_of(sheet.stamps)[rows], placed, cuts)
+                    values[rows] = own
+                    content.notes.append(f"'{column.header}' is a running total, so each step has its rise")
+                elif (
+                    column.variable == "precip"
+                    and column.unit_from != "format"
+                    and (lost := np.nansum(own[~placed.kept]))
+                ):
+                    content.notes.append(f"the rows that were left out hold {lost:.1f} mm of rain")
+                arrays, keep = _arrays(column, own, spans, rows, lines, placed)
                 kept_before = np.concatenate([[0], np.cumsum(keep)])[cuts].tolist()
                 for station, (a, b), (begin, end) in zip(sizes, pairwise(cuts), pairwise(kept_before)):
                     if not isinstance(rows, slice) and b - a >= 100:
@@ -69,11 +84,14 @@ def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Grid]) -> l
                 content.notes.append(
                     f"'{column.header}' says {column.overruled}, and was read as {column.unit.name}, as --unit says"
                 )
+        check_company(sheet.columns, sheet.lines)
     pieces = {key: found for key, found in pieces.items() if key[1] not in doubted}
     for name, error in doubted.items():
         with unless_minor(name, content.notes, insist=not pieces):
             raise error
     series = [_merge(station, variable, found) for (station, variable, _), found in sorted(pieces.items())]
+    if not series and (content.sheets or not content.stations):
+        raise InputError("it has a header but no readings", "Check the download or the export that made it.")
     _describe(content, series)
     content.notes = list(dict.fromkeys(content.notes))
     return series
@@ -94,15 +112,18 @@ def _rename(content: Content, station_id: str) -> None:
 
 
 def _placed(
-    sheet: Sheet, options: ReadOptions, grids: Mapping[str, Grid], notes: list[str]
+    sheet: Sheet, options: ReadOptions, grids: Mapping[str, Sequence[Grid]], notes: list[str]
 ) -> Iterator[tuple[Rows, Placed, dict[str, int]]]:
     """Rows that share a grid, station after station; where they fall; and how many each station has."""
     ids, lines = sheet.station_ids, sheet.lines
     if not lines.size:
         return
+    filled = np.any(
+        [np.zeros(lines.size, bool), *(~np.isnan(column.values) for column in sheet.columns)], axis=0
+    )
     if isinstance(ids, str) or (ids == ids[0]).all():
         station = ids if isinstance(ids, str) else ids[0]
-        placed = place(sheet.stamps, lines, sheet.step, options, grids.get(station), notes)
+        placed = place(sheet.stamps, lines, sheet, options, grids.get(station, ()), filled, notes)
         yield slice(None), placed, {station: lines.size}
         return
     groups = pl.DataFrame({"id": ids}).with_row_index().group_by("id", maintain_order=True).agg("index")
@@ -111,25 +132,46 @@ def _placed(
     stretches = [slice(a, b) for a, b in pairwise([0, *accumulate(sizes.values())])]
     if stamps.dtype != pl.Date:
         for (station, size), own in zip(sizes.items(), stretches):
-            placed = place(stamps[own], lines[own], sheet.step, options, grids.get(station), notes)
+            placed = place(
+                stamps[own], lines[own], sheet, options, grids.get(station, ()), filled[order[own]], notes
+            )
             yield order[own], placed, {station: size}
         return
     # Dates need no grid found, so a night's file of thousands of stations is placed at one go.
-    placed = place(stamps, lines, sheet.step or DAY, options, None, notes)
+    placed = place(stamps, lines, replace(sheet, step=sheet.step or DAY), options, (), filled, notes)
     for own in stretches if sheet.step is None else ():
         check_days(placed.seconds[own], lines[own])
     yield order, placed, sizes
 
 
+def _counted(
+    column: Column, values: Floats, written: Ints, placed: Placed, cuts: list[int]
+) -> tuple[Floats, Ints]:
+    parts = [
+        differenced(
+            values[a:b],
+            written[a:b],
+            Placed(placed.step, placed.seconds[a:b], placed.kept[a:b], placed.drift[a:b]),
+            column.counter == "day",
+        )
+        for a, b in pairwise(cuts)
+    ]
+    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
 def _arrays(
-    column: Column, values: np.ndarray, rows: Rows, lines: Ints, placed: Placed
+    column: Column, values: np.ndarray, covered: Ints | None, rows: Rows, lines: Ints, placed: Placed
 ) -> tuple[tuple[np.ndarray, ...], Mask]:
     """The arrays of a piece, and which rows they keep."""
     flags = np.zeros(values.size, np.uint8) if column.flags is None else column.flags[rows].astype(np.uint8)
-    spans = np.zeros(values.size, np.int16) if column.spans is None else column.spans[rows].astype(np.int16)
+    spans = np.zeros(values.size, np.int16) if covered is None else covered.astype(np.int16)
     variable = VARIABLES[column.variable]
     if variable.aggregate == "sum":
         values = np.where((flags == Flag.TRACE) & np.isnan(values), 0.0, values)
+        if placed.crowded is not None and not column.counter:
+            shared = np.flatnonzero(placed.crowded & ~np.isnan(values))
+            slots = np.unique(placed.seconds[shared], return_inverse=True)[1]
+            values[shared] = np.bincount(slots, values[shared])[slots]
         if placed.widths is not None:
             spans = np.maximum(spans, placed.widths.astype(np.int16))
         flags[(spans > 1) & (flags < Flag.ACCUMULATED)] = Flag.ACCUMULATED
@@ -191,8 +233,6 @@ def _describe(content: Content, series: list[Readings]) -> None:
                 f"lines {line} and {other_line} give {one.variable} of {one.station_id} on {stamp(second, one.step)} "
                 f"as {value:g} and {other:g}, so it counts as a gap{more}"
             )
-    if not series and content.sheets:
-        content.notes.append("it has a header but no readings")
     horizon = int(datetime.now(UTC).timestamp()) + 2 * DAY
     ahead = [s for s in series if s.seconds.size and s.seconds[-1] > horizon]
     if ahead:

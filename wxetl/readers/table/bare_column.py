@@ -1,5 +1,6 @@
 """One number a line and nothing else, as in Guzmán et al. (2018). The options say what they are."""
 
+import re
 from datetime import datetime
 from pathlib import Path
 
@@ -16,7 +17,9 @@ from wxetl.series import DAY
 
 
 def recognises(document: Document) -> bool:
-    return document.options.start is not None
+    lines = [line for line in document.head[:40] if line.strip()]
+    wide = sum(len(re.split(r"[,;\t ]+", line.strip())) > 6 for line in lines)
+    return document.options.start is not None and wide <= len(lines) / 2  # else it may be a calendar
 
 
 def read(document: Document) -> Content:
@@ -31,15 +34,7 @@ def read(document: Document) -> Content:
         raise InputError(f"--start {options.start} is no time", "Write it like 2011-01-01T00:10.") from None
     # An empty line is a missing step: dropping it would shift all that follow.
     lines = document.utf8.decode().rstrip().split("\n")
-    cells = Cells(
-        [options.variable],
-        [pl.Series(lines)],
-        np.arange(len(lines)) + 1,
-        None,
-        None,
-        options.decimal,
-        options.missing,
-    )
+    cells = Cells([options.variable], [pl.Series(lines)], np.arange(len(lines)) + 1, options=options)
     step = parse_step(options.step)
     stamps = pl.Series(
         np.datetime64(start.replace(tzinfo=None), "us") + np.arange(len(lines)) * np.timedelta64(step, "s")

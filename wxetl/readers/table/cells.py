@@ -5,17 +5,21 @@ import io
 import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
 
+from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers import limits
 from wxetl.readers.document import Document
+from wxetl.readers.table.headers import recognise
 from wxetl.series import Ints, Mask
 
 BLANKS = " "
-DELIMITERS = ("\t", ";", ",", "|", BLANKS)
+#: What parts a date from its time, or that from its AM, where they have one heading.
+_CLOCK = re.compile(r"(?i)\t(?=[ap]m\b)|(?<=\d)\t(?=\d\d?:\d\d)")
 _SPACE = " \t\u00a0\u202f\u200b"
 
 
@@ -27,9 +31,13 @@ class Cells:
     header_line: int | None = None
     #: How many cells each row really had, where rows can differ.
     widths: Ints | None = None
-    #: The decimal mark, if the user gave it.
-    decimal: str | None = None
-    missing: list[str] = field(default_factory=list)
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def with_missing(self, *codes: str) -> "Cells":
+        return replace(self, options=self.options.updated(missing=[*self.options.missing, *codes]))
+
+    def with_column(self, index: int, column: pl.Series) -> "Cells":
+        return replace(self, columns=[column if n == index else own for n, own in enumerate(self.columns)])
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -76,12 +84,14 @@ class Cells:
             widths=None if self.widths is None else self.widths[rows],
         )
 
-    def error(self, bad: pl.Series | Mask, index: int, cause: str, remedy: str) -> InputError:
+    def error(self, bad: pl.Series | Mask, index: int, cause: str, remedy: str, **fix: Any) -> InputError:
         """About the first of the `bad` rows; `{}` in the cause stands for its cell."""
         rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
         cell = str(self.columns[index][int(rows[0])] or "").strip()[:40]
         more = f" (and {rows.size - 1:,} more)" if rows.size > 1 else ""
-        return InputError(cause.replace("{}", repr(cell), 1) + more, remedy, int(self.lines[rows[0]]))
+        return InputError(
+            cause.replace("{}", repr(cell), 1) + more, remedy, int(self.lines[rows[0]]), fix=fix
+        )
 
     def rectangular(self, least: int | None = None) -> "Cells":
         """Refuse a row with more cells than the header, or fewer: its values could be in the wrong columns."""
@@ -116,13 +126,17 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 def delimiter_of(line: str) -> str:
     """The separator of a header line whose names hold none."""
-    return max(DELIMITERS[:3], key=lambda delimiter: len(split_line(line, delimiter)))
+    return max("\t;,", key=lambda delimiter: len(split_line(line, delimiter)))
 
 
 def read_cells(
     document: Document, delimiter: str, header_at: int, header: list[str] | None = None, skip: int = 0
 ) -> Cells:
     """The rows under line `header_at` (from 0; -1 if there is none), less `skip` lines, blanks and comments."""
+    if (frame := document.frame) is not None:
+        return Cells(
+            frame.columns, frame.get_columns(), np.arange(frame.height) + 1, options=document.options
+        )
     *above, body = document.utf8.split(b"\n", header_at + skip + 1)
     if len(above) <= header_at + skip:
         above, body = [*above, body], b""
@@ -134,22 +148,25 @@ def read_cells(
         )
     first_line = header_at + skip + 2
     if delimiter == BLANKS:
-        body, delimiter = _tabs_for_blanks(body, len(header)), "\t"
+        body, delimiter = _tabs_for_blanks(body, len(header), above[header_at] if above else b""), "\t"
     body = body.rstrip(b"\n") + b"\n"
     columns, widths, lines = _cut_fast(body, delimiter, len(header)) or _cut_slowly(
         body, delimiter, len(header), first_line
     )
-    options = document.options
-    cells = Cells(
-        header, columns, lines + first_line, header_at + 1 or None, widths, options.decimal, options.missing
+    return _without_blank_rows(
+        Cells(header, columns, lines + first_line, header_at + 1 or None, widths, document.options)
     )
-    return without_blank_rows(cells)
 
 
-def without_blank_rows(cells: Cells) -> Cells:
+def _without_blank_rows(cells: Cells) -> Cells:
     """Drop empty rows, comments, and the header where joined files repeat it."""
     first = cells.text(0)
-    drop = (first.str.starts_with("#") | (first == cells.header[0].strip())).fill_null(False)
+    comment = first.str.starts_with("#") | first.str.starts_with("!")
+    if comment.any() and recognise(cells.header[0]).target in ("station_id", "name"):
+        # A whole row of a station called #2 is no comment. #A1 among rows of A1 is.
+        whole = pl.Series(np.asarray(cells.widths) == len(cells.header)) & first.str.contains(r"^.[^\s#]")
+        comment &= ~whole | first.str.slice(1).is_in(first.unique().implode())
+    drop = (comment | (first == cells.header[0].strip())).fill_null(False)
     if first.has_nulls():
         blank = first.is_null()
         for index in range(1, len(cells.columns)):
@@ -159,13 +176,17 @@ def without_blank_rows(cells: Cells) -> Cells:
     return cells.keep(~drop.to_numpy())
 
 
-def _tabs_for_blanks(body: bytes, width: int) -> bytes:
-    rows = []
+def _tabs_for_blanks(body: bytes, width: int, header: bytes) -> bytes:
+    rows, edges = [], [word.end() for word in re.finditer(r"\S+", header.decode())]
     for line in body.decode().split("\n"):
         cells = split_line(line, BLANKS) if '"' in line else line.split()
-        if len(cells) == width + 1:  # a date and its time under one name
-            at = next((n for n, cell in enumerate(cells) if n and re.match(r"\d\d?:\d\d", cell)), 0)
-            cells[max(at - 1, 0) : at + 1] = [" ".join(cells[max(at - 1, 0) : at + 1])]
+        if len(cells) > width:
+            cells = _CLOCK.sub(" ", "\t".join(cells), len(cells) - width).split("\t")
+        elif 0 < len(cells) < width == len(edges):
+            # In columns of fixed width a cell can be blank. Each of the others then ends where its heading does.
+            ending = {word.end(): word[0] for word in re.finditer(r"\S+", line)}
+            if ending.keys() <= set(edges):
+                cells = [ending.get(edge, "") for edge in edges]
         rows.append("\t".join(cells))
     return "\n".join(rows).encode()
 

@@ -36,6 +36,8 @@ def column_of(
     # A system says nothing of how a declared length is measured.
     by_system = options.unit_system and (not traits.declaration or traits.quantity == "temperature")
     system = SYSTEMS[str(options.unit_system)].get(traits.quantity) if by_system else None
+    if variable == "wind_gust":  # it is measured as the wind is
+        system = options.units.get("wind_speed", system)
     text = options.units.get(variable) or unit or system or VARIABLES[variable].unit
     parsed = unit_of(text, variable)
     if parsed is None:
@@ -43,6 +45,7 @@ def column_of(
             f"'{text}', the unit of column '{header}', is no known unit of {variable}",
             f"Give it with --unit {variable}=UNIT, one of: {', '.join(unit_names(traits.quantity, traits.unit))}.",
             line,
+            fix={"units": {variable: traits.unit}},
         )
     if variable in options.units or (system and not unit):
         own = unit_of(unit, variable) if unit else None
@@ -85,6 +88,8 @@ def station_ids(cells: Cells, index: int) -> pl.Series:
     if ids.str.starts_with("=").any() or ids.str.starts_with("'").any():
         # How spreadsheets, and wxetl's own CSV, keep an identifier as text.
         ids = ids.str.replace(r'^="(.*)"$', "${1}").str.replace(r"^'([=+\-@\d])", "${1}")
+    if ids.str.contains("\u00a0", literal=True).any():
+        ids = ids.str.replace_all("\u00a0", " ", literal=True)
     if len(ids) and ids[0].endswith(".0") and ids.str.contains(r"^\d+\.0$").all():
         ids = ids.str.strip_suffix(".0")  # whole numbers that passed through a column of floats
     return ids

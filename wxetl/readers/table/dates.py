@@ -1,22 +1,29 @@
 """Cells as dates and times. The result is a Date, a local Datetime, or a Datetime in UTC."""
 
 import re
+from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
 
+from wxetl.config import parse_step
 from wxetl.errors import InputError
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.headers import plain_words
 from wxetl.readers.table.numbers import numbers
 
-# English, French, Spanish, Portuguese and German. Any start of three letters or more will do.
+# English, French, Spanish, Portuguese, German, Italian, Dutch, Indonesian and Russian. Any start of three letters or
+# more will do.
 _MONTHS = (
-    "january janvier enero janeiro januar janner", "february fevrier febrero fevereiro februar",
-    "march mars marzo marco marz maerz mrz", "april avril abril", "may mai mayo maio",
-    "june juin junio junho juni", "july juillet julio julho juli", "august aout agosto",
-    "september septembre septiembre setembro", "october octobre octubre outubro oktober",
-    "november novembre noviembre novembro", "december decembre diciembre dezembro dezember",
+    "january janvier enero janeiro januar janner gennaio januari январь",
+    "february fevrier febrero fevereiro februar febbraio februari pebruari февраль",
+    "march mars marzo marco marz maerz mrz maart mrt maret март", "april avril abril aprile апрель",
+    "may mai mayo maio maggio mei маи", "june juin junio junho juni giugno июнь",
+    "july juillet julio julho juli luglio июль", "august aout agosto augustus agustus agt ags август",
+    "september septembre septiembre setembro setiembre settembre сентябрь",
+    "october octobre octubre outubro oktober ottobre октябрь", "november novembre noviembre novembro nopember ноябрь",
+    "december decembre diciembre dezembro dezember dicembre desember декабрь",
 )  # fmt: skip
 _TIME = (
     r"(?:[t\s,_]+(?<hour>\d{1,2})(?:[:h.]?(?<minute>\d\d)(?::?(?<second>\d\d)(?:[.,"
@@ -29,18 +36,24 @@ _SPELLED = rf"^(?:\p{{L}}{{2,12}}\.?,?\s+)??(?<a>{_PART}){_SEPARATOR}(?<b>{_PART
 _COMPACT = rf"^(?<a>\d{{4}})(?<b>\d\d)(?<c>\d\d)(?:\.0)?{_TIME.replace(',_]+', ',_]*')}"
 _FIX = "Correct it, or give the layout with --date-format, such as %d/%m/%Y."
 _MICRO = 1_000_000
+_ORDERS = {"dmy": "day-first", "mdy": "month-first", "ymd": "year-first"}
 
 
-def parse_stamps(cells: Cells, index: int, date_format: str | None = None) -> pl.Series:
+def parse_stamps(
+    cells: Cells, index: int, date_format: str | None = None, order: str | None = None, timed: bool = False
+) -> pl.Series:
+    """`order` is the source's habit, dmy or mdy, for what the rows leave open. `timed`: a column has the time."""
     column = cells.columns[index]
     if isinstance(column.dtype, pl.Datetime):
         column = column.dt.cast_time_unit("us")
         stamps = column.dt.convert_time_zone("UTC") if column.dtype.time_zone else column  # type: ignore[attr-defined]
+        if _once_a_day(cells, column.dt.date(), column.dt.time()) and column.dtype != stamps.dtype:
+            stamps = column.dt.date()
     elif column.dtype == pl.Date:
         stamps = column
     else:
         text = cells.text(index)
-        stamps = _by_format(text, date_format) if date_format else _by_look(cells, index, text)
+        stamps = _by_format(text, date_format) if date_format else _by_look(cells, index, text, order, timed)
     if stamps.has_nulls():
         empty = cells.text(index).is_null()
         if empty.any():
@@ -49,18 +62,44 @@ def parse_stamps(cells: Cells, index: int, date_format: str | None = None) -> pl
     return stamps
 
 
+def _once_a_day(cells: Cells, dates: pl.Series, clock: pl.Series) -> bool:
+    """Such rows are daily values, and keep the date as it is written, whatever the zone."""
+    said = cells.options.step is not None and parse_step(cells.options.step) == 86_400
+    return clock.n_unique() == 1 and not clock.has_nulls() and (said or dates.n_unique() > 1)
+
+
 def _by_format(text: pl.Series, layout: str) -> pl.Series:
     try:
         if re.search("%:?[HIRTXsz]", layout):
-            return text.str.to_datetime(layout, time_unit="us", strict=False)
-        return text.str.to_date(layout, strict=False)
+            stamps = text.str.to_datetime(layout, time_unit="us", strict=False)
+        else:
+            stamps = text.str.to_date(layout, strict=False)
     except pl.exceptions.PolarsError:
         raise InputError(
             f"--date-format {layout} is no usable layout", "Write it like %d/%m/%Y %H:%M."
         ) from None
+    if "%y" in layout:
+        return stamps.dt.offset_by("-100y").zip_with(
+            (stamps.dt.year() > date.today().year + 1).fill_null(False), stamps
+        )
+    return stamps
 
 
-def _by_look(cells: Cells, index: int, text: pl.Series) -> pl.Series:
+def _layout_like(sample: str, order: str) -> str:
+    """The --date-format of a date written like this."""
+    day, *time = re.split(r"(?=[T\s,]+\d\d?:)", sample, maxsplit=1)
+    fields = iter(order)
+
+    def code(part: re.Match[str]) -> str:
+        field = next(fields, "d")
+        return "%b" if part[0].isalpha() else "%Y" if len(part[0]) == 4 else f"%{field}"
+
+    clock = iter(("%I" if re.search("(?i)[ap]m", "".join(time)) else "%H", "%M", "%S"))
+    rest = re.sub(r"\d+", lambda _: next(clock, ""), "".join(time))
+    return re.sub(r"\d+|[^\W\d]+", code, day) + re.sub("(?i)[ap]m", "%p", rest)
+
+
+def _by_look(cells: Cells, index: int, text: pl.Series, order: str | None, timed: bool) -> pl.Series:
     sample = next((cell for cell in text.head(50) if cell), "")
     for look, layout in (
         (r"\d{4}-\d\d-\d\d", "%Y-%m-%d"),
@@ -74,9 +113,14 @@ def _by_look(cells: Cells, index: int, text: pl.Series) -> pl.Series:
                 return stamps
     if re.fullmatch(r"\d{5}([.,]\d+)?", sample):
         return _from_serials(cells, index)
-    text = text.str.to_lowercase().str.strip_prefix("'")
+    text = (
+        text.str.to_lowercase()
+        .str.strip_prefix("'")
+        .str.replace_all(r"[年月]|[년월] ?", "-")
+        .str.replace("[日일]", "")
+    )
     parts = text.str.extract_groups(_COMPACT if re.match(r"\d{8}", sample) else _SPELLED).struct.unnest()
-    return _with_time(cells, index, _dates_from(cells, index, parts), parts)
+    return _with_time(cells, index, _dates_from(cells, index, parts, order, timed), parts)
 
 
 def _from_serials(cells: Cells, index: int) -> pl.Series:
@@ -87,12 +131,17 @@ def _from_serials(cells: Cells, index: int) -> pl.Series:
     return stamps if np.nansum(days % 1) else stamps.dt.date()
 
 
+@lru_cache(maxsize=1024)
+def month_of(word: str) -> int | None:
+    if counted := re.fullmatch(r"(\d\d?)[月월]", word):
+        return int(counted[1])
+    start = "".join(plain_words(word))
+    fits = [n for n, names in enumerate(_MONTHS, 1) if any(m.startswith(start) for m in names.split())]
+    return fits[0] if len(fits) == 1 and len(start) >= 3 else None
+
+
 def month_numbers(text: pl.Series) -> pl.Series:
-    known: dict[str, str | None] = {}
-    for word in text.filter(text.str.contains(r"^\p{L}")).unique():
-        start = "".join(plain_words(word))
-        fits = [n for n, names in enumerate(_MONTHS, 1) if any(m.startswith(start) for m in names.split())]
-        known[word] = str(fits[0]) if len(fits) == 1 and len(start) >= 3 else None
+    known = {word: str(month_of(word)) for word in text.filter(text.str.contains(r"\p{L}")).unique()}
     return (text.replace(known) if known else text).cast(pl.Float64, strict=False)
 
 
@@ -115,36 +164,57 @@ def make_dates(year: pl.Series, month: pl.Series, day: pl.Series) -> pl.Series:
     return pl.Series(np.where(valid, dates, np.datetime64("NaT", "D")))
 
 
-def _dates_from(cells: Cells, index: int, parts: pl.DataFrame) -> pl.Series:
+def _dates_from(cells: Cells, index: int, parts: pl.DataFrame, habit: str | None, timed: bool) -> pl.Series:
     a, b, c = (month_numbers(parts[name]) for name in "abc")
-    year_first = (parts["a"].str.len_chars() == 4) & parts["a"].str.contains(r"^\d")
-    short = ~year_first & (parts["c"].str.len_chars() < 4)
-    if short.any():
-        raise cells.error(
-            short, index, "{} does not give the year in four digits",
-            "Give the layout with --date-format, such as %d/%m/%y (which reads 00 to 69 as 2000 to 2069).",
-        )  # fmt: skip
-    iso, day_first, month_first = make_dates(a, b, c), make_dates(c, b, a), make_dates(c, a, b)
+    year_first = ((parts["a"].str.len_chars() == 4) & parts["a"].str.contains(r"^\d")).fill_null(False)
+    short = (~year_first & (parts["c"].str.len_chars() < 4)).fill_null(False)
+
+    def in_full(year: pl.Series) -> pl.Series:
+        latest = date.today().year + 1
+        return (latest - (latest - year) % 100).zip_with(short & (year < 100).fill_null(False), year)
+
+    iso, day_first, month_first = (
+        make_dates(in_full(a), b, c),
+        make_dates(in_full(c), b, a),
+        make_dates(in_full(c), a, b),
+    )
     # A month given by name, or a year in front, leaves no choice.
     day_first = month_first.zip_with(parts["a"].str.contains(r"^\p{L}").fill_null(False), day_first)
     month_first = day_first.zip_with(parts["b"].str.contains(r"^\p{L}").fill_null(False), month_first)
-    day_first, month_first = (iso.zip_with(year_first.fill_null(False), x) for x in (day_first, month_first))
-    if day_first.null_count() != month_first.null_count():
-        return min(day_first, month_first, key=lambda dates: dates.null_count())
-    if day_first.has_nulls() or day_first.equals(month_first):
-        return day_first
-    # No day is above 12, so only the order of the rows can tell.
-    steps = [int((dates.to_physical().diff().abs() == 1).sum()) for dates in (day_first, month_first)]
-    months = [dates.dt.month().n_unique() for dates in (day_first, month_first)]
-    best = int(steps[1] > steps[0])
-    # The first of each month, read the other way, would look like 12 days in January of each year.
-    monthly = months[best] == 1 and day_first.dt.year().n_unique() > 1
-    if steps[best] >= 2 and steps[best] > 2 * steps[1 - best] and not monthly:
-        return (day_first, month_first)[best]
+    readings = {"dmy": iso.zip_with(year_first, day_first), "mdy": iso.zip_with(year_first, month_first)}
+    readings |= {"ymd": iso} if short.all() else {}
+    fewest = min(dates.null_count() for dates in readings.values())
+    readings = {order: dates for order, dates in readings.items() if dates.null_count() == fewest}
+    order = _by_sequence(readings) or (habit if habit in readings else None)
+    sample = cells.text(index).drop_nulls().first()
+    fix = _layout_like(str(sample), order or next(iter(readings)))
+    # Only loggers keep a time of day with such a year, and none is a century old.
+    if short.any() and not (short.all() and (timed or parts["hour"].is_not_null().all())):
+        raise cells.error(
+            short, index, "{} does not give the year in four digits",
+            "Give the layout with --date-format, such as %d/%m/%y (which takes the latest year that is past).",
+            date_format=fix,
+        )  # fmt: skip
+    if order:
+        return readings[order]
+    first, *others = readings.values()
     raise cells.error(
-        day_first != month_first, index, "{} could be day-first or month-first, and no other row tells",
-        "Give --date-format %d/%m/%Y or --date-format %m/%d/%Y, with the file's own separator.",
+        (first != others[0]) | (first != others[-1]), index,
+        f"{{}} could be {' or '.join(_ORDERS[name] for name in readings)}, and no other row tells",
+        "Give --date-format %d/%m/%Y or --date-format %m/%d/%Y, with the file's own separator.", date_format=fix,
     )  # fmt: skip
+
+
+def _by_sequence(readings: dict[str, pl.Series]) -> str | None:
+    """The order in which the rows follow each other day by day, where no day above 12 tells."""
+    (order, dates), *others = readings.items()
+    if dates.has_nulls() or all(dates.equals(other) for _, other in others):
+        return order
+    steps = {name: int((one.to_physical().diff().abs() == 1).sum()) for name, one in readings.items()}
+    best, second = sorted(steps, key=lambda name: -steps[name])[:2]
+    # The first of each month, read the other way, would look like 12 days in January of each year.
+    monthly = readings[best].dt.month().n_unique() == 1 and readings[best].dt.year().n_unique() > 1
+    return best if steps[best] >= 2 and steps[best] > 2 * steps[second] and not monthly else None
 
 
 def _with_time(cells: Cells, index: int, dates: pl.Series, parts: pl.DataFrame) -> pl.Series:
@@ -155,6 +225,9 @@ def _with_time(cells: Cells, index: int, dates: pl.Series, parts: pl.DataFrame) 
     clock = hour * 3600 + minute * 60 + second
     seconds = parts.select(pl.when(minute < 60, second < 61, clock <= 86_400).then(clock)).to_series()
     zone = parts["zone"]
+    elsewhere = any(_offset_s(name) for name in zone.drop_nulls().unique())
+    if (elsewhere or seconds[0] == 86_400) and _once_a_day(cells, dates, seconds):
+        return dates
     if zone.is_not_null().any():
         lacking = zone.is_null() & dates.is_not_null()
         if lacking.any():
@@ -171,14 +244,22 @@ def _offset_s(zone: str) -> int:
     return (int(found[2]) * 3600 + int(found[3] or 0) * 60) * int(found[1] + "1") if found else 0
 
 
-def dates_from_columns(cells: Cells, year: int, month: int | None, day: int) -> pl.Series:
-    """From year, month and day; or, without a month, from year and day of the year."""
+def dates_from_columns(
+    cells: Cells, year: int, month: int | None, day: int, timed: bool = False
+) -> pl.Series:
+    """From year, month and day; or, without a month, from year and day of the year.
+
+    In a `timed` table, the last row may close the year on the day after its last.
+    """
     years, days = pl.Series(numbers(cells, year)), pl.Series(numbers(cells, day))
     if month is None:
         ones = pl.Series(np.ones(len(years)))
         offsets = days.fill_nan(None).clip(-1, 400).cast(pl.Int32) - 1
         dates = (make_dates(years, ones, ones).to_physical() + offsets).cast(pl.Date)
-        bad = (dates.dt.year() != years).fill_null(True) | (days % 1 != 0)
+        closes = (
+            (dates.dt.ordinal_day() == 1) & (pl.int_range(len(days), eager=True) == len(days) - 1) & timed
+        )
+        bad = ((dates.dt.year() != years) & ~closes).fill_null(True) | (days % 1 != 0)
     else:
         dates = make_dates(years, month_numbers(cells.text(month).str.replace(",", ".")), days)
         bad = dates.is_null()
@@ -196,12 +277,18 @@ def dates_from_columns(cells: Cells, year: int, month: int | None, day: int) -> 
 
 
 def add_time_of_day(cells: Cells, dates: pl.Series, hour: int, minute: int | None = None) -> pl.Series:
-    """Hours come as 7, 07:30, 0730 or 7:30 PM; 24 is the midnight that ends the day."""
+    """Hours come as 7, 7.5, 07:30, 0730 or 7:30 PM; 24 is the midnight that ends the day."""
     if not len(dates):
         return dates.cast(pl.Datetime("us"))
     text = cells.text(hour).str.to_lowercase().str.replace(r"^1899-12-3\d\s|\.0$", "")
     if minute is not None:
         text = text + ":" + cells.text(minute).str.strip_suffix(".0").str.zfill(2)
+    elif text.str.contains(r"^\d\d?[.,]\d+$").any() and text.str.contains(r"^\d\d?([.,]\d+)?$").all():
+        hours = numbers(cells, hour)
+        # 7.30 is half past seven, unless some fraction is too large for minutes, or all are halves.
+        decimal = (hours % 1 >= 0.6).any() or (hours % 0.5 == 0).all()
+        minutes = np.round(hours * 60 if decimal else hours // 1 * 60 + hours % 1 * 100).astype(int)
+        text = pl.Series([f"{count // 60}:{count % 60:02}" for count in minutes])
     elif text.str.contains(r"^\d{3,4}\b").any():
         text = text.zip_with(text.str.contains(r"\D").fill_null(True), text.str.zfill(4))
     parts = (" " + text).str.extract_groups("^" + _TIME.replace("[:h.]", "[:h]")).struct.unnest()

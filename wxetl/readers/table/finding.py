@@ -1,45 +1,87 @@
 """Finding the table in a file: its separator, its header line, and where its rows end."""
 
-import io
 import re
-from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
-from wxetl.readers import limits
 from wxetl.readers.document import Document
+from wxetl.readers.profiles import Match, Profile
 from wxetl.readers.shapes import NotDataError
-from wxetl.readers.sources import check_packed
-from wxetl.readers.table.cells import BLANKS, DELIMITERS, Cells, read_cells, split_line, without_blank_rows
+from wxetl.readers.table.books import pages_of
+from wxetl.readers.table.cells import BLANKS, Cells, read_cells, split_line
 from wxetl.readers.table.headers import heading
+from wxetl.readers.table.stacked import Table, stacked
 from wxetl.variables import VARIABLES
 
+#: For a table of no known source.
+PLAIN = Profile()
 CLOCK_ROLES = {"date", "time", "year", "day"}
 _NUMERIC = re.compile(r"[-+]?[\d.,/:\sTZ+-]*\d[\d.,/:\sTZ+-]*")
 
 
-def is_parquet(document: Document) -> bool:
-    return document.data[:4] == b"PAR1"
+def first_table(document: Document) -> Table:
+    return plain_table(pages_of(document)[0])
 
 
-def is_workbook(document: Document) -> bool:
-    return document.data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+def plain_table(page: Document) -> Table:
+    """The table under the line that looks most like a header; or, if the user has numbered its columns, under none."""
+    if page.frame is not None:
+        return Table.of(page, read_cells(page, "\t", 0))
+    page.utf8  # noqa: B018 - an empty or binary file is named as such, not as one without a header
+    found = header_in_text(page) or _numbered(page)
+    if found is None:
+        raise _no_header(page.head)
+    at, delimiter, header = found
+    if not header:
+        return _headerless(page, at, delimiter, [])
+    line = page.utf8.split(b"\n", at + 1)[at].decode()
+    header = split_line(line.lstrip("# "), delimiter)
+    below = split_line(page.head[at + 1], delimiter) if len(page.head) > at + 1 else []
+    if delimiter == BLANKS and len(spaced := re.split(r"\s{2,}", line.strip())) == len(below):
+        header = spaced
+    elif len(below) == len(header) + 1 and below[-1] and re.fullmatch(r"\d{4}-\d\d-\d\d|1", below[0]):
+        dated = any(heading(name, page.options).target in CLOCK_ROLES for name in header)
+        if dated == (below[0] == "1"):
+            header = ["", *header]  # R leaves the column of row names unnamed
+    return stacked(page, at, delimiter, header, [])
 
 
-def tables_in(document: Document) -> Iterator[tuple[str, Cells]]:
-    """Each table with the name of its sheet, or of the file."""
-    stem = Path(document.source.name).stem
-    if is_parquet(document):
-        yield stem, _parquet(document)
-    elif is_workbook(document):
-        yield from _workbook(document, stem)
-    else:
-        yield stem, _text(document)
+def profiled_table(page: Document, found: Match) -> Table:
+    profile, at, delimiter = found
+    page.utf8  # noqa: B018
+    if page.frame is not None:
+        return Table.of(page, read_cells(page, "\t", 0))
+    if profile.names:
+        return _headerless(page, at + (not profile.row), delimiter, profile.names.split())
+    line = page.utf8.split(b"\n", at + 1)[at].decode()
+    return stacked(page, at, delimiter, split_line(line.lstrip("#@ "), delimiter), profile.lines)
+
+
+def _headerless(page: Document, first_row: int, delimiter: str, names: list[str]) -> Table:
+    """Columns beyond `names` are called by their numbers."""
+    row = page.head[first_row] if first_row < len(page.head) else ""
+    width = len(split_line(row, delimiter))
+    header = [*names, *map(str, range(len(names) + 1, width + 1))][: width or 1]
+    return Table.of(page, read_cells(page, delimiter, first_row - 1, header), first_row)
+
+
+def _numbered(page: Document) -> tuple[int, str, list[str]] | None:
+    if not any(name.isdigit() for name in page.options.columns):
+        return None
+    for at, line in enumerate(page.head):
+        delimiter = next((mark for mark in page.delimiters if mark in line), None)
+        if delimiter and sum(bool(_NUMERIC.fullmatch(cell)) for cell in split_line(line, delimiter)) > 1:
+            above = split_line(page.head[at - 1], delimiter) if at - 1 in page.worded else []
+            return (
+                (at - 1, delimiter, above)
+                if len(above) == len(split_line(line, delimiter))
+                else (at, delimiter, [])
+            )
+    return None
 
 
 def header_score(row: list[str], options: ReadOptions) -> int:
@@ -57,7 +99,7 @@ def header_in_text(document: Document) -> tuple[int, str, list[str]] | None:
     best, found, numeric_rows = 0.0, None, 0
     head = document.head if len(document.head) > 1 else document.utf8.decode().split("\n", 2)[:2]
     for at, line in enumerate(head):
-        for delimiter in DELIMITERS:
+        for delimiter in document.delimiters:
             if delimiter in line:
                 row = split_line(line.lstrip("# "), delimiter)
                 score: float = header_score(row, document.options)
@@ -81,7 +123,7 @@ def header_in_text(document: Document) -> tuple[int, str, list[str]] | None:
         and not is_list_header(found[2], document.options)
     ):
         return None
-    return found if best >= 2.5 else None
+    return found if best >= (2.5 if document.sheet is None else 10) else None
 
 
 def is_list_header(row: list[str], options: ReadOptions) -> bool:
@@ -98,90 +140,10 @@ def _no_header(lines: list[str]) -> InputError:
     kind = InputError if numeric >= max(2, len(lines) // 2) else NotDataError
     return kind(
         "no header names a date and a weather variable",
-        "Add one, such as station_id,date,tmax,precip; map the file's own names with --column NAME=date; "
+        "Add one, such as station_id,date,tmax,precip; map the columns by name or number, as in --column 1=date; "
         "or, for a bare column of numbers, give --variable, --start and --step.",
         1,
     )
-
-
-def _text(document: Document) -> Cells:
-    document.utf8  # noqa: B018 - an empty or binary file is named as such, not as one without a header
-    found = header_in_text(document)
-    if found is None:
-        raise _no_header(document.head)
-    at, delimiter, header = found
-    whole = document.utf8.split(b"\n", at + 2)[at:]
-    header = split_line(whole[0].decode().lstrip("# "), delimiter)
-    below = split_line(document.head[at + 1], delimiter) if len(document.head) > at + 1 else []
-    if delimiter == BLANKS and len(spaced := re.split(r"\s{2,}", whole[0].decode().strip())) == len(below):
-        header = spaced
-    elif len(below) == len(header) + 1 and below[-1] and re.fullmatch(r"\d{4}-\d\d-\d\d|1", below[0]):
-        dated = any(heading(name, document.options).target in CLOCK_ROLES for name in header)
-        if dated == (below[0] == "1"):
-            header = ["", *header]  # R leaves the column of row names unnamed
-    return read_cells(document, delimiter, at, header)
-
-
-def _parquet(document: Document) -> Cells:
-    try:
-        frame = pl.read_parquet(io.BytesIO(document.data))
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        cause = str(error).splitlines()[0]
-        raise InputError(
-            f"the Parquet file is damaged or cut off ({cause})", "Write or copy it again."
-        ) from None
-    options = document.options
-    return Cells(
-        frame.columns,
-        frame.get_columns(),
-        np.arange(frame.height) + 1,
-        None,
-        None,
-        options.decimal,
-        options.missing,
-    )
-
-
-def _workbook(document: Document, stem: str) -> Iterator[tuple[str, Cells]]:
-    import zipfile
-
-    import fastexcel
-
-    options = document.options
-    try:
-        check_packed(document.data)
-        book = fastexcel.read_excel(document.data)
-        if options.sheet and options.sheet not in book.sheet_names:
-            raise InputError(
-                f"there is no sheet '{options.sheet}'", f"Choose from: {', '.join(book.sheet_names)}."
-            )
-        frames = {
-            name: book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            for name in ([options.sheet] if options.sheet else book.sheet_names)
-        }
-    except (fastexcel.FastExcelError, zipfile.BadZipFile) as error:
-        kind = InputError if re.search(r"\.(xls.?|ods|zip)$", document.source.name.lower()) else NotDataError
-        raise kind(
-            f"this is no readable workbook ({str(error).splitlines()[0]})",
-            "Save it again as .xlsx or CSV; unpack an archive that is inside another.",
-        ) from None
-    tables = {}
-    for name, frame in frames.items():
-        rows = [[(cell or "").strip() for cell in row] for row in frame.head(limits.HEAD_LINES).iter_rows()]
-        scores = [header_score(row, options) for row in rows]
-        if max(scores, default=0) >= 10:
-            at = int(np.argmax(scores))
-            body = frame.slice(at + 1)
-            lines = np.arange(body.height) + at + 2
-            tables[name] = without_blank_rows(
-                Cells(rows[at], body.get_columns(), lines, at + 1, None, options.decimal, options.missing)
-            )
-    if not tables:
-        raise _no_header(
-            [" ".join(filter(None, row)) for f in frames.values() for row in f.head(20).iter_rows()]
-        )
-    for name, cells in tables.items():
-        yield stem if len(tables) == 1 and re.fullmatch(r"\D+1", name) else name, cells
 
 
 def without_footer(cells: Cells, clock_column: int) -> tuple[Cells, list[int]]:

@@ -1,248 +1,195 @@
-"""Any table, as text, Excel or Parquet: long, wide by variable, or wide by station."""
+"""Any table, with a profile or without: long, wide by variable, or wide by station."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from wxetl.config import ReadOptions
+from wxetl.config import parse_step
 from wxetl.errors import InputError
-from wxetl.readers.document import Document
-from wxetl.readers.shapes import Column, Content, Flags, NotDataError, Sheet, unless_minor
-from wxetl.readers.table import station_list
-from wxetl.readers.table.cells import Cells
-from wxetl.readers.table.columns import flags_from, read_column, records_in_rows, station_ids, unused_headers
-from wxetl.readers.table.dates import add_time_of_day, dates_from_columns, parse_stamps
-from wxetl.readers.table.finding import CLOCK_ROLES, tables_in, without_footer
-from wxetl.readers.table.headers import Heading, heading, plain_words, recognise, unit_of
+from wxetl.readers.profiles import Profile
+from wxetl.readers.shapes import Column, Content, Sheet, StationRecord, unless_minor
+from wxetl.readers.table.codes import flag_column
+from wxetl.readers.table.columns import records_in_rows, station_ids, unused_headers
+from wxetl.readers.table.finding import without_footer
+from wxetl.readers.table.headers import (
+    ELSEWHERE,
+    MAPPED,
+    Heading,
+    heading,
+    plain_words,
+    recognise,
+    variable_in,
+)
+from wxetl.readers.table.layout import Layout, lay_out
 from wxetl.readers.table.numbers import numbers
-from wxetl.series import Flag
+from wxetl.readers.table.stacked import Table
+from wxetl.readers.table.stamps import stamps_of, zone_of
+from wxetl.readers.table.stated import Stated, stated
+from wxetl.readers.table.values import values_of
+from wxetl.series import DAY
 from wxetl.variables import VARIABLES
 
-_ORIGINS = {"estimated": Flag.FILLED, "derived": Flag.DERIVED, "corrected": Flag.CORRECTED}
-_FLAGS = {flag.name.lower(): flag for flag in Flag} | {
-    "t": Flag.TRACE,
-    "e": Flag.ESTIMATED,
-    "a": Flag.ACCUMULATED,
-}
 _STATION_FIELDS = ("name", "lat", "lon", "elevation")
+_OWN_OUTPUT = ("raw", "method", "lower", "upper", "reason", "basis", "share_estimated")
+_LOOKS = {
+    "tmean": re.compile(r"temp|\bair|\bt ?(max|min|avg|mean|air|out)|气温|気温|기온|темп"),
+    "precip": re.compile(
+        r"rain|pre?ci?p|pluie|pluv|lluv|pluja|chuva|regen|nieders|\b(p|pp|ppt)\b|降水|雨|강수|осад"
+    ),
+}
 
 
-@dataclass(frozen=True)
-class Layout:
-    cells: Cells
-    headings: list[Heading]
-    #: The column of each role and variable.
-    at: dict[str, int]
-    options: ReadOptions
-
-
-def recognises(document: Document) -> bool:
-    """This is the last format to be tried, so it takes whatever is left."""
-    return True
-
-
-def read(document: Document) -> Content:
-    content = Content()
-    tables = list(tables_in(document))
-    for name, cells in tables:
-        try:
-            if station_list.is_list(cells.header, document.options):
-                content.stations += station_list.records(cells, document.options)
-            else:
-                read_table(cells, name, document.options, content)
-        except InputError as error:
-            if len(tables) == 1:
-                raise
-            if not isinstance(error, NotDataError):
-                raise InputError(f"in sheet '{name}', {error.cause}", error.remedy, error.line) from None
-            content.notes.append(f"sheet '{name}' was passed over: {error.cause}")
-    return content
-
-
-def read_table(cells: Cells, name: str, options: ReadOptions, content: Content) -> None:
-    layout = _layout(cells, options)
+def read_table(table: Table, profile: Profile, file_name: str, content: Content) -> None:
+    said = stated(table.above, file_name, profile.above)
+    if codes := [*profile.missing, *filter(None, [said.fields.get("missing")])]:
+        table = replace(table, cells=table.cells.with_missing(*codes))
+    layout = lay_out(table, profile, said.units)
     at = layout.at
     cells, footer = without_footer(layout.cells, next(at[r] for r in ("date", "year", "time") if r in at))
     if footer:
         content.notes.append(f"line {footer[0]} and what follows has no date, and was taken as a footer")
-    cells = cells.rectangular()
-    layout = replace(layout, cells=cells)
-    stamps = _stamps(layout)
+    layout = _preferred(replace(layout, cells=cells.rectangular()))
+    stamps, step = stamps_of(layout), parse_step(profile.step) if profile.step else None
+    content.roles |= {
+        layout.cells.header[n]: role for role, n in sorted(at.items(), key=lambda pair: pair[1])
+    }
+    blank = Sheet("", stamps, layout.cells.lines, [], step, zone_of(layout, said, None), profile.stamps)
     if not at.keys() & {*VARIABLES, "value"}:
-        _wide_by_station(layout, name, stamps, content)
+        _wide_by_station(layout, table, blank, content)
         return
-    ids = _stations(layout, name, content)
-    content.stations += records_in_rows(
-        cells, ids, {field: at.get(field) for field in _STATION_FIELDS}, stamps
+    ids = _stations(layout, table, said, content)
+    records = records_in_rows(layout.cells, ids, {field: at.get(field) for field in _STATION_FIELDS}, stamps)
+    distinct = (
+        [ids] if isinstance(ids, str) else ids.unique().to_list() if profile.title or said.fields else []
     )
-    own_output = (
-        ("raw", "method", "lower", "upper", "reason", "basis", "share_estimated") if "origin" in at else ()
-    )
-    ignored = [n for n, found in enumerate(layout.headings) if found.target == "ignore"]
-    content.unused += unused_headers(cells, [*at.values(), *ignored, *map(cells.find, own_output)])
-    if "value" in at:
-        _long(layout, ids, stamps, content)
-    else:
-        columns, variables = [], [v for v in VARIABLES if v in at]
-        for name in variables:
-            found = layout.headings[at[name]]
-            with unless_minor(name, content.notes, insist=found.rank == -2 or len(variables) == 1):
-                columns.append(_column(layout, at[name], name, found))
-        content.sheets.append(Sheet(ids, stamps, cells.lines, columns))
+    if not any(record.lat is not None for record in records):
+        records += said.records(distinct[0] if len(distinct) == 1 else None)
+    blank = replace(blank, station_ids=ids, zone=zone_of(layout, said, records[-1].lon if records else None))
+    first = len(content.sheets)
+    (_long if "value" in at else _wide_by_variable)(layout, blank, content)
+    columns = [column for sheet in content.sheets[first:] for column in sheet.columns]
+    content.stations += _with_traits(layout, records, distinct, blank)
+    _note_unused(layout, columns, content)
 
 
-def _layout(cells: Cells, options: ReadOptions) -> Layout:
-    headings = [heading(name, options) for name in cells.header]
-    cells, headings = _take_units_row(cells, headings)
-    at: dict[str, int] = {}
-    unclear = set()
-    for n, found in sorted(enumerate(headings), key=lambda pair: pair[1].rank):
-        if found.target in (None, "ignore") or _is_row_number(cells, n, found):
-            continue
-        first = at.setdefault(found.target or "", n)
-        if first != n and found.target in VARIABLES and headings[first].rank == found.rank:
-            if VARIABLES[found.target].minor and found.rank >= 0:
-                unclear.add(found.target)
-                continue
-            raise InputError(
-                f"columns '{cells.header[first]}' and '{cells.header[n]}' both look like {found.target}",
-                f"Choose with --column '{cells.header[first]}={found.target}', or rename one.",
-                cells.header_line,
-            )
-    at = {target: n for target, n in at.items() if target not in unclear}  # they are listed as unused
-    if "value" in at and "variable" not in at and at.keys() & VARIABLES.keys():
-        del at["value"]
-    if "date" not in at and "year" not in at and "time" not in at:
-        # Data frames are saved with their dates unnamed, and "Day" may hold whole dates.
-        guess = at.pop("day", 0)
-        start = cells.text(guess).head(5).drop_nulls()
-        if len(start) and start.str.contains(r"^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}").all():
-            at["date"] = guess
-        else:
-            raise (InputError if at.keys() & {*VARIABLES, "value"} else NotDataError)(
-                f"none of the columns ({', '.join(cells.header[:12])}) is known as a date",
-                "Name it with --column NAME=date.",
-                cells.header_line,
-            )
-    return Layout(cells, headings, at, options)
+def _preferred(layout: Layout) -> Layout:
+    """Of the rows for one station and time, those of the highest grade."""
+    cells = layout.cells
+    if not layout.profile.prefer or (index := cells.find(layout.profile.prefer)) is None:
+        return layout
+    keys = {role: cells.text(layout.at[role]) for role in ("station_id", "date", "time") if role in layout.at}
+    grades = pl.DataFrame(keys | {"grade": cells.text(index).fill_null("")})
+    best = grades.select(pl.col("grade") == pl.col("grade").max().over(list(keys))).to_series()
+    return replace(layout, cells=cells.keep(best.to_numpy()))
 
 
-def _is_row_number(cells: Cells, index: int, found: Heading) -> bool:
-    if found.rank < 0 or cells.header[index].strip().lower() != "id":
-        return False
-    return cells.columns[index].n_unique() == cells.lines.size > 1
-
-
-def _take_units_row(cells: Cells, headings: list[Heading]) -> tuple[Cells, list[Heading]]:
-    """Read a row of units under the header, and drop a rule of dashes."""
-    while cells.lines.size and all(column.dtype == pl.String for column in cells.columns):
-        row = [(column[0] or "").strip().strip("()[]") for column in cells.columns]
-        clock = [text for text, found in zip(row, headings) if found.target in CLOCK_ROLES] or row[:1]
-        if any(re.search(r"\d", text) for text in clock) or any(
-            re.fullmatch(r"-?[\d.,]+", text) for text in row
-        ):
-            break
-        headings = [
-            replace(found, unit_text=found.unit_text or text) if text.strip("-=_ ") else found
-            for found, text in zip(headings, row)
-        ]
-        cells = cells.keep(np.arange(cells.lines.size) > 0)
-    return cells, headings
-
-
-def _stamps(layout: Layout) -> pl.Series:
-    cells, at = layout.cells, layout.at
-    time = at.get("time", at.get("hour"))
-    if "date" in at:
-        stamps = parse_stamps(cells, at["date"], layout.options.date_format)
-    elif "year" in at and "month" in at and "day" in at:
-        stamps = dates_from_columns(cells, at["year"], at["month"], at["day"])
-    elif "year" in at and ("day_of_year" in at or "day" in at):
-        stamps = dates_from_columns(cells, at["year"], None, at.get("day_of_year", at.get("day", 0)))
-    elif "time" in at:
-        stamps, time = parse_stamps(cells, at["time"], layout.options.date_format), None
-    else:
-        raise InputError(
-            "the table has a year but no day",
-            "wxetl reads daily or finer data; if a column holds the day, name it with --column NAME=day.",
-            cells.header_line,
-        )
-    if (
-        time is not None
-        and cells.lines.size
-        and (stamps.dtype == pl.Date or (stamps.dt.truncate("1d") == stamps).all())
-    ):
-        whole = cells.text(time).str.contains(r"^(19|20)\d\d-\d\d-\d\d").all()
-        stamps = (
-            parse_stamps(cells, time) if whole else add_time_of_day(cells, stamps, time, at.get("minute"))
-        )
-    said = {(layout.headings[at[r]].unit_text or "").lower() for r in ("date", "time", "hour") if r in at}
-    if said & {"utc", "gmt"} and stamps.dtype == pl.Datetime("us"):
-        return stamps.dt.replace_time_zone("UTC")
-    return stamps
-
-
-def _stations(layout: Layout, name: str, content: Content) -> pl.Series | str:
-    index = layout.at.get("station_id", layout.at.get("name"))
+def _stations(layout: Layout, table: Table, said: Stated, content: Content) -> pl.Series | str:
+    cells, profile = layout.cells, layout.profile
+    index = layout.at.get("station_id", None if "station_id" in said.fields else layout.at.get("name"))
+    if profile.id_columns:
+        parts = [station_ids(cells, cells.need(name)) for name in profile.id_columns]
+        return pl.select(pl.concat_str([pl.lit(part) for part in parts], separator="-")).to_series()
     if index is not None:
-        return station_ids(layout.cells, index)
-    if not layout.options.station_id:
-        content.notes.append(
-            f"no column names the station, so it is called '{name}'; --station-id gives another"
-        )
-    return layout.options.station_id or name
+        ids = station_ids(cells, index)
+    elif "station_id" in said.fields or table.stations:
+        ids = pl.Series([said.fields.get("station_id", table.name)])
+    else:
+        content.issuer = "table"
+        if not layout.options.station_id:
+            content.notes.append(
+                f"no column names the station, so it is called '{table.name}'; --station-id gives another"
+            )
+        return layout.options.station_id or table.name
+    if profile.id_digits is not None:  # a spreadsheet drops the zeros in front
+        ids = ids.str.strip_chars_start("0").str.zfill(max(profile.id_digits, 1))
+    return ids if index is not None else str(ids[0])
 
 
-def _flags(layout: Layout, variable: str) -> Flags | None:
-    found = []
-    for kind in ("flag", "quality", "origin"):
-        index = layout.at.get(f"{variable}_{kind}", layout.at.get(kind))
-        if index is None:
-            continue
-        text = layout.cells.text(index)
-        if kind == "quality":
-            valid = dict.fromkeys(layout.options.valid_codes, Flag.NONE)
-            found.append(flags_from(text.str.strip_suffix(".0"), valid, Flag.FAILED))
-        else:
-            found.append(flags_from(text.str.to_lowercase(), _FLAGS if kind == "flag" else _ORIGINS))
-    return np.max(found, axis=0) if found else None
-
-
-def _column(layout: Layout, index: int, variable: str, found: Heading) -> Column:
-    cells, unit = layout.cells, found.unit_text
-    sample = next(
-        (c for c in cells.columns[index].head(20) if isinstance(c, str) and re.search(r"\d", c)), ""
+def _with_traits(
+    layout: Layout, records: list[StationRecord], ids: list[str], sheet: Sheet
+) -> list[StationRecord]:
+    """With what the source says of its masts, its rain day and its clock."""
+    profile, traits = layout.profile, {}
+    for name, variable in (("wind_height", "wind_speed"), ("rain_day_ends", "precip")):
+        rule = layout.headings[layout.at[variable]].rule if variable in layout.at else None
+        traits[name] = getattr(rule, name, None) or getattr(profile, name)
+    if "precip" not in layout.at or (
+        sheet.step != DAY and sheet.stamps.dt.truncate("1d").ne(sheet.stamps).any()
+    ):
+        traits["rain_day_ends"] = None
+    traits["stamp_zone"] = (
+        None if sheet.zone in ("UTC", "GMT", "+00:00", layout.options.timezone) else sheet.zone
     )
-    if (tail := re.fullmatch(r"\s*[-+−]?[\d.,]+\s*([^\d.,\s].*)", sample)) and unit_of(tail[1], variable):
-        unit, columns = tail[1], list(cells.columns)  # cells like "12.5 mm"
-        columns[index] = cells.text(index).str.strip_suffix(unit.strip())
-        cells = replace(cells, columns=columns)
-    if found.needs_unit and not unit and variable not in layout.options.units:
-        raise InputError(
-            f"column '{cells.header[index]}' does not say its unit",
-            f"Give it with --unit {variable}=km, or miles, or a speed such as mph.",
-            cells.header_line,
-        )
-    column = read_column(cells, index, variable, unit, layout.options, _flags(layout, variable))
-    if variable == "precip" and "span" in layout.at:
-        return replace(
-            column, spans=np.nan_to_num(numbers(cells, layout.at["span"])).clip(0, 1000).astype(np.int16)
-        )
-    return column
+    if not any(traits.values()):
+        return records
+    records = records + [
+        StationRecord(i) for i in sorted(set(ids) - {record.station_id for record in records})
+    ]
+    return [
+        replace(r, **{name: getattr(r, name) or value for name, value in traits.items()}) for r in records
+    ]
 
 
-def _long(layout: Layout, ids: pl.Series | str, stamps: pl.Series, content: Content) -> None:
+def _note_unused(layout: Layout, columns: list[Column], content: Content) -> None:
+    cells, profile, taken = layout.cells, layout.profile, {column.variable for column in columns}
+    used: list[int | None] = [n for role, n in layout.at.items() if role not in VARIABLES or role in taken]
+    used += [n for n, found in enumerate(layout.headings) if found.target == "ignore"]
+    used += map(cells.find, _OWN_OUTPUT if "origin" in layout.at else ())
+    if profile.title:
+        flagged = (
+            n for n, found in enumerate(layout.headings) if profile.flag not in ("+1", "-1") or found.rule
+        )
+        used += [flag_column(layout, n, layout.headings[n].rule) for n in flagged]
+    unused = unused_headers(cells, used)
+    content.unused += unused
+    # A profile knows what it leaves.
+    for name in unused if not profile.title or profile.guessed else ():
+        if variable := _looks_like(name):
+            what = "rain" if variable == "precip" else "a temperature"
+            content.notes.append(
+                f"column '{name}' looks like {what}, and was not used. Map it with --column, if only to ignore"
+            )
+
+
+def _looks_like(name: str) -> str | None:
+    words = " ".join(plain_words(name)).removesuffix(" in")
+    return (
+        None
+        if ELSEWHERE.search(words)
+        else next((v for v, look in _LOOKS.items() if look.search(words)), None)
+    )
+
+
+def _wide_by_variable(layout: Layout, blank: Sheet, content: Content) -> None:
+    columns, variables = [], [v for v in VARIABLES if v in layout.at]
+    chosen = layout.profile.guessed and any(layout.headings[layout.at[v]].rank == MAPPED for v in variables)
+    for name in variables:
+        found = layout.headings[layout.at[name]]
+        insist = found.rank == MAPPED or len(variables) == 1
+        with unless_minor(name, content.notes, insist, optional=chosen):
+            columns.append(values_of(layout, layout.at[name], name, found))
+    if layout.profile.blank_is_dry:
+        reported = np.any([~np.isnan(column.values) for column in columns], axis=0)
+        for column in (column for column in columns if column.variable == "precip"):
+            column.values[np.isnan(column.values) & reported] = 0
+    content.sheets.append(replace(blank, columns=columns))
+
+
+def _long(layout: Layout, blank: Sheet, content: Content) -> None:
     cells, at, options = layout.cells, layout.at, layout.options
     if "variable" not in at and not options.variable:
         raise InputError(
-            "no column says which variable the values are", "Give it with --variable.", cells.header_line
+            "no column says which variable the values are",
+            "Give it with --variable.",
+            cells.header_line,
+            fix=_guessed_variable(layout, at["value"]),
         )
     names = (
         cells.text(at["variable"])
         if "variable" in at
-        else pl.repeat(options.variable, len(stamps), eager=True)
+        else pl.repeat(options.variable, cells.lines.size, eager=True)
     )
     if names.has_nulls():
         raise cells.error(
@@ -255,36 +202,58 @@ def _long(layout: Layout, ids: pl.Series | str, stamps: pl.Series, content: Cont
             content.unused += [name] if found.target != "ignore" else []
             continue
         rows = keys.select((pl.col("name") == name) & pl.col("unit").eq_missing(unit)).to_series()
-        part = replace(layout, cells=cells.keep(rows.to_numpy()))
+        part, ids = replace(layout, cells=cells.keep(rows.to_numpy())), blank.station_ids
         unit = unit or found.unit_text or layout.headings[at["value"]].unit_text
-        stations = ids if isinstance(ids, str) else ids.filter(rows)
-        with unless_minor(found.target, content.notes, insist=found.rank == -2 or names.n_unique() == 1):
+        with unless_minor(found.target, content.notes, insist=found.rank == MAPPED or names.n_unique() == 1):
             column = replace(
-                _column(part, at["value"], found.target, replace(found, unit_text=unit)), header=name
+                values_of(part, at["value"], found.target, replace(found, unit_text=unit)), header=name
             )
-            content.sheets.append(Sheet(stations, stamps.filter(rows), part.cells.lines, [column]))
+            stations, stamps = ids if isinstance(ids, str) else ids.filter(rows), blank.stamps.filter(rows)
+            content.sheets.append(
+                replace(blank, station_ids=stations, stamps=stamps, lines=part.cells.lines, columns=[column])
+            )
 
 
-def _wide_by_station(layout: Layout, name: str, stamps: pl.Series, content: Content) -> None:
-    cells, at = layout.cells, layout.at
+def _wide_by_station(layout: Layout, table: Table, blank: Sheet, content: Content) -> None:
+    cells, at, name = layout.cells, layout.at, table.name
     others = [
         n
         for n, found in enumerate(layout.headings)
         if n not in at.values() and found.target != "ignore" and cells.header[n]
     ]
-    named = recognise(name)
-    hinted = {recognise(word).target for word in plain_words(name) if len(word) > 2} & VARIABLES.keys()
-    variable = layout.options.variable or (named.target if named.target in VARIABLES else None)
-    variable = variable or (hinted.pop() if len(hinted) == 1 else None)
-    if not variable or not others or "station_id" in at:
+    named = recognise(name) if recognise(name).target in VARIABLES else variable_in(name)
+    variable = layout.options.variable or named.target
+    if not variable or not others or "station_id" in at or layout.profile.title:
+        shown = ", ".join(
+            cells.header[n] + (f" ({table.units[n]})" if table.units[n] else "") for n in others[:24]
+        )
+        firsts = {_looks_like(cells.header[n]): n for n in reversed(others)}
+        looks = {layout.label(n): target for target, n in firsts.items() if target}
+        fits_stations = others and "station_id" not in at and not layout.profile.title
         raise InputError(
-            f"none of the columns ({', '.join(cells.header[n] for n in others[:12])}) is a known variable",
+            f"none of the columns ({shown}) is a known variable",
             "Map them with --column NAME=VARIABLE or, if each column is a station, give --variable.",
             cells.header_line,
+            fix={"columns": looks}
+            if looks
+            else _guessed_variable(layout, others[0])
+            if fits_stations
+            else None,
         )
     if not layout.options.variable:
         content.notes.append(f"each column was taken as a station's {variable}, after the name '{name}'")
     for n in others:
-        unit = layout.headings[n].unit_text or named.unit_text
-        column = _column(layout, n, variable, Heading(variable, unit))
-        content.sheets.append(Sheet(cells.header[n], stamps, cells.lines, [column]))
+        column = values_of(
+            layout, n, variable, Heading(variable, layout.headings[n].unit_text or named.unit_text)
+        )
+        content.sheets.append(
+            replace(blank, station_ids=cells.header[n].replace("\u00a0", " "), columns=[column])
+        )
+
+
+def _guessed_variable(layout: Layout, index: int) -> dict[str, str] | None:
+    try:
+        values = numbers(layout.cells, index)
+    except InputError:
+        return None
+    return {"variable": "precip" if (values == 0).sum() > 0.15 * values.size else "tmean"}

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from wxetl.config import ReadOptions
+from wxetl.readers.profiles import Rule
 from wxetl.units import Unit, parse_unit
 from wxetl.variables import VARIABLES, users_own
 
@@ -13,7 +14,7 @@ from wxetl.variables import VARIABLES, users_own
 _ROLES = {
     "station_id": "station id,id station,station code,code station,station number,station no,stations id,stn id,"
     "site id,climate id,indicativo,codigo estacion,codigo estacao,staid,stid,station,stn,site,estacion,estacao,"
-    "poste,code,codigo,id",
+    "poste,станция,站号,区站号,站点,地点,지점,code,codigo,id",
     "name": "name,station name,stationsname,nom,nom station,nombre,nome,site name,location",
     "lat": "lat,latitude,latitud,breite",
     "lon": "lon,longitude,long,lng,longitud,lange,laenge",
@@ -21,13 +22,14 @@ _ROLES = {
     "region": "region,province,state",
     "wind_height": "wind height,anemometer height",
     "timezone": "timezone,tz",
-    "date": "date,datetime,timestamp,fecha,datum,data,date heure,fecha hora,data hora,zeitstempel,yyyymmdd,dates",
-    "time": "time,zeit,uhrzeit,hhmm",
+    "date": "date,datetime,timestamp,fecha,datum,data,date heure,fecha hora,data hora,zeitstempel,yyyymmdd,dates,"
+    "tanggal,дата,日期,年月日,日付,날짜,일시",
+    "time": "time,zeit,uhrzeit,hhmm,время,时间,時刻,시간",
     "hour": "hour,heure,hora,stunde,hh",
     "minute": "minute,minuto",
-    "year": "year,yr,yyyy,annee,an,ano,jahr",
-    "month": "month,mon,mo,mois,mes,monat",
-    "day": "day,dy,jour,dia,tag",
+    "year": "year,yr,yyyy,annee,an,ano,jahr,anno,jaar,tahun,год,年,년",
+    "month": "month,mon,mo,mois,mes,monat,mese,maand,bulan,месяц,月,월",
+    "day": "day,dy,jour,dia,tag,giorno,dag,tgl,день,日,일",
     "day_of_year": "doy,day year,yday,jday,julian day,jour julien,dia juliano",
     "variable": "variable,element,parameter,param,var,parametre,parametro,variavel",
     "value": "value,valeur,valor,wert,val",
@@ -53,7 +55,20 @@ _FILLERS = {
     "diaria",
     "journaliere",
 }
-_BRACKETS = r"[(\[{]([^()\[\]{}]*)[)\]}]"
+BRACKETS = r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]"
+#: Ranks: what the user has mapped, a profile's first rule, and wxetl's own name.
+MAPPED, PROFILED, OWN = -10_000, -5_000, -1
+#: Words that may mark rain as a running total, each with when it starts again.
+_COUNTED = {
+    "day": r"daily|today|since midnight|diari[ao]|heute",
+    "total": r"ac+um\w*|cum|cumul\w*|running|counter|ytd",
+}
+#: Words for what is not the air, or not the amount.
+ELSEWHERE = re.compile(
+    r"\b(soil|boden|sol|suelo|solo|ground|grass|surface|water|sea|leaf|in|indoor|inside|innen|panel|logger|sensor|"
+    r"battery|cpu|apparent|feels|wet|chill|rate|intensity|flag|qc|quality|time|days|hours|duration|std|sd)\b"
+)
+ZONE = r"(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?"
 
 
 @dataclass(frozen=True)
@@ -62,15 +77,21 @@ class Heading:
     target: str | None
     #: The unit as written, if any.
     unit_text: str | None = None
-    #: Lower is surer: -2 mapped by the user, -1 wxetl's own name.
+    #: Lower is surer.
     rank: int = 0
     #: Wind run is a distance, so wxetl's own unit cannot be assumed.
     needs_unit: bool = False
+    #: The name allows that it is a running total. The values decide.
+    counter: str | None = None
+    rule: Rule | None = None
 
 
 def plain_words(text: str) -> list[str]:
-    letters = text if text.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
-    return re.findall(r"[^\W_]+", letters.lower())
+    if not text.isascii():
+        text = unicodedata.normalize(
+            "NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+        )
+    return re.findall(r"[^\W_]+", text.lower())
 
 
 def _key(text: str) -> str:
@@ -89,7 +110,7 @@ def _known(_declared: _Declared) -> dict[str, Heading]:
     for variable in VARIABLES.values():
         known |= {_key(alias): Heading(variable.name) for alias in variable.aliases.split(",") if _key(alias)}
     for name in VARIABLES:
-        known[_key(name)] = Heading(name, rank=-1)
+        known[_key(name)] = Heading(name, rank=OWN)
         known |= {_key(name + extra): Heading(f"{name}_{extra}") for extra in ("origin", "flag")}
         known[_key(name + "basis")] = Heading("ignore")
     for name in ("wind run", "recorrido viento", "windweg"):
@@ -108,7 +129,15 @@ def recognise(header: str) -> Heading:
 @lru_cache(maxsize=4096)
 def _recognise(header: str, declared: _Declared) -> Heading:
     known = _known(declared)
-    brackets = [text.strip() for text in re.findall(_BRACKETS, header) if text.strip()]
+    for counter, words in _COUNTED.items():
+        rest, count = re.subn(rf"(?i)(?<![^\W_])({words})(?![^\W_])(?![^(]*\))", " ", header)
+        if count and (found := _named(rest.strip(" _"), known)).target == "precip":
+            return replace(found, counter=counter, rank=found.rank if counter == "day" else 2)
+    return _named(header, known)
+
+
+def _named(header: str, known: dict[str, Heading]) -> Heading:
+    brackets = [text.strip() for text in re.findall(BRACKETS, header) if text.strip()]
     if not brackets and _key(header) in known and not re.search("[°%]", header):
         return known[_key(header)]
     if brackets:
@@ -116,7 +145,7 @@ def _recognise(header: str, declared: _Declared) -> Heading:
         for name, unit in (
             (header, None),
             (header[: header.rindex(brackets[-1])], brackets[-1]),
-            (re.sub(_BRACKETS, " ", header), brackets[-1]),
+            (re.sub(BRACKETS, " ", header), brackets[-1]),
         ):
             found = known.get(_key(name))
             if found and not (
@@ -133,16 +162,52 @@ def _recognise(header: str, declared: _Declared) -> Heading:
                 for spelling in (unit, unit.replace("_", "/"), unit.removeprefix("in ").removeprefix("en ")):
                     if unit_of(spelling, found.target):
                         return Heading(found.target, spelling, found.rank, found.needs_unit)
-            elif unit.lower() in ("utc", "gmt", "local", "m", "ft", "deg"):
+            elif re.fullmatch(f"{ZONE}|local|lst|m|ft|deg", unit.lower()):
                 return Heading(found.target, unit, found.rank)
     return Heading(None)
 
 
-def heading(header: str, options: ReadOptions) -> Heading:
+def bare(header: str) -> str:
+    """Without what it has in brackets."""
+    return " ".join(re.sub(BRACKETS, " ", header).split())
+
+
+def heading(header: str, options: ReadOptions, *other_names: str) -> Heading:
     """The user's mapping if there is one, else what the name says."""
-    names = (header.strip().lower(), re.sub(_BRACKETS, "", header).strip().lower())
+    names = {form.strip().lower() for name in (header, *other_names) for form in (name, bare(name))}
     for name, target in options.columns.items():
         if name.strip().lower() in names:
-            brackets = re.findall(_BRACKETS, header)
-            return Heading(target, recognise(header).unit_text or (brackets[-1] if brackets else None), -2)
+            own, brackets = recognise(header), re.findall(BRACKETS, header)
+            unit = own.unit_text or (brackets[-1] if brackets else None)
+            return Heading(target, unit, MAPPED, counter=own.counter)
     return recognise(header)
+
+
+def variable_in(text: str) -> Heading:
+    """The one variable that a title speaks of, with its unit if it names one."""
+    words, found = plain_words(text), set()
+    for size in (3, 2, 1):
+        phrases = (" ".join(words[n : n + size]) for n in range(len(words)))
+        if (
+            found := {
+                recognise(phrase).target for phrase in phrases if len(phrase) > 2 or not phrase.isascii()
+            }
+            & VARIABLES.keys()
+        ):
+            if found == {"tmean", "tmax"} or found == {"tmean", "tmin"}:
+                found.remove("tmean")
+            break
+    if len(found) != 1:
+        return Heading(None)
+    variable = str(found.pop())
+    return Heading(variable, unit_in(text, variable))
+
+
+def unit_in(text: str, variable: str) -> str | None:
+    # "in", "of" and "m" are other words too, unless they stand in brackets.
+    words = [
+        word
+        for word in re.findall(r"[^\s,;:()]+", text)
+        if word.lower() not in ("in", "of", "m", "s", "h", "k")
+    ]
+    return next((unit for unit in (*re.findall(BRACKETS, text), *words) if unit_of(unit, variable)), None)

@@ -11,7 +11,7 @@ from wxetl.series import Floats, Mask
 _MISSING = [
     "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "#n/d", "n/d", "nd", "n.d.", "s/d", "nan", "null", "none", "missing",
     "m", "mq", "-", "--", "---", "----", "–", "—", ".", "..", "?", "*", "**", "***", "****", "/", "//", "///",
-    "inf", "-inf", "<na>", "\\n", "#value!", "#div/0!",
+    "inf", "-inf", "<na>", "\\n", "#value!", "#div/0!", "-----", "------", "--.-", "-.-", "*****",
 ]  # fmt: skip
 _TRACE = ["t", "tr", "tr.", "trace", "ip", "<0.1", "<0,1", "<0.01", "<0.2"]
 _GROUPED = {",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$", ".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$"}
@@ -36,18 +36,24 @@ def numbers_and_traces(cells: Cells, index: int, *, rain: bool) -> tuple[Floats,
             parsed, traces = _parse(cells, index, rain)
     values = parsed.to_numpy(writable=True)
     values[np.isinf(values)] = np.nan
-    codes = [
-        float(code.replace(",", ".")) for code in cells.missing if re.fullmatch(r"-?\d+([.,]\d+)?", code)
-    ]
-    if codes:
+    if codes := _numeric(cells.options.missing):
         values[np.isin(values, codes)] = np.nan
+    if rain and (codes := _numeric(cells.options.trace)):
+        traces = np.isin(values, codes) | (False if traces is None else traces)
+        values[traces] = 0
     return values, traces
+
+
+def _numeric(codes: list[str]) -> list[float]:
+    return [value for code in codes if (value := number(code)) is not None]
 
 
 def _has_point_groups(cells: Cells, index: int, parsed: pl.Series) -> bool:
     """Whether 1.013 might be a thousand and thirteen: only where the table's decimal mark is a comma."""
     start = cells.columns[index].head(200).cast(pl.String)
-    return start.str.contains(r"^[1-9]\.\d{3}$").any() and (cells.decimal or _evident_mark(cells)) == ","
+    return (
+        start.str.contains(r"^[1-9]\.\d{3}$").any() and (cells.options.decimal or _evident_mark(cells)) == ","
+    )
 
 
 def _parse(cells: Cells, index: int, rain: bool) -> tuple[pl.Series, Mask | None]:
@@ -56,30 +62,37 @@ def _parse(cells: Cells, index: int, rain: bool) -> tuple[pl.Series, Mask | None
     if parsed.null_count() == text.null_count() and not _has_point_groups(cells, index, parsed):
         return parsed, None
     text = text.str.to_lowercase()
-    text = text.set(text.is_in([*_MISSING, *(code.lower() for code in cells.missing)]).fill_null(False), None)
-    traces = text.is_in(_TRACE if rain else []).fill_null(False)
+    text = text.set(
+        text.is_in([*_MISSING, *(code.lower() for code in cells.options.missing)]).fill_null(False), None
+    )
+    traces = text.is_in([*_TRACE, *map(str.lower, cells.options.trace)] if rain else []).fill_null(False)
     text = text.set(traces, "0").str.replace(r"^[−–]", "-").str.strip_prefix("'")
     text = text.str.replace(r"^([+-]?\d{1,3})[\s\u00a0\u202f'’](\d{3}(?:[.,]\d*)?)$", "${1}${2}")
     if text.str.contains(",", literal=True).any() or _has_point_groups(cells, index, parsed):
-        mark = cells.decimal or _evident_mark(cells)
+        mark = cells.options.decimal or _evident_mark(cells)
         if mark is None and text.str.contains(_GROUPED[","]).any():
             raise cells.error(
                 text.str.contains(_GROUPED[","]), index,
                 "the comma in {} could be a decimal mark or a thousands mark",
-                "Say which is the decimal mark: --decimal , or --decimal .",
+                "Say which is the decimal mark: --decimal , or --decimal .", decimal=".",
             )  # fmt: skip
         group = "," if mark == "." else "."
         grouped = text.str.contains(_GROUPED[group]).fill_null(False)
         text = text.str.replace_all(group, "", literal=True).zip_with(grouped, text)
-        if cells.decimal != ".":
+        if cells.options.decimal != ".":
             text = text.str.replace(",", ".", literal=True)
     parsed = text.cast(pl.Float64, strict=False)
     if parsed.null_count() > text.null_count():
-        raise cells.error(
-            parsed.is_null() & text.is_not_null(), index,
-            f"{{}} in column '{cells.header[index]}' is not a number",
-            "Correct it, or declare it a missing-value code with --missing.",
-        )  # fmt: skip
+        bad, name = parsed.is_null() & text.is_not_null(), cells.header[index]
+        cause, codes = (
+            f"{{}} in column '{name}' is not a number",
+            cells.text(index).filter(bad).unique().sort(),
+        )
+        if len(codes) > 5:
+            remedy = "Correct it, or leave the column out with --column NAME=ignore."
+            raise cells.error(bad, index, cause, remedy, columns={name or str(index + 1): "ignore"})
+        remedy = "Correct it, or declare it a code with --missing or --trace."
+        raise cells.error(bad, index, cause, remedy, missing=codes.to_list())
     return parsed, traces.to_numpy() if traces.any() else None
 
 

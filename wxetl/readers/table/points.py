@@ -10,7 +10,7 @@ from wxetl.errors import InputError
 from wxetl.readers.document import Document
 from wxetl.readers.sources import Source
 from wxetl.readers.table.columns import station_ids
-from wxetl.readers.table.finding import tables_in
+from wxetl.readers.table.finding import first_table
 from wxetl.readers.table.headers import heading
 from wxetl.readers.table.numbers import numbers
 
@@ -26,7 +26,7 @@ _RANGES = {
 def read_points(path: Path, need_elevation: bool = True) -> pl.DataFrame:
     source, options = Source(path), ReadOptions(columns={"point_id": "station_id", "point": "station_id"})
     try:
-        cells = next(tables_in(Document(source, source.read(), options)))[1].rectangular()
+        cells = first_table(Document(source, source.read(), options)).cells.rectangular()
         ranked = sorted(
             enumerate(heading(name, options) for name in cells.header), key=lambda pair: -pair[1].rank
         )

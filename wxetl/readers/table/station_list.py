@@ -6,9 +6,10 @@ from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers.document import Document
 from wxetl.readers.shapes import Content, StationRecord
+from wxetl.readers.table.books import is_binary, pages_of
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.columns import records_in_rows, station_ids
-from wxetl.readers.table.finding import CLOCK_ROLES, header_in_text, is_parquet, is_workbook, tables_in
+from wxetl.readers.table.finding import CLOCK_ROLES, header_in_text, plain_table
 from wxetl.readers.table.headers import heading
 from wxetl.variables import VARIABLES
 
@@ -31,11 +32,15 @@ def is_list(header: list[str], options: ReadOptions) -> bool:
     )
 
 
+def _tables(document: Document) -> list[Cells]:
+    pages = pages_of(document)
+    return [plain_table(page).cells for page in [page for page in pages if header_in_text(page)] or pages[:1]]
+
+
 def recognises(document: Document) -> bool:
-    if is_parquet(document) or is_workbook(document):
-        return "station" in document.source.name.lower() and all(
-            is_list(cells.header, document.options) for _, cells in tables_in(document)
-        )
+    if is_binary(document):
+        named = "station" in document.source.name.lower()
+        return named and all(is_list(cells.header, document.options) for cells in _tables(document))
     found = header_in_text(document)
     return found is not None and is_list(found[2], document.options)
 
@@ -69,6 +74,6 @@ def records(cells: Cells, options: ReadOptions) -> list[StationRecord]:
 
 
 def read(document: Document) -> Content:
-    tables = [cells for _, cells in tables_in(document)]
+    tables = _tables(document)
     lists = [cells for cells in tables if is_list(cells.header, document.options)] or tables[:1]
     return Content(stations=[record for cells in lists for record in records(cells, document.options)])
