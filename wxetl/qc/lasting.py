@@ -39,7 +39,8 @@ def offset(subject: Subject) -> None:
     noise = 1.05 * float(np.median(np.abs(np.diff(x)))) + 1e-9
     # A day's amount of sunshine is compared as that, and not as a step's share of it.
     shift = traits.sizes.shift / (subject.clock.per_day if traits.aggregate == "sum" else 1)
-    shift *= 1 if traits.kind == "temperature" else 0.7
+    # Sites differ most in temperature, and least in what is slow and wide, such as pressure.
+    shift *= {"temperature": 1, "level": 0.35}.get(traits.kind, 0.7)
     strength = np.zeros(days.size)
     for window, (least, doubted) in _WINDOWS.items():
         mean = running_mean(x, window)

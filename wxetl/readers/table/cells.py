@@ -185,7 +185,9 @@ def _tabs_for_blanks(body: bytes, width: int, header: bytes) -> bytes:
         elif 0 < len(cells) < width == len(edges):
             # In columns of fixed width a cell can be blank. Each of the others then ends where its heading does.
             ending = {word.end(): word[0] for word in re.finditer(r"\S+", line)}
-            if ending.keys() <= set(edges):
+            if not line[0].isspace():  # but a date may be wider than its own
+                ending[edges[0]] = ending.pop(min(ending))
+            if len(ending) == len(cells) and ending.keys() <= set(edges):
                 cells = [ending.get(edge, "") for edge in edges]
         rows.append("\t".join(cells))
     return "\n".join(rows).encode()
