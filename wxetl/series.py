@@ -50,6 +50,8 @@ class Site:
     timezone: str | None = None
     #: The zone in which its files were read.
     stamp_zone: str | None = None
+    #: Or reanalysis.
+    kind: str = "station"
 
 
 @dataclass(frozen=True)
@@ -164,6 +166,7 @@ class Neighborhood:
     neighbors: dict[str, list[Neighbor]] = field(default_factory=dict)
     #: For a sub-daily record, what is known by the day, if anything.
     days: "Days | None" = None
+    guides: "Guides | None" = None
 
     @property
     def working_bytes(self) -> int:
@@ -191,6 +194,16 @@ class Days:
     def of(self, clock: Clock, shift: int = 0) -> Ints:
         """The day of each step, if the days begin `shift` seconds later."""
         return np.searchsorted(self.starts + shift, clock.seconds) - 1
+
+
+@dataclass(frozen=True)
+class Guides:
+    """All the series, at their own steps, of the reanalyses near a station, and of its few neighbours."""
+
+    series: list[Neighbor]
+    #: The station's local days over its clock, and when each begins and the last ends.
+    days: Clock
+    starts: Ints
 
 
 def resolution_of(values: Floats) -> float:

@@ -9,15 +9,37 @@ WITH ranked AS (
         ORDER BY authority DESC, last_date DESC NULLS FIRST, first_date DESC NULLS LAST, path DESC
     ) AS rank
     FROM wx.station_sources
-    WHERE coalesce(name, region, timezone, stamp_zone, rain_day_ends) IS NOT NULL
+    WHERE coalesce(name, region, timezone, stamp_zone, rain_day_ends, kind) IS NOT NULL
         OR coalesce(lat, lon, elevation, wind_height) IS NOT NULL
 )
 SELECT
     station_id, coalesce(arg_min(name, rank), station_id), arg_min(lat, rank), arg_min(lon, rank),
     arg_min(elevation, rank), arg_min(region, rank), arg_min(wind_height, rank), arg_min(timezone, rank),
-    arg_min(stamp_zone, rank), arg_min(rain_day_ends, rank)
+    arg_min(stamp_zone, rank), arg_min(rain_day_ends, rank), coalesce(arg_min(kind, rank), 'station')
 FROM (SELECT DISTINCT station_id FROM wx.station_records WHERE has_data)
 LEFT JOIN ranked USING (station_id)
 WHERE station_id IN (SELECT station_id FROM wx.series)
 GROUP BY station_id
 ORDER BY station_id;
+
+-- The nearest point of each reanalysis; and the other stations, if there are hardly any.
+DELETE FROM wx.guides;
+
+INSERT INTO wx.guides
+WITH near AS (
+    SELECT
+        a.station_id, b.station_id AS guide_id, wx.distance_km(a.lat, a.lon, b.lat, b.lon) AS km, b.kind,
+        regexp_replace(b.station_id, '_-?[0-9.]+_-?[0-9.]+$', '') AS source
+    FROM wx.stations AS a
+    JOIN wx.stations AS b ON b.lat >= a.lat - 0.9 AND b.lat <= a.lat + 0.9
+    WHERE a.kind = 'station' AND a.station_id <> b.station_id AND km <= 100
+),
+points AS (
+    FROM near WHERE kind = 'reanalysis'
+    QUALIFY row_number() OVER (PARTITION BY station_id, source ORDER BY km, guide_id) = 1
+)
+SELECT station_id, guide_id, km FROM points
+QUALIFY row_number() OVER (PARTITION BY station_id ORDER BY km, guide_id) <= 3
+UNION ALL
+SELECT station_id, guide_id, km FROM near WHERE kind = 'station'
+QUALIFY count(*) OVER (PARTITION BY station_id) <= 2;

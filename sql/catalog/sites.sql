@@ -1,1 +1,1 @@
-SELECT station_id, name, lat, lon, elevation, wind_height, timezone, stamp_zone FROM wx.stations ORDER BY station_id;
+SELECT station_id, name, lat, lon, elevation, wind_height, timezone, stamp_zone, kind FROM wx.stations ORDER BY station_id;

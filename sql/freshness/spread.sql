@@ -24,6 +24,9 @@ WITH moving AS (
     FROM changed AS c
     LEFT JOIN wx.series AS s USING (series_id)
     JOIN edges AS e ON e.source = c.source AND coalesce(e.daily = (c.step_s = 86400), true)
+    -- A reanalysis is nobody's neighbour.
+    WHERE e.reach IN ('station', 'guides') OR c.station_id IN (SELECT subject FROM open WHERE layer = 'checked')
+        OR c.station_id NOT IN (SELECT station_id FROM wx.stations WHERE kind = 'reanalysis')
 ),
 own AS (
     SELECT
@@ -34,7 +37,7 @@ own AS (
         END)
     FROM moving AS c
     JOIN open AS o ON o.layer = c.layer AND o.subject = c.station_id
-    WHERE c.reach <> 'anywhere' AND coalesce(o.step_s = c.step_s OR (c.across_steps AND o.step_s < 86400), true)
+    WHERE c.reach IN ('station', 'neighbors') AND coalesce(o.step_s = c.step_s OR (c.across_steps AND o.step_s < 86400), true)
 ),
 -- A station with no position is a neighbour only where there is no limit on distance.
 pairs AS (
@@ -55,6 +58,14 @@ near AS (
             o.variable = c.variable AND o.step_s = c.step_s)
         AND coalesce(c.first_time <= o.last_time + INTERVAL 2 DAY AND c.last_time >= o.first_time - INTERVAL 2 DAY, true)
 ),
+guided AS (
+    SELECT o.layer, o.subject, o.series_id, c.first_time, c.last_time, coalesce(c.cause, 'neighbors')
+    FROM moving AS c
+    JOIN wx.guides AS g ON g.guide_id = c.station_id
+    JOIN open AS o ON o.layer = c.layer AND o.subject = g.station_id
+    WHERE c.reach = 'guides'
+        AND coalesce(c.first_time <= o.last_time + INTERVAL 2 DAY AND c.last_time >= o.first_time - INTERVAL 2 DAY, true)
+),
 -- Interpolation draws on the whole network.
 anywhere AS (
     SELECT
@@ -67,7 +78,7 @@ anywhere AS (
     WHERE coalesce(c.first_time <= o.last_time AND c.last_time >= o.first_time, true)
         AND (c.option IS NULL OR contains(o.options, '"' || c.option || '"'))
 )
-FROM own UNION FROM near UNION FROM anywhere;
+FROM own UNION FROM near UNION FROM guided UNION FROM anywhere;
 
 -- The stored correlations rest on all checked values.
 DELETE FROM wx.pairs WHERE EXISTS (FROM changed WHERE source <> 'filled');

@@ -18,8 +18,8 @@ shares AS (
 )
 SELECT
     r.station_id, t.name, t.lat, t.lon, t.elevation, r.step_s, r.first_time::DATE AS first_date,
-    r.last_time::DATE AS last_date, r.variables, h.share_observed, h.share_estimated, h.share_missing, r.unfilled,
-    t.wind_height
+    r.last_time::DATE AS last_date, r.variables, h.share_observed, h.share_estimated, h.share_missing,
+    r.unfilled AND t.kind = 'station' AS unfilled, t.wind_height
 FROM records AS r
 JOIN stations AS t USING (station_id)
 JOIN shares AS h USING (station_id, step_s)

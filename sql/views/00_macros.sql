@@ -36,7 +36,7 @@ CREATE OR REPLACE MACRO wx.at_least(x, floor) AS CASE WHEN x < floor THEN floor 
 CREATE OR REPLACE MACRO wx.at_most(x, ceiling) AS CASE WHEN x > ceiling THEN ceiling ELSE x END;
 
 -- What an estimate can rest on, from that which knows most of its time.
-CREATE OR REPLACE MACRO wx.bases() AS ['neighbors', 'own', 'climate'];
+CREATE OR REPLACE MACRO wx.bases() AS ['neighbors', 'reanalysis', 'own', 'climate'];
 
 CREATE OR REPLACE MACRO wx.weakest(basis) AS arg_max(basis, list_position(wx.bases(), basis));
 

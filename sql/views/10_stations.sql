@@ -7,9 +7,10 @@
 -- region: Province or state, where the source gives one
 -- wind_height: Height of the anemometer in metres, where known
 -- timezone: The zone of the station's local day, where given
+-- kind: station, or reanalysis for a point of one. That is not checked, filled or exported unless named
 -- rain_day_ends: The time at which a date's rain is read, where the source says so; local unless it says UTC
 CREATE OR REPLACE VIEW stations AS
-SELECT station_id, name, lat, lon, elevation, region, wind_height, timezone, rain_day_ends FROM wx.stations;
+SELECT station_id, name, lat, lon, elevation, region, wind_height, timezone, kind, rain_day_ends FROM wx.stations;
 
 CREATE OR REPLACE VIEW wx.station_sources AS
 SELECT r.*, f.path

@@ -4,7 +4,7 @@
 -- years: How many complete months went in; for the year, the fewest of any month
 -- first_year: The first of them
 -- last_year: The last of them
--- basis: The weakest basis among its estimates: neighbors, own or climate
+-- basis: The weakest basis among its estimates: neighbors, reanalysis, own or climate
 -- share_estimated: The share of the days used that is estimated
 -- share_climate: The share that rests on nothing from that time
 CREATE OR REPLACE VIEW normals AS

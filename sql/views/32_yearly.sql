@@ -5,7 +5,7 @@
 -- days_used: Days with a value
 -- days_estimated: Those of them that are estimates. A day made from steps counts by its estimated share
 -- complete: Whether all twelve months are complete
--- basis: The weakest basis among its estimates: neighbors, own or climate
+-- basis: The weakest basis among its estimates: neighbors, reanalysis, own or climate
 -- share_estimated: The share of the days used that is estimated
 -- share_climate: The share that rests on nothing from that time
 -- lower: Lower end of the 90 % interval, which allows for errors that last. NULL if all is measured, or a method gives none

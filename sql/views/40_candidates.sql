@@ -6,7 +6,7 @@ WITH near AS (
         a.station_id, b.station_id AS neighbor_id, wx.distance_km(a.lat, a.lon, b.lat, b.lon) AS distance_km,
         b.elevation - a.elevation AS elevation_diff_m
     FROM stations AS a
-    JOIN stations AS b ON a.station_id <> b.station_id
+    JOIN stations AS b ON a.station_id <> b.station_id AND b.kind = 'station'
     WHERE max_km IS NULL
         OR (abs(a.lat - b.lat) * 111 <= max_km AND wx.distance_km(a.lat, a.lon, b.lat, b.lon) <= max_km)
 ),

@@ -12,6 +12,7 @@ WITH candidates AS (
     FROM wx.candidates((SELECT max(coalesce(max_distance_km, 1e5)) FROM wx.neighbor_limits), false) AS c
     JOIN wx.neighbor_limits AS l ON l.daily = (c.step_s = 86400)
     WHERE coalesce(c.distance_km <= l.max_distance_km, true)
+        AND c.station_id IN (SELECT station_id FROM stations WHERE kind = 'station')
 ),
 -- One chain, grouped by all that a query may filter on, so that only the pairs asked for are measured.
 measured AS (

@@ -13,7 +13,7 @@
 -- estimated_inputs: Whether any input that was used is an estimate
 -- estimated_variables: Which ones
 -- reason: What is missing, impossible or beyond a formula's range, where a value is NULL
--- basis: The weakest basis among the estimates that were used: neighbors, own or climate
+-- basis: The weakest basis among the estimates that were used: neighbors, reanalysis, own or climate
 -- share_estimated: The largest estimated share of any input that was used
 CREATE OR REPLACE VIEW daily_et AS
 WITH possible (variable, low, high) AS (

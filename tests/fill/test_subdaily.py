@@ -113,7 +113,7 @@ def test_day_boundary_and_completeness_are_settable():
     assert wh.sql("SELECT day(date), precip FROM daily ORDER BY 1").rows() == [(1, 46), (2, 120)]
 
 
-def test_steps_can_differ_between_stations_but_not_within_one(wh):
+def test_steps_can_differ_between_stations_but_not_at_one_time(wh):
     for name, step in (("A", 10), ("B", 60)):
         write(
             f"in/{name}.csv",
@@ -123,7 +123,7 @@ def test_steps_can_differ_between_stations_but_not_within_one(wh):
     assert wh.ingest("in").table["step_s"].to_list() == [600, 3600]
     assert wh.fill().left == 0
     (error,) = wh.ingest("in/B.csv", station_id="A").refused
-    assert "has a step of 10 min in the warehouse, and a step of 1 h here" in str(error)
+    assert "at a step of 1 h here, and of 10 min in in/A.csv" in str(error)
     assert not wh.ingest(write("new.csv", "station_id,time,tmean\nB,2020-01-02T06:00Z,1\n")).refused
 
 

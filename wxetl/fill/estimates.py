@@ -30,7 +30,7 @@ class Estimates:
     upper: Floats
     method: NDArray[np.object_]
     reason: NDArray[np.object_]
-    #: neighbors, own or climate.
+    #: neighbors, reanalysis, own or climate.
     basis: NDArray[np.object_]
     #: Four columns: the error's standard deviation, and those of its parts that last a day, a month and a year.
     errors: Floats

@@ -14,7 +14,7 @@ def silent_stations(catalog: Catalog, settings: StatusSettings) -> dict[str, str
     """Each silent station, with a sentence. Silence is measured from today or, in an archive, from its last day."""
     lasts: dict[str, int] = {}
     for entry in catalog.entries.values():
-        if entry.readings:
+        if entry.readings and entry.station_id in catalog.stations:
             # A daily value is complete when its day ends.
             lasts[entry.station_id] = max(
                 lasts.get(entry.station_id, -(2**62)), entry.last + DAY * entry.daily

@@ -32,18 +32,18 @@ def fill_spans(
     catalog: Catalog, station_ids: Iterable[str] | None, settings: FillSettings
 ) -> dict[Key, Span]:
     """The first and last step to fill, for each station and step. A closed station ends at its last reading."""
+    measured = [e for e in catalog.entries.values() if e.readings and e.station_id in catalog.stations]
     network_last = {
-        daily: max((e.last for e in catalog.entries.values() if e.readings and e.daily == daily), default=0)
-        for daily in (True, False)
+        daily: max((e.last for e in measured if e.daily == daily), default=0) for daily in (True, False)
     }
     spans = {}
-    records = catalog.records(station_ids)
+    records = catalog.records(catalog.stations if station_ids is None else station_ids)
     steps: dict[str, list[Entry]] = defaultdict(list)
     for (station_id, step), entries in records.items():
         steps[station_id] += entries if step < DAY else []
     for key, entries in records.items():
         first, last, step = min(e.first for e in entries), max(e.last for e in entries), key[1]
-        silence = network_last[step == DAY] - last
+        silence = max(network_last[step == DAY] - last, 0)
         last += silence // step * step if silence <= CLOSED_DAYS * DAY else 0
         start, end = day_bounds(settings.start, settings.end, entries[0])
         start, end = first if start is None else start, last if end is None else end

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,6 +29,8 @@ class Document:
     sheet: str | None = None
     #: For Parquet, whose `data` is the header alone: the rows.
     frame: pl.DataFrame | None = None
+    #: The positions of the stations, for a file that holds a grid.
+    places: Sequence[tuple[float, float]] = ()
 
     @cached_property
     def encoding(self) -> str:

@@ -113,6 +113,7 @@ class Profile(Section):
     date_order: Literal["dmy", "mdy"] | None = None
     # Its stations
     issuer: str | None = None
+    kind: Literal["station", "reanalysis"] = "station"
     id_columns: list[str] = []
     id_digits: int | None = None
     wind_height: float | None = None

@@ -70,7 +70,8 @@ _FORMATS = (
     Format("stations", "table.station_list", describes=""),
     Format("table", "table.pages", ("stations.csv",)),
 )
-FORMATS = {entry.name: entry for entry in _FORMATS}
+# NetCDF is told by its first bytes.
+FORMATS = {entry.name: entry for entry in (*_FORMATS, Format("era5", "gridded.era5"))}
 
 
 def named_format(name: str) -> Format:
@@ -82,9 +83,13 @@ def named_format(name: str) -> Format:
 def format_of(source: Source, data: bytes, options: ReadOptions) -> Format:
     """By content. --format applies to data files only, so that the lists beside them are still found."""
     from wxetl.readers.document import Document
-    from wxetl.readers.table.books import is_binary
+    from wxetl.readers.table.books import is_binary, pages_of
+    from wxetl.readers.table.replies import is_reply
 
     document = Document(source, data, options)
+    if data.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
+        return FORMATS["era5"]
+    document = pages_of(document)[0] if is_reply(document) else document
     plain = is_binary(document) or profiles.users_match(document) is not None
     plain = plain or (options.start is not None and FORMATS["stations"].recognises(document))
     found = next(entry for entry in (_FORMATS[-2:] if plain else _FORMATS) if entry.recognises(document))

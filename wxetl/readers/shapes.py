@@ -39,6 +39,7 @@ class StationRecord:
     #: The zone of the file's stamps, where that is a local one.
     stamp_zone: str | None = None
     rain_day_ends: str | None = None
+    kind: Literal["reanalysis"] | None = None
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,11 @@ class Readings:
     lines: Ints
     #: Times given twice with different values: (second, value, line, other value, other line).
     duplicates: list[tuple[int, float, int, float, int]]
+
+
+def point_id(source: str, lat: float, lon: float) -> str:
+    """A point of a reanalysis is named by its position, so that its files join."""
+    return f"{source}_{lat:.2f}_{(lon + 180) % 360 - 180:.2f}"
 
 
 @contextmanager

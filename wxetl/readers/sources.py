@@ -58,7 +58,9 @@ class Source:
 
     @property
     def could_be_data(self) -> bool:
-        return self.named or PurePosixPath(self.name).suffix.lower() not in _NOT_DATA
+        # Other NetCDF files are large, and no weather stations'.
+        era5 = self.name.endswith(".nc") and ("era5" in str(self).lower() or self.name.startswith("data_"))
+        return self.named or era5 or PurePosixPath(self.name).suffix.lower() not in _NOT_DATA
 
     def key(self, home: Path) -> str:
         """The path that the warehouse knows it by; relative to `home` if inside, so a project can move."""

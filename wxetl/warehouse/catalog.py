@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from wxetl.errors import UsageError, suggest
 from wxetl.series import DAY, Key, Site
@@ -37,8 +38,27 @@ class Catalog:
         self.entries = {row[0]: Entry(*row) for row in store.rows("catalog/series")}
 
     def station_ids(self, chosen: list[str] | None) -> list[str]:
-        """None or nothing means all."""
-        return list(dict.fromkeys(map(self.station_id, chosen or ()))) or sorted(self.sites)
+        """None or nothing means all stations. A reanalysis is none."""
+        return list(dict.fromkeys(map(self.station_id, chosen or ()))) or sorted(self.stations)
+
+    @cached_property
+    def stations(self) -> set[str]:
+        return {station_id for station_id, site in self.sites.items() if site.kind == "station"}
+
+    @cached_property
+    def by_station(self) -> dict[str, list[Entry]]:
+        found = defaultdict(list)
+        for entry in self.entries.values():
+            found[entry.station_id].append(entry)
+        return found
+
+    @cached_property
+    def guides(self) -> dict[str, list[tuple[str, float]]]:
+        """For each station that has any: the identifiers, nearest first, with their distances."""
+        found = defaultdict(list)
+        for station_id, guide_id, km in self._store.rows("catalog/guides"):
+            found[station_id].append((guide_id, km))
+        return dict(found)
 
     def station_id(self, word: str) -> str:
         """The identifier for what the user typed, which may be a name."""

@@ -21,7 +21,7 @@ _RECORD = {
     "file_id": pl.Int32, "station_id": pl.String, "authority": pl.Int8, "family": pl.String, "has_data": pl.Boolean,
     "name": pl.String, "lat": pl.Float64, "lon": pl.Float64, "elevation": pl.Float64, "region": pl.String,
     "wind_height": pl.Float64, "timezone": pl.String, "first_date": pl.Date, "last_date": pl.Date,
-    "stamp_zone": pl.String, "rain_day_ends": pl.String,
+    "stamp_zone": pl.String, "rain_day_ends": pl.String, "kind": pl.String,
 }  # fmt: skip
 
 

@@ -1,12 +1,13 @@
 """All of one station's variables: fit, estimate, and make consistent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
 from wxetl.config import FillSettings
 from wxetl.fill.auto import alone, analogues, consistency, one_weather, rain, siblings, with_neighbors, zeros
+from wxetl.fill.auto.guides import GuideModel, with_guides
 from wxetl.fill.auto.intervals import Widths
 from wxetl.fill.auto.net import Caught
 from wxetl.fill.auto.predictors import design
@@ -33,6 +34,7 @@ class Model:
 
     panels: dict[str, PanelModel]
     regressions: dict[str, Regression]
+    guides: dict[str, GuideModel] = field(default_factory=dict)
 
 
 def fill(hood: Neighborhood, wanted: dict[str, Mask], settings: FillSettings) -> dict[str, Estimates]:
@@ -56,6 +58,9 @@ def fill_with(
     for name, unseen in station.unseen.items():
         one = found[name]
         one.withdraw(unseen[one.index] & (one.basis == "climate"), _UNSEEN)
+    for name, one in found.items():
+        modelled = station.rests_on_reanalysis(name)[one.index] & (one.basis == "neighbors")
+        one.basis[modelled & ~np.isin(one.method, ("duplicate", one_weather.BY_NEIGHBORS))] = "reanalysis"
     return {name: found[name].only(mask) for name, mask in wanted.items()}, station.model
 
 
@@ -80,10 +85,10 @@ def _fill_days(
 
 class _Station:
     def __init__(self, hood: Neighborhood, settings: FillSettings, model: Model | None) -> None:
-        self.hood, self.clock, self.settings = hood, hood.clock, settings
-        self.shapes = cycles.basis(hood.clock)
-        self.values = {name: hood.values(name) for name in hood.series}
+        self.clock, self.settings, self.shapes = hood.clock, settings, cycles.basis(hood.clock)
         self.model = model or Model({}, {})
+        self.hood = hood = with_guides(hood, self.shapes, self.model.guides, fit=model is None)
+        self.values = {name: hood.values(name) for name in hood.series}
         self.panels: dict[str, Panel] = {}
         for name in hood.series:
             if model is None:
@@ -143,6 +148,18 @@ class _Station:
         zeros.keep_bare(out, self.hood, name, self.model.panels[name].neighbor_ids)
         out.set_dark(dark[missing])
         return out.rounded()
+
+    def rests_on_reanalysis(self, name: str) -> Mask:
+        """The steps at which one is the best of the neighbours present."""
+        points = {
+            n.station_id for n in self.hood.neighbors.get(name, ()) if n.series.site.kind == "reanalysis"
+        }
+        ranked = np.array([i in points for i in self.model.panels[name].neighbor_ids], bool)
+        return (
+            ranked[self.panels[name].present.argmax(axis=0)]
+            if ranked.any()
+            else np.zeros(self.clock.size, bool)
+        )
 
     def _describe(self, name: str, out: Estimates, helped: Mask) -> None:
         if regression := self.model.regressions.get(name):

@@ -13,7 +13,7 @@ from wxetl.variables import VARIABLES
 
 ORIGINS = ("missing", "observed", "corrected", "estimated", "derived")
 #: The flags beside each variable. The first meaning is that of an empty cell.
-_FLAGS = {"origin": ORIGINS, "basis": ("no_estimate", "neighbors", "own", "climate")}
+_FLAGS = {"origin": ORIGINS, "basis": ("no_estimate", "neighbors", "own", "climate", "reanalysis")}
 _UNITS = {"°C": "degC", "W/m²": "W m-2", "m/s": "m s-1", "degrees": "degree"}
 _METHODS = {"max": "maximum", "min": "minimum", "sum": "sum"}
 

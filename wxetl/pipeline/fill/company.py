@@ -11,7 +11,7 @@ from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
 from wxetl.pipeline.fill.days import local_days
 from wxetl.pipeline.freshness.made import reach_km
 from wxetl.registry import METHODS
-from wxetl.series import DAY, Clock, Days, Neighbor, Neighborhood
+from wxetl.series import DAY, Clock, Days, Guides, Neighbor, Neighborhood
 from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import SeriesReader
@@ -68,3 +68,25 @@ class DailyCompany:
             dict(near),
         )
         return replace(hood, days=Days(daily, np.array([*(day[2] for day in days), days[-1][3]])))
+
+
+def with_guides(
+    hood: Neighborhood, catalog: Catalog, reader: SeriesReader, config: Config, settings: FillSettings
+) -> Neighborhood:
+    """With all the series of the reanalyses near by, and of the station's few neighbours."""
+    reach = limits_for(settings, hood.clock.daily).max_distance
+    km = {i: km for i, km in catalog.guides.get(hood.site.station_id, ()) if reach is None or km <= reach}
+    entries = [
+        entry
+        for guide_id in km
+        for entry in catalog.by_station[guide_id]
+        # DailyCompany gives a logger the daily stations.
+        if entry.readings and (hood.clock.daily or not entry.daily or guide_id not in catalog.stations)
+    ]
+    if not entries:
+        return hood
+    series = reader.get(entry.series_id for entry in entries)
+    days = local_days(hood.site, config, hood.clock.start - DAY, hood.clock.last + 2 * DAY)
+    near = [Neighbor(series[entry.series_id], km[entry.station_id], None) for entry in entries]
+    starts = np.array([*(day[2] for day in days), days[-1][3]])
+    return replace(hood, guides=Guides(near, Clock(days[0][1], DAY, len(days)), starts))

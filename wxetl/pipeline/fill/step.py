@@ -13,7 +13,7 @@ from wxetl.fill.ar import RAIN_REASON
 from wxetl.fill.limits import limits_for
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.execution.neighborhoods import Target, clock_around, neighborhoods, record_clock
-from wxetl.pipeline.fill.company import DailyCompany, find_neighbors
+from wxetl.pipeline.fill.company import DailyCompany, find_neighbors, with_guides
 from wxetl.pipeline.fill.days import settle
 from wxetl.pipeline.fill.unit import Filled, FillTask, fill_one, margin_s
 from wxetl.pipeline.freshness import due, made
@@ -126,7 +126,10 @@ class _Filling:
     def __init__(self, job: Job, run: Run, settings: FillSettings, tally: Tally) -> None:
         self.job, self.run, self.store, self.settings, self.tally = job, run, run.store, settings, tally
         self.catalog = Catalog(run.store)
-        self.records, self.spans = self.catalog.records(), fill_spans(self.catalog, None, settings)
+        self.records, self.spans = (
+            self.catalog.records(),
+            fill_spans(self.catalog, self.catalog.sites, settings),
+        )
         self.usual_spans = fill_spans(self.catalog, None, job.config.fill)
 
     def entries(self, key: Key) -> list[Entry]:
@@ -210,6 +213,8 @@ class _Filling:
         )
         company = DailyCompany(self.store, self.catalog, reader, self.job.config, self.settings)
         for hood in map(company.added, neighborhoods(targets, self.catalog, reader, find)):
+            if self.settings.method == "auto":
+                hood = with_guides(hood, self.catalog, reader, self.job.config, self.settings)
             key = (hood.site.station_id, hood.clock.step)
             names, cut = [entry.variable for entry in self.entries(key)], hood.clock != whole[key]
             yield FillTask(hood, names, self.spans[key], self.settings, work[key], models.pop(key, None), cut)

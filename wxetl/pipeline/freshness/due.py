@@ -80,6 +80,8 @@ def checks(store: Store, catalog: Catalog, settings: FillSettings) -> Work:
     """A change further back can move verdicts months or years from it, so only recent ones get a patch."""
     state, work = _State(store, "checked"), Work()
     for key, entries in catalog.records().items():
+        if key[0] not in catalog.stations and entries[0].series_id not in state.made:
+            continue  # a reanalysis is checked only once it has been named
         if (patch := state.patch(entries)) is None:
             work[key] = None
         elif patch.stretches:
@@ -173,5 +175,9 @@ def anything(store: Store, catalog: Catalog, settings: FillSettings) -> bool:
         (checks(store, catalog, settings) if settings.qc else made(store, "checked"))
         or fills(store, catalog, settings)
         or unwanted_fills(store, catalog, settings)
-        or any(derivations(store, {station_id for station_id, _ in catalog.records()}, settings.derive))
+        or any(
+            derivations(
+                store, {station_id for station_id, _ in catalog.records(catalog.stations)}, settings.derive
+            )
+        )
     )

@@ -13,8 +13,8 @@ from wxetl.warehouse.catalog import Catalog
 class Edge(NamedTuple):
     #: readings, checked (what quality control leaves of them) or filled (estimates, and days made with them).
     source: str
-    #: Whose values count: the station's, its neighbours' too, or all.
-    reach: Literal["station", "neighbors", "anywhere"]
+    #: Whose values count: the station's, its neighbours' too, its guides' of any variable, or all.
+    reach: Literal["station", "neighbors", "guides", "anywhere"]
     #: Only daily values count, or only sub-daily ones.
     daily: bool | None = None
     #: They count only for what was made with this option.
@@ -33,6 +33,7 @@ class Layer:
 
 
 _SOURCES = ("readings", "checked", "filled")
+_FILLED_FROM: tuple[Literal["neighbors", "guides"], ...] = ("neighbors", "guides")
 _FINAL = (
     "daily", "subdaily", "daily_values", "subdaily_values", "monthly", "yearly", "normals", "coverage", "gaps",
     "daily_et",
@@ -51,7 +52,11 @@ LAYERS = {
     ),
     "filled": Layer(
         "the estimates of",
-        tuple(Edge(source, "neighbors", across_steps=True) for source in ("readings", "checked")),
+        tuple(
+            Edge(source, reach, across_steps=True)
+            for source in ("readings", "checked")
+            for reach in _FILLED_FROM
+        ),
         (*_FINAL, "imputations"),
     ),
     # These are cheap, so each command brings them up to date.
@@ -96,8 +101,9 @@ def basis(catalog: Catalog, config: Config, witnesses: Collection[int] = ()) -> 
         own, place = config.stations.get(station_id), (site.lat, site.lon, site.elevation)
         local_day = digest(days, own and own.day_start, place[:2], site.timezone, site.stamp_zone)
         rows.append(Basis("days", station_id, local_day))
-        if station_id in logging:
-            rows.append(Basis("filled", station_id, local_day))
+        guides = [guide_id for guide_id, _ in catalog.guides.get(station_id, ())]
+        if station_id in logging or guides:
+            rows.append(Basis("filled", station_id, digest(local_day, guides)))
         rows.append(
             Basis("derived", station_id, digest(config.fill.derive, spatial, place, site.wind_height))
         )

@@ -47,19 +47,27 @@ class Identities:
         for station_id, step, phase in store.rows("catalog/grids") if store else ():
             self.grids[station_id].append((step, phase))
         self._store = store
+        self._places: set[tuple[float, float]] = set()
         self._listed: dict[str, StationRecord] = {}
         #: What the files of this command cover, by station.
         self._reaches: dict[str, list[_Reach]] = defaultdict(list)
 
+    @property
+    def places(self) -> list[tuple[float, float]]:
+        """Of the stations in the warehouse, and in the files so far."""
+        stored = (
+            [row[2:4] for row in self._store.rows("catalog/sites") if row[-1] == "station"]
+            if self._store
+            else []
+        )
+        return sorted(place for place in {*stored, *self._places} if None not in place)
+
     def is_new(self, station_id: str) -> bool:
         return not any(p.has_data for p in self._positions[station_id])
 
-    def position(
-        self, item: Item, content: Content, station_id: str
-    ) -> tuple[float, float, float | None] | None:
+    def position(self, item: Item, record: StationRecord) -> tuple[float, float, float | None] | None:
         """Latitude, longitude and elevation, as far as they are known while the files are read."""
-        own = (r for r in content.stations if r.station_id == station_id)
-        for one in (item.options, self._listed.get(station_id), *own):
+        for one in (item.options, self._listed.get(record.station_id), record):
             if one and one.lat is not None and one.lon is not None:
                 return one.lat, one.lon, one.elevation
         return None
@@ -95,6 +103,9 @@ class Identities:
             self._reaches[station_id] += own
             known = dict(self.grids[station_id])
             self.grids[station_id] += {r.step: r.first % r.step for r in own if r.step not in known}.items()
+        for record in content.stations if not item.is_list else ():
+            if not record.kind and (place := self.position(item, record)):
+                self._places.add(place[:2])
         if item.is_list:
             self._listed |= {record.station_id: record for record in content.stations}
         for station_id, new in _positions(item, content).items() if family_of(item, content) else ():

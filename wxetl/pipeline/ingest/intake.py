@@ -1,7 +1,7 @@
 """Reading the files that are due, and turning away those that do not fit the warehouse."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -43,7 +43,7 @@ def accepted(
     identities, result, stations = Identities(store), found.result, set()
 
     def retried(item: Item) -> Parsed:
-        parsed = _checked(_parse(item, identities.grids), identities, store)
+        parsed = _checked(_parse(item, identities.grids, identities.places), identities, store)
         if dry_run:
             _offer_starter(parsed, result)
         return parsed
@@ -53,7 +53,7 @@ def accepted(
     for done, parsed in enumerate(in_threads(parse, found.due, budget), 1):
         item = parsed.item
         if _rests_on_earlier(parsed, identities.grids):
-            parsed = _parse(item, identities.grids)
+            parsed = _parse(item, identities.grids, identities.places)
         try:
             parsed = _checked(parsed, identities, store)
         except InputError as error:
@@ -85,9 +85,9 @@ def accepted(
 
 
 def _rests_on_earlier(parsed: Parsed, grids: Mapping[str, list[Grid]]) -> bool:
-    """Whether a file that was read alongside it may have told its step, or set its grid."""
+    """Whether a file that was read alongside it may have told its step, set its grid, or placed a station."""
     if parsed.error:
-        return "step cannot be told" in parsed.error.cause
+        return "step cannot be told" in parsed.error.cause or "holds a grid" in parsed.error.cause
     timed = (one for one in parsed.series if one.step < DAY and one.seconds.size)
     return any(
         (one.seconds[0] - dict(grids.get(one.station_id, ())).get(one.step, one.seconds[0])) % one.step
@@ -134,21 +134,21 @@ def _checked(parsed: Parsed, identities: Identities, store: Store | None) -> Par
             for old, new in names.items()
         ]
     content.notes += identities.check(item, content, parsed.series)
-    assumed = _assumed(content) if store else []
+    assumed, records = _assumed(content) if store else [], {r.station_id: r for r in content.stations}
     for one in (s for s in parsed.series if s.variable in assumed and identities.is_new(s.station_id)):
-        if store and (place := identities.position(item, content, one.station_id)):
+        if store and (place := identities.position(item, records[one.station_id])):
             check_nearby(store, one, *place)
     return parsed
 
 
-def _parse(item: Item, grids: Mapping[str, list[Grid]]) -> Parsed:
+def _parse(item: Item, grids: Mapping[str, list[Grid]], places: Sequence[tuple[float, float]] = ()) -> Parsed:
     assert item.format is not None
     content = Content()
     try:
         data = item.source.read()
         if hashlib.sha256(data).hexdigest() != item.sha256:
             raise InputError("the file changed while it was being read", "It will load once it is complete.")
-        document = Document(item.source, data, item.options)
+        document = Document(item.source, data, item.options, places=places)
         content = item.format.read(document)
         series = [] if item.is_list else tidy(content, item.options, grids)
         if item.format.name in ("table", "stations"):  # an agency's code page is known

@@ -148,12 +148,17 @@ def survey(plan: Plan, store: Store | None, budget: Budget, trust_stamps: bool =
         ],
     )
     return Survey(
-        sorted((i for i in items if not i.unchanged and not i.error), key=lambda i: (not i.is_list, i.key)),
+        sorted((i for i in items if not i.unchanged and not i.error), key=_turn),
         result,
         known,
         {name for kind, name, _ in removed if kind == "station"},
         [item for item in items if item.unchanged and item.stamp != known[item.key].stamp],
     )
+
+
+def _turn(item: Item) -> tuple[bool, bool, str]:
+    """A grid comes last, since the stations choose its cells."""
+    return not item.is_list, item.format == FORMATS["era5"], item.key
 
 
 def signature_of(item: Item) -> str:

@@ -43,7 +43,7 @@ class _Map:
 
 def note_misplaced(store: Store, catalog: Catalog, settings: Mapping[Key, QcSettings]) -> None:
     by_station = defaultdict(list)
-    for one in (e for e in catalog.entries.values() if e.readings):
+    for one in (e for e in catalog.entries.values() if e.readings and e.station_id in catalog.stations):
         by_station[one.station_id].append(one)
     placed = [
         s

@@ -35,7 +35,7 @@ def update(job: Job, refit: bool) -> FillResult:
         )
         return work
 
-    station_ids = {station_id for station_id, _ in catalog.records()}
+    station_ids = {station_id for station_id, _ in catalog.records(catalog.stations)}
     result = fill_records(job, job.begin("fill"), plan, station_ids, settings)
     result.qc, result.warnings = checked, warnings + result.warnings
     return result

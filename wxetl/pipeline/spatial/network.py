@@ -51,6 +51,7 @@ class Donors:
     ) -> "Donors":
         catalog = Catalog(store)
         daily = [entry for entry in catalog.entries.values() if entry.daily and entry.variable in _INPUTS]
+        daily = [entry for entry in daily if entry.station_id in catalog.stations]
         sites = [catalog.sites[i] for i in sorted({entry.station_id for entry in daily})]
         unplaced = [site.station_id for site in sites if None in (site.lat, site.lon, site.elevation)]
         sites = [site for site in sites if site.station_id not in unplaced]

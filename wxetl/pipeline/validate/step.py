@@ -11,7 +11,7 @@ from wxetl.errors import UsageError
 from wxetl.fill import trials
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.execution.neighborhoods import Target, neighborhoods, record_clock
-from wxetl.pipeline.fill.company import find_candidates
+from wxetl.pipeline.fill.company import find_candidates, with_guides
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import ValidationResult
 from wxetl.pipeline.spans import chosen_entries, day_bounds
@@ -66,14 +66,17 @@ def validate(
             maintain_order=True
         )
 
+    reader = SeriesReader(run.store, catalog)
     tasks = (
         TrialTask(
-            hood,
+            with_guides(hood, catalog, reader, job.config, fill.updated(method="auto"))
+            if "auto" in names
+            else hood,
             [e.variable for e in chosen_entries(records[hood.site.station_id, hood.clock.step], fill)],
             methods,
             settings,
         )
-        for hood in neighborhoods(targets, catalog, SeriesReader(run.store, catalog), find)
+        for hood in neighborhoods(targets, catalog, reader, find)
     )
     ids = [entry.series_id for target in targets for entry in chosen_entries(target.entries, fill)]
     result = store_trials(

@@ -6,7 +6,7 @@ from wxetl.errors import InputError
 from wxetl.readers.shapes import Column
 from wxetl.readers.table.headers import unit_of
 from wxetl.series import DAY, Floats, Ints
-from wxetl.variables import VARIABLES
+from wxetl.variables import BUILT_IN, VARIABLES
 
 _CODES = np.array([
     -99999, -9999.99, -9999.9, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99,
@@ -131,7 +131,11 @@ def check_company(columns: list[Column], lines: Ints) -> None:
         traits, line = VARIABLES[column.variable], int(lines[np.argmax(~np.isnan(column.values))])
         if traits.declaration or traits.minor:
             continue
-        for other in (c for c in columns if c.unit.converts and c.unit_from in ("file", "option")):
+        for other in (
+            c
+            for c in columns
+            if c.unit.converts and c.unit_from in ("file", "option") and c.variable in BUILT_IN
+        ):
             kind = VARIABLES[other.variable].quantity
             alike = kind == traits.quantity and kind in _AMERICAN and not other.unit.step_power
             if alike or (

@@ -1,4 +1,4 @@
-"""Workbooks and Parquet files, as documents that the readers of text can take."""
+"""Workbooks, Parquet files and JSON replies, as documents that the readers of text can take."""
 
 import codecs
 import io
@@ -11,6 +11,7 @@ from wxetl.errors import InputError
 from wxetl.readers.document import Document
 from wxetl.readers.shapes import NotDataError
 from wxetl.readers.sources import check_packed
+from wxetl.readers.table.replies import is_reply, tables_of
 
 _PARQUET, _WORKBOOKS = b"PAR1", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -21,6 +22,9 @@ def is_binary(document: Document) -> bool:
 
 def pages_of(document: Document) -> list[Document]:
     """A document for each sheet. A text file is its own page."""
+    if is_reply(document):
+        texts = (codecs.BOM_UTF8 + text.encode() for text in tables_of(document))
+        return [Document(document.source, text, document.options) for text in texts]
     if document.data.startswith(_PARQUET):
         return [_parquet(document)]
     return _sheets(document) if is_binary(document) else [document]

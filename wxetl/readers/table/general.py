@@ -9,7 +9,7 @@ import polars as pl
 from wxetl.config import parse_step
 from wxetl.errors import InputError
 from wxetl.readers.profiles import Profile
-from wxetl.readers.shapes import Column, Content, Sheet, StationRecord, unless_minor
+from wxetl.readers.shapes import Column, Content, Sheet, StationRecord, point_id, unless_minor
 from wxetl.readers.table.codes import flag_column
 from wxetl.readers.table.columns import records_in_rows, station_ids, unused_headers
 from wxetl.readers.table.finding import without_footer
@@ -66,6 +66,9 @@ def read_table(table: Table, profile: Profile, file_name: str, content: Content)
     )
     if not any(record.lat is not None for record in records):
         records += said.records(distinct[0] if len(distinct) == 1 else None)
+    if profile.kind == "reanalysis":
+        ids, records = _as_points(layout, ids, records)
+        distinct = [record.station_id for record in records]
     blank = replace(blank, station_ids=ids, zone=zone_of(layout, said, records[-1].lon if records else None))
     first = len(content.sheets)
     (_long if "value" in at else _wide_by_variable)(layout, blank, content)
@@ -97,7 +100,7 @@ def _stations(layout: Layout, table: Table, said: Stated, content: Content) -> p
         ids = pl.Series([said.fields.get("station_id", table.name)])
     else:
         content.issuer = "table"
-        if not layout.options.station_id:
+        if not layout.options.station_id and profile.kind == "station":
             content.notes.append(
                 f"no column names the station, so it is called '{table.name}'; --station-id gives another"
             )
@@ -105,6 +108,21 @@ def _stations(layout: Layout, table: Table, said: Stated, content: Content) -> p
     if profile.id_digits is not None:  # a spreadsheet drops the zeros in front
         ids = ids.str.strip_chars_start("0").str.zfill(max(profile.id_digits, 1))
     return ids if index is not None else str(ids[0])
+
+
+def _as_points(
+    layout: Layout, ids: pl.Series | str, records: list[StationRecord]
+) -> tuple[pl.Series | str, list[StationRecord]]:
+    options, names = layout.options, {}
+    records = records or [StationRecord(i) for i in ([ids] if isinstance(ids, str) else ids.unique())]
+    for record in records:
+        lat, lon = (record.lat, record.lon) if options.lat is None else (options.lat, options.lon)
+        if lat is not None and lon is not None:
+            names[record.station_id] = point_id(layout.profile.issuer or layout.profile.title, lat, lon)
+    records = [
+        replace(r, station_id=names.get(r.station_id, r.station_id), kind="reanalysis") for r in records
+    ]
+    return names.get(ids, ids) if isinstance(ids, str) else ids.replace(names), records
 
 
 def _with_traits(

@@ -104,7 +104,7 @@ def stated(above: list[str], file_name: str, patterns: Sequence[str]) -> Stated:
 def _as_labels(lines: list[str]) -> list[str]:
     """A little table of one station, as `label: value` lines."""
     for names, values in pairwise(lines):
-        if "lat" in names.lower():
+        if "lat" in names.lower() and not re.search(r"\d[.,]\d", names):
             for delimiter in (*"\t;,", BLANKS):
                 labels, cells = (split_line(line.lstrip("#@ "), delimiter) for line in (names, values))
                 if {"lat", "lon"} <= {recognise(label).target for label in labels} and len(cells) > 1:
