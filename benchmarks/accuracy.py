@@ -1,6 +1,6 @@
 """Accuracy of filling and of quality control on the real networks, by the scorers in ../shared/bench.
 
-python benchmarks/accuracy.py gaps|records|faults|subtle|imputer [NETWORK...]
+python benchmarks/accuracy.py gaps|records|faults|subtle|imputer|lone [NETWORK...]
 """
 
 import json
@@ -15,11 +15,13 @@ import numpy as np
 from harness import BENCH, DATA, SEEDS, WXETL, load_scorer, show_mean
 
 DAILY = ["quebec_south", "trentino", "knmi_daily"]
+SITES = ["berlin", "rotterdam", "seattle", "denver", "sao_paulo", "feira_de_santana"]
 
 
 def scored(test, network, seed, options=()):
-    script = [BENCH / "records.py"] if test == "records" else [BENCH / "score.py", test]
-    command = [sys.executable, *script, DATA / "networks" / network, "--seed", str(seed), "--json"]
+    script = [BENCH / f"{test}.py"] if test in ("records", "lone") else [BENCH / "score.py", test]
+    folder = DATA / ("reanalysis" if test == "lone" else "networks") / network
+    command = [sys.executable, *script, folder, "--seed", str(seed), "--json"]
     done = subprocess.run(
         [*command, *(["--", *options] if options else [])],
         capture_output=True,
@@ -65,7 +67,7 @@ def imputer(network, seed):
 
 
 if __name__ == "__main__":
-    test, networks = sys.argv[1], sys.argv[2:] or DAILY
+    test, networks = sys.argv[1], sys.argv[2:] or (SITES if sys.argv[1] == "lone" else DAILY)
     for network in networks:
         if test == "imputer":
             show_mean(f"{network}, IterativeImputer", [imputer(network, seed) for seed in SEEDS])

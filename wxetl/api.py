@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from wxetl.pipeline.results import (
         ExportResult,
         FillResult,
+        HomogenizeResult,
         IngestResult,
         InterpolationResult,
         QcResult,
@@ -227,6 +228,13 @@ class Warehouse:
 
         with self._job() as job:
             return fill(job, _chosen(stations), job.config.fill.updated(**options))
+
+    def homogenize(self, stations: Stations = None, **options: Any) -> HomogenizeResult:
+        """Adjust the daily series of these stations, or of all, to their latest state. See homogenized_values."""
+        from wxetl.pipeline.homogenize.step import homogenize
+
+        with self._job() as job:
+            return homogenize(job, _chosen(stations), job.config.homogenize.updated(**options))
 
     def validate(self, stations: Stations = None, **options: Any) -> ValidationResult:
         """Hide readings, and measure how well methods bring them back. Takes the options of `fill` too."""

@@ -36,6 +36,6 @@ INSERT INTO wx.basis FROM now WHERE NOT EXISTS (FROM wx.basis);
 -- What has gone is not out of date.
 DELETE FROM wx.made
 WHERE (series_id IS NOT NULL AND series_id NOT IN (SELECT series_id FROM wx.series WHERE readings > 0))
-    OR (layer IN ('days', 'derived') AND subject NOT IN (SELECT station_id FROM wx.stations));
+    OR (layer IN ('days', 'derived', 'homogenized') AND subject NOT IN (SELECT station_id FROM wx.stations));
 
 SELECT count(*) FROM changed;

@@ -24,7 +24,8 @@ SELECT
     string_agg(DISTINCT m.cause, ' ' ORDER BY m.cause) AS cause,
     CASE m.layer
         WHEN 'checked' THEN 'wxetl qc' WHEN 'points' THEN 'wxetl interpolate --points FILE'
-        WHEN 'grid' THEN 'wxetl interpolate --grid FILE' WHEN 'projection' THEN 'wxetl downscale' ELSE 'wxetl fill --all'
+        WHEN 'grid' THEN 'wxetl interpolate --grid FILE' WHEN 'projection' THEN 'wxetl downscale'
+        WHEN 'homogenized' THEN 'wxetl homogenize --all' ELSE 'wxetl fill --all'
     END AS command
 FROM marks AS m
 LEFT JOIN wx.series AS s USING (series_id)

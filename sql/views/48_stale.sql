@@ -1,6 +1,6 @@
 -- One row per station or point, variable and layer that is out of date. With no row, all that has been computed
 -- follows from the readings and the settings on record.
--- layer: checked (flags and corrections), filled (estimates), days (made from steps), derived (radiation and Penman), points, projection or grid
+-- layer: checked (flags and corrections), filled (estimates), days (made from steps), derived (radiation and Penman), homogenized, points, projection or grid
 -- station_id: The station; NULL for a point
 -- point_id: The point; NULL for a station
 -- variable: The variable; NULL for all

@@ -1,14 +1,17 @@
 "use strict";
 
 const AXIS = { automargin: true, gridcolor: "#e8e8e8", zerolinecolor: "#ccc" };
+const LAYOUT = {
+  font: { family: "system-ui, sans-serif", size: 12, color: "#222" },
+  margin: { l: 55, r: 10, t: 26, b: 30 },
+  legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+  hovermode: "closest",
+};
 
 async function draw(chart) {
   const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
   await Plotly.newPlot(chart, data, {
-    font: { family: "system-ui, sans-serif", size: 12, color: "#222" },
-    margin: { l: 55, r: 10, t: 26, b: 40 },
-    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
-    hovermode: "closest",
+    ...structuredClone(LAYOUT),
     ...layout,
     xaxis: { ...AXIS, ...layout.xaxis },
     yaxis: { ...AXIS, ...layout.yaxis },
@@ -33,7 +36,7 @@ function sortBy(header) {
   body.append(...rows);
 }
 
-for (const header of document.querySelectorAll("th")) header.addEventListener("click", () => sortBy(header));
+for (const header of document.querySelectorAll("th:has(button)")) header.addEventListener("click", () => sortBy(header));
 
 // With a view box, print can scale a chart without waiting for it to be drawn again.
 addEventListener("beforeprint", () => {
@@ -45,10 +48,34 @@ addEventListener("afterprint", () => {
   for (const svg of document.querySelectorAll(".main-svg")) svg.removeAttribute("viewBox");
 });
 
-(async () => {
-  for (const chart of document.querySelectorAll(".chart")) {
-    await draw(chart);
-    await new Promise((resume) => setTimeout(resume));  // let the page answer between charts
+// One section and one variable are shown at a time. The address says which: #section/variable/step/first/last.
+const buttons = [...document.querySelectorAll("#variables button")];
+let chosen = buttons[0];
+
+async function route() {
+  delete document.body.dataset.drawn;
+  const [anchor, variable, step, ...episode] = location.hash.slice(1).split("/");
+  const sections = [...document.querySelectorAll("section")];
+  const section = document.getElementById(`section-${anchor}`) ?? sections[0];
+  for (const one of sections) one.hidden = one !== section;
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = section.id === `section-${link.hash.slice(1)}` || null;
+  chosen = buttons.find(({ dataset }) => dataset.variable === variable && dataset.step === step) ?? chosen;
+  for (const button of buttons) button.setAttribute("aria-pressed", button === chosen);
+  for (const part of document.querySelectorAll("[data-of]")) part.hidden = part.dataset.of !== chosen.dataset.variable;
+  for (const list of document.querySelectorAll(".episodes")) list.parentElement.hidden = !list.querySelector("tbody tr:not([hidden])");
+  if (section.querySelector("#viewer")) {
+    await Viewer.show(chosen.dataset.variable, +chosen.dataset.step, ...episode.map(Number));
+    if (episode.length) document.getElementById("viewer").scrollIntoView({ block: "nearest" });
   }
+  for (const chart of section.querySelectorAll("figure:not([hidden]) .chart:empty")) await draw(chart);
   document.body.dataset.drawn = "yes";
-})();
+}
+
+for (const button of buttons) {
+  button.addEventListener("click", () => {
+    const anchor = document.querySelector("section:not([hidden])").id.replace("section-", "");
+    location.hash = `${anchor}/${button.dataset.variable}/${button.dataset.step}`;
+  });
+}
+addEventListener("hashchange", route);
+route();

@@ -16,8 +16,9 @@ from wxetl.cli.options import Command, with_options
 from wxetl.errors import WxetlError
 
 _COMMANDS: tuple[Command, ...] = (
-    load.demo, operate.init, load.ingest, load.download, compute.qc, compute.fill, compute.validate, inspect.explain,
-    inspect.sql, publish.report, publish.export, spatial.interpolate, spatial.downscale, spatial.extract, operate.run,
+    load.demo, operate.init, load.ingest, load.download, compute.qc, compute.fill, compute.homogenize,
+    compute.validate, inspect.explain, inspect.sql, publish.report, publish.export,
+    spatial.interpolate, spatial.downscale, spatial.extract, operate.run,
     operate.remove, inspect.status,
 )  # fmt: skip
 _signals: list[int] = []

@@ -7,7 +7,7 @@ from pathlib import Path
 from textwrap import indent
 from typing import TYPE_CHECKING, Annotated, Any
 
-from wxetl.cli.options import COMPUTES, All, Options, Stations, all_or_named, option, takes
+from wxetl.cli.options import COMPUTES, WORKS, All, Options, Stations, all_or_named, option, takes
 from wxetl.cli.printing import count, say, table, warn
 from wxetl.cli.session import warehouse
 
@@ -85,6 +85,27 @@ def fill(stations: Stations = None, everything: All = False, **options: Any) -> 
     with warehouse(options) as opened:
         result = opened.fill(chosen, **options)
     show_fill(result)
+
+
+@takes(Options("HomogenizeSettings"), WORKS)
+def homogenize(stations: Stations = None, everything: All = False, **options: Any) -> None:
+    """Adjust daily series for their breaks, in a layer of their own.
+
+    \b
+    wxetl homogenize --all
+    wxetl homogenize T0129 --variable tmin --reanalysis
+    """
+    chosen = all_or_named(stations, everything, "homogenize")
+    with warehouse(options) as opened:
+        result = opened.homogenize(chosen, **options)
+    table(result.breaks if chosen and result.breaks.height else result.table, most=60)
+    adjusted = result.breaks["station_id"].n_unique()
+    say(
+        f"\nAdjusted {adjusted:,} of {count(len(result.stations), 'station')} "
+        f"for {count(result.breaks.height, 'break')}."
+    )
+    say('Details: wxetl sql "FROM homogenized_values", "FROM breaks" and "FROM trends"')
+    warn(result.warnings)
 
 
 def show_fill(result: FillResult) -> None:

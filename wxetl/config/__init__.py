@@ -4,6 +4,7 @@ from wxetl.config.checking import CheckSettings, Edit, QcSettings
 from wxetl.config.declaring import VariableSettings
 from wxetl.config.file import FILE_NAME, Config, load_config, toml_text
 from wxetl.config.filling import FillSettings, ValidateSettings
+from wxetl.config.homogenizing import HomogenizeSettings
 from wxetl.config.publishing import ExportSettings, StatusSettings
 from wxetl.config.reading import DownloadSettings, IngestSettings, ReadOptions
 from wxetl.config.section import Period
@@ -18,6 +19,7 @@ __all__ = [
     "Edit",
     "ExportSettings",
     "FillSettings",
+    "HomogenizeSettings",
     "IngestSettings",
     "InterpolateSettings",
     "Kernel",

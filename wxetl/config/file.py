@@ -19,6 +19,7 @@ from wxetl.budget import Budget
 from wxetl.config.checking import QcSettings
 from wxetl.config.declaring import NewName, VariableSettings
 from wxetl.config.filling import FillSettings, ValidateSettings
+from wxetl.config.homogenizing import HomogenizeSettings
 from wxetl.config.publishing import ExportSettings, ReportSettings, StatusSettings
 from wxetl.config.reading import DaySettings, DownloadSettings, IngestSettings, StationSettings
 from wxetl.config.section import Section, explain, option
@@ -46,6 +47,7 @@ class Config(Section):
     fill: FillSettings = Field(default_factory=FillSettings)
     #: A pydantic model has a method named validate.
     validation: ValidateSettings = Field(default_factory=ValidateSettings, alias="validate")
+    homogenize: HomogenizeSettings = Field(default_factory=HomogenizeSettings)
     interpolate: InterpolateSettings = Field(default_factory=InterpolateSettings)
     report: ReportSettings = Field(default_factory=ReportSettings)
     status: StatusSettings = Field(default_factory=StatusSettings)

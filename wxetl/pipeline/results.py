@@ -51,6 +51,16 @@ class IngestResult:
 
 
 @dataclass
+class HomogenizeResult:
+    #: One row a variable: its series, those that had enough neighbours, those adjusted, and their breaks.
+    table: pl.DataFrame
+    #: station_id, variable, date, size, lower, upper and unit.
+    breaks: pl.DataFrame
+    stations: list[str]
+    warnings: list[str]
+
+
+@dataclass
 class QcResult:
     stations: list[str]
     readings: int

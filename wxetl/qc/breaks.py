@@ -4,11 +4,12 @@ import numpy as np
 
 from wxetl.qc.findings import Subject
 from wxetl.qc.timing import clock_errors, day_offsets
-from wxetl.series import Floats, Ints
+from wxetl.series import Floats
 from wxetl.stats import cycles
+from wxetl.stats.changepoints import changepoints, sharpest
 from wxetl.stats.windows import nan_median
 
-_MARGIN_MONTHS = 6
+_MARGIN_MONTHS, _PRICE = 6, 2.0
 
 
 def find(subject: Subject) -> None:
@@ -27,16 +28,18 @@ def snht(series: Floats) -> tuple[int, float]:
     return int(statistic.argmax()) + _MARGIN_MONTHS, float(statistic.max())
 
 
-def _splits(series: Floats, threshold: float, start: int = 0) -> list[tuple[int, float]]:
-    at, statistic = snht(series)
-    # The statistic cannot exceed the series' length, so a short one is held to a share of that.
-    if statistic <= min(threshold, max(0.6 * series.size, 12)):
-        return []
-    return [
-        *_splits(series[:at], threshold, start),
-        (start + at, statistic),
-        *_splits(series[at:], threshold, start + at),
-    ]
+def _splits(series: Floats, threshold: float) -> list[tuple[int, float]]:
+    """The cuts that homogenisation's detector finds, and that SNHT bears out between the cuts beside them."""
+    cuts = changepoints(series, _PRICE) if series.size >= 2 * _MARGIN_MONTHS else []
+    while cuts:
+        parts = [series[a:b] for a, b in zip([0, *cuts], [*cuts[1:], series.size])]
+        statistics = [snht(part)[1] for part in parts]
+        # The statistic cannot exceed the series' length, so a short one is held to a share of that.
+        shares = [found / min(threshold, max(0.6 * part.size, 12)) for found, part in zip(statistics, parts)]
+        if min(shares) > 1:
+            return list(zip(cuts, statistics))
+        del cuts[int(np.argmin(shares))]
+    return []
 
 
 def shifts(subject: Subject) -> None:
@@ -72,7 +75,7 @@ def shifts(subject: Subject) -> None:
             day = (
                 steps[month == months[at]][0]
                 if rain
-                else _sharpen(near, (subject.values - others)[near], before, after)
+                else sharpest(near, (subject.values - others)[near], before, after)
             )
             detail = f"{subject.variable} shifts by {size:+.1f} {unit}"
             if reference is not None:
@@ -84,9 +87,3 @@ def shifts(subject: Subject) -> None:
             subject.report(
                 "shift", day, None, detail, strength, round(float(size), 2), unit, round(statistic, 1)
             )
-
-
-def _sharpen(steps: Ints, differences: Floats, before: float, after: float) -> int:
-    """The step at which the later level starts to fit better."""
-    gain = np.cumsum((differences - (before + after) / 2) * np.sign(after - before))
-    return int(steps[min(int(gain.argmin()) + 1, steps.size - 1)])

@@ -15,7 +15,7 @@ from wxetl.warehouse.store import Store
 LAYERS = (
     "wx.superseded", "wx.holes", "wx.changes", "wx.adjustments", "wx.estimates", "wx.fits", "wx.derived",
     "wx.pairs", "wx.trials", "wx.findings", "wx.breaks", "wx.factors", "wx.relations",
-    "wx.made", "wx.marks", "wx.revisions",
+    "wx.made", "wx.marks", "wx.revisions", "wx.segments", "wx.levellings", "wx.differences",
 )  # fmt: skip
 _RECORD = {
     "file_id": pl.Int32, "station_id": pl.String, "authority": pl.Int8, "family": pl.String, "has_data": pl.Boolean,

@@ -2,8 +2,9 @@
 
 import base64
 import html
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,6 +13,7 @@ import polars as pl
 
 from wxetl.outputs.templating import number, render
 from wxetl.outputs.text import as_text, for_spreadsheets, safe_name
+from wxetl.series import stamp
 
 Json = dict[str, Any]
 
@@ -37,6 +39,8 @@ class Chart:
     wide: bool = False
     height: int = 320
     note: str = ""
+    #: It is shown only while this variable is chosen.
+    variable: str = ""
     kind = "chart"
 
     @property
@@ -89,17 +93,63 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Viewer:
+    """The chart of a station's series, which the page draws from their data files."""
+
+    #: What report/series.js needs to know.
+    config: Json
+    kind = "viewer"
+
+
+@dataclass(frozen=True)
+class Episodes:
+    """Rows of the findings view, each with a `link` to its place in a viewer."""
+
+    title: str
+    rows: list[Json]
+    #: How many there are in all.
+    count: int
+    #: They are one station's, and can be accepted or rejected here.
+    own: bool
+    kind = "episodes"
+
+    @classmethod
+    def of(
+        cls, title: str, findings: pl.DataFrame, most: int, links: dict[str, str] | None = None
+    ) -> "Episodes":
+        rows = []
+        for row in findings.head(most).iter_rows(named=True):
+            first, last = (
+                time and int(time.replace(tzinfo=UTC).timestamp())
+                for time in (row["first_time"], row["last_time"])
+            )
+            begin, end = (time is not None and stamp(time, row["step_s"]) for time in (first, last))
+            place = f"#series/{row['variable']}/{row['step_s']}/{first}/{first if last is None else last}"
+            when = f"from {begin}" if last is None else begin if first == last else f"{begin} to {end}"
+            rows.append(row | {"when": when, "link": (links[row["station_id"]] if links else "") + place})
+        return cls(title, rows, findings.height, links is None)
+
+
+Block = Chart | Table | Text | Viewer | Episodes
+
+
+@dataclass(frozen=True)
 class Section:
     title: str
-    blocks: list[Chart | Table | Text]
+    blocks: Sequence[Block]
 
     @property
     def anchor(self) -> str:
         return safe_name(self.title.lower(), plain=True)
 
 
-def write_page(path: Path, root: str, title: str, subtitle: str, sections: list[Section]) -> None:
-    """The page, and its tables as CSV in a folder beside it. `root` leads back to the report's top."""
+def write_page(
+    path: Path, root: str, title: str, subtitle: str, sections: list[Section], series: Sequence[Json] = ()
+) -> None:
+    """The page, and its tables as CSV in a folder beside it. `root` leads back to the report's top.
+
+    `series` are those to choose from, if the page shows one at a time.
+    """
     tables = path.with_name(f"{path.stem}.tables")
     tables.mkdir(parents=True, exist_ok=True)
     for block in (block for section in sections for block in section.blocks if isinstance(block, Table)):
@@ -114,6 +164,12 @@ def write_page(path: Path, root: str, title: str, subtitle: str, sections: list[
         # The byte order mark makes Excel read it as UTF-8.
         (tables / f"{block.name}.csv").write_text(text, encoding="utf-8-sig", newline="")
     page = render(
-        "report/page.html", root=root, title=title, subtitle=subtitle, sections=sections, tables=tables.name
+        "report/page.html",
+        root=root,
+        title=title,
+        subtitle=subtitle,
+        sections=sections,
+        tables=tables.name,
+        series=series,
     )
     path.write_text(page, encoding="utf-8")

@@ -1,13 +1,14 @@
 """The page of the whole network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from wxetl.outputs import style
-from wxetl.outputs.report.blocks import Chart, Section, Table, Text, label, packed, write_page
+from wxetl.outputs.report import homogenized
+from wxetl.outputs.report.blocks import Chart, Episodes, Section, Table, Text, label, packed, write_page
 from wxetl.variables import VARIABLES
 
 _STATES = {
@@ -35,6 +36,8 @@ class NetworkData:
     undone: list[Text]
     #: Sections on interpolation and climate-model correction.
     spatial: list[Section]
+    findings: pl.DataFrame
+    trends: pl.DataFrame
 
 
 def write(data: NetworkData, path: Path, links: dict[str, str]) -> None:
@@ -43,8 +46,9 @@ def write(data: NetworkData, path: Path, links: dict[str, str]) -> None:
         for how in (pl.min("first_time").dt.date(), pl.max("last_time").dt.date())
     )
     sections = [
-        Section("Needs attention", [*data.undone, *_attention(data, links)]),
+        Section("Needs attention", [*data.undone, _worst(data, links), *_attention(data, links)]),
         Section("Network", [*_map(data, links), _presence(data), _summary(data, links)]),
+        homogenized.network_section(data.stations, data.trends, links),
         Section("Validation", _validation(data, links)),
         *data.spatial,
         Section("Methods", [Text(data.methods)]),
@@ -57,6 +61,12 @@ def write(data: NetworkData, path: Path, links: dict[str, str]) -> None:
         f"{count:,} station{'s' * (count > 1)}, {first} to {last}",
         sections,
     )
+
+
+def _worst(data: NetworkData, links: dict[str, str]) -> Episodes:
+    """At most three of a station, so that one bad one does not fill the list."""
+    rows = data.findings.filter(pl.int_range(pl.len()).over("station_id") < 3)
+    return replace(Episodes.of("The worst findings", rows, 40, links), count=data.findings.height)
 
 
 def _attention(data: NetworkData, links: dict[str, str]) -> list[Table | Text]:

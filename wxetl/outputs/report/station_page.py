@@ -1,6 +1,6 @@
 """The page of one station."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,14 +8,22 @@ import numpy as np
 import polars as pl
 
 from wxetl.outputs import style
-from wxetl.outputs.report import series_chart
-from wxetl.outputs.report.blocks import Chart, Section, Table, Text, packed, write_page
+from wxetl.outputs.report import homogenized, series_data
+from wxetl.outputs.report.blocks import (
+    Chart,
+    Episodes,
+    Json,
+    Section,
+    Table,
+    Text,
+    Viewer,
+    packed,
+    write_page,
+)
 from wxetl.series import DAY, step_name
 from wxetl.variables import VARIABLES
 
-#: Shared among a page's series, which keeps it under 5 MB.
-_PAGE_POINTS = 90_000
-_SCATTER_POINTS = 2000
+_SCATTER_POINTS, _OVERLAYS, _EPISODES = 2000, 3, 100
 _METHOD_COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.RED)
 
 
@@ -33,6 +41,11 @@ class StationData:
     yearly: pl.DataFrame
     validation: pl.DataFrame
     trials: pl.DataFrame
+    findings: pl.DataFrame
+    #: What homogenisation gave, and the trends of its years.
+    differences: pl.DataFrame
+    years: pl.DataFrame
+    trends: pl.DataFrame
     checked: bool
     filled: bool
     #: If its values are out of date, the command that renews them.
@@ -49,50 +62,73 @@ def write(data: StationData, path: Path, links: dict[str, str]) -> None:
     subtitle = f"Station {site['station_id']}, {place}" + (
         "" if site["elevation"] is None else f", {site['elevation']:.0f} m"
     )
-    sections = [_series(data), _quality(data), _normals(data), _validation(data), _neighbors(data, links)]
-    write_page(path, "../", site["name"], subtitle, sections)
+    series = _write_series(data, path, links)
+    adjustments = data.breaks.filter(kind="adjustment")
+    sections = [
+        _series(data, series),
+        _quality(data),
+        _normals(data),
+        homogenized.station_section(data.differences, adjustments, data.years, data.trends),
+        _validation(data),
+        _neighbors(data, links),
+    ]
+    write_page(path, "../", site["name"], subtitle, sections, series)
 
 
-def _series(data: StationData) -> Section:
-    columns = [
-        "first_time",
-        "last_time",
-        "observed",
-        "corrected",
-        "estimated",
-        "derived",
-        "missing",
-        "rejected",
-        "climate",
-    ]
-    counts = data.coverage.select("variable", _step(), *columns).with_columns(
-        pl.col("first_time", "last_time").dt.date()
+def _write_series(data: StationData, path: Path, links: dict[str, str]) -> list[Json]:
+    """Their data files, and what the page needs to know of each."""
+    folder, found = path.with_suffix(".series"), []
+    folder.mkdir(parents=True)
+
+    def address(station_id: str, name: str, step: int) -> str:
+        return f"{links[station_id].removesuffix('.html')}.series/{series_data.file_name(name, step)}"
+
+    for step, rows in data.values.items():
+        parts = rows.partition_by("variable", as_dict=True)
+        for name in (name for name in VARIABLES if (name,) in parts):
+            own, traits = {"variable": name, "step_s": step}, VARIABLES[name]
+            series_data.write(
+                folder / series_data.file_name(name, step), step, parts[name,], data.flags.filter(**own)
+            )
+            near = data.neighbors.filter(
+                pl.col("overlap") > 0, pl.col("neighbor_id").is_in(list(links)), **own
+            )
+            near = near.sort("distance_km").head(_OVERLAYS).select("neighbor_id", "distance_km")
+            found.append(
+                {
+                    "variable": name, "step": step, "label": traits.label, "axis": f"{traits.label} ({traits.unit})",
+                    "button": name if len(data.values) == 1 else f"{name}, {step_name(step)}",
+                    "circular": traits.kind == "direction", "file": address(data.site["station_id"], name, step),
+                    "neighbors": [
+                        {"id": f"at {i}", "label": f"{i}, {km:.0f} km", "file": address(i, name, step)}
+                        for i, km in near.iter_rows()
+                    ],
+                }
+            )  # fmt: skip
+    return found
+
+
+def _series(data: StationData, series: list[Json]) -> Section:
+    undone = [Text("This station's checks or estimates are out of date.", data.stale)] if data.stale else []
+    undone += [] if data.filled else [Text("The gaps have not been filled.", "wxetl fill --all")]
+    worst = data.findings.filter(pl.int_range(pl.len()).over("variable") < _EPISODES)
+    episodes = replace(Episodes.of("Findings, worst first", worst, worst.height), count=data.findings.height)
+    return Section(
+        "Series", [*undone, Viewer({"station": data.site["station_id"], "series": series}), episodes]
     )
-    blocks: list[Chart | Table | Text] = [
-        Table(
-            "coverage",
-            "Values by origin",
-            counts.rename({"first_time": "from", "last_time": "to", "climate": "from climate alone"}),
-        )
-    ]
-    if data.stale:
-        blocks.insert(0, Text("This station's checks or estimates are out of date.", data.stale))
-    if not data.filled:
-        blocks.append(Text("The gaps have not been filled.", "wxetl fill --all"))
-    blocks.append(
-        Text("Drag across a chart to zoom, and double-click to zoom out. Point at a value for its reason.")
+
+
+def _coverage(data: StationData) -> Table:
+    counts = ("observed", "corrected", "estimated", "derived", "missing", "rejected")
+    rows = data.coverage.select(
+        "variable",
+        _step(),
+        pl.col("first_time").dt.date().alias("from"),
+        pl.col("last_time").dt.date().alias("to"),
+        *counts,
+        pl.col("climate").alias("from climate alone"),
     )
-    series = [
-        (step, name, rows.filter(variable=name))
-        for step, rows in data.values.items()
-        for name in VARIABLES
-        if name in rows["variable"]
-    ]
-    for step, name, rows in series:
-        blocks += series_chart.charts(
-            name, step, rows, data.flags.filter(variable=name, step_s=step), _PAGE_POINTS // len(series)
-        )
-    return Section("Series", blocks)
+    return Table("coverage", "Values by origin", rows)
 
 
 def _step() -> pl.Expr:
@@ -101,7 +137,9 @@ def _step() -> pl.Expr:
 
 def _quality(data: StationData) -> Section:
     if not data.checked:
-        return Section("Quality control", [Text("The readings have not been checked.", "wxetl qc")])
+        return Section(
+            "Quality control", [_coverage(data), Text("The readings have not been checked.", "wxetl qc")]
+        )
     blocks: list[Chart | Table | Text] = [Text("No reading was flagged.")]
     if data.flags.height:
         counts = {
@@ -119,15 +157,15 @@ def _quality(data: StationData) -> Section:
         )
         found = found.with_columns(pl.col("time").dt.date()) if (data.flags["step_s"] == DAY).all() else found
         blocks += [Table("flags", "Rejected and suspect readings", found, most=200)] if found.height else []
-    if data.breaks.height:
+    if (lasting := data.breaks.filter(pl.col("kind") != "adjustment")).height:
         blocks.append(
             Table(
                 "breaks",
                 "Lasting changes, which alter no value",
-                data.breaks.select("date", "variable", "kind", "detail"),
+                lasting.select("date", "variable", "kind", "detail"),
             )
         )
-    return Section("Quality control", blocks)
+    return Section("Quality control", [_coverage(data), *blocks])
 
 
 def _climate_chart(title: str, rows: pl.DataFrame, x: str, rain_unit: str) -> list[Chart]:
@@ -243,6 +281,7 @@ def _scatter(name: str, tried: pl.DataFrame) -> Chart:
         f"Estimated ({unit})",
         {"showlegend": False},
         note=note,
+        variable=name,
     )
 
 
@@ -278,7 +317,14 @@ def _rain_density(tried: pl.DataFrame) -> list[Chart]:
     span = np.log10([density[density > 0].min() / 3, density.max() * 3]).tolist()
     layout = {"yaxis": {"type": "log", "range": span, "dtick": 1, "exponentformat": "power"}, "bargap": 0.05}
     return [
-        Chart("Wet amounts of the hidden readings", traces, "Precipitation (mm)", "Density (1/mm)", layout)
+        Chart(
+            "Wet amounts of the hidden readings",
+            traces,
+            "Precipitation (mm)",
+            "Density (1/mm)",
+            layout,
+            variable="precip",
+        )
     ]
 
 
@@ -302,7 +348,12 @@ def _by_gap_length(name: str, step: int, rows: pl.DataFrame) -> Chart:
     }
     x = "Gap length (days)" if step == DAY else f"Gap length (steps of {step_name(step)})"
     return Chart(
-        f"{VARIABLES[name].label}: error by gap length", traces, x, f"RMSE ({VARIABLES[name].unit})", layout
+        f"{VARIABLES[name].label}: error by gap length",
+        traces,
+        x,
+        f"RMSE ({VARIABLES[name].unit})",
+        layout,
+        variable=name,
     )
 
 

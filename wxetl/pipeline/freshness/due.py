@@ -181,3 +181,10 @@ def anything(store: Store, catalog: Catalog, settings: FillSettings) -> bool:
             )
         )
     )
+
+
+def homogenization(store: Store, catalog: Catalog) -> bool:
+    """Whether the adjustments are not those that the settings give for all stations."""
+    state = _State(store, "homogenized")
+    as_set = {i for i, one in state.made.items() if one.options == "{}" and one.version == __version__}
+    return bool(state.marks or catalog.stations - as_set)

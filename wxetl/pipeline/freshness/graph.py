@@ -36,7 +36,7 @@ _SOURCES = ("readings", "checked", "filled")
 _FILLED_FROM: tuple[Literal["neighbors", "guides"], ...] = ("neighbors", "guides")
 _FINAL = (
     "daily", "subdaily", "daily_values", "subdaily_values", "monthly", "yearly", "normals", "coverage", "gaps",
-    "daily_et",
+    "daily_et", "homogenized_values", "trends", "indices",
 )  # fmt: skip
 _SPATIAL = (
     Edge("readings", "anywhere", True),
@@ -63,6 +63,12 @@ LAYERS = {
     "days": Layer("the days of", tuple(Edge(source, "station", False) for source in _SOURCES), _FINAL),
     "derived": Layer(
         "the derived radiation and Penman of", tuple(Edge(source, "station") for source in _SOURCES), _FINAL
+    ),
+    # All stations' steps are fitted together.
+    "homogenized": Layer(
+        "the adjustments of",
+        tuple(Edge(source, "anywhere", True) for source in _SOURCES),
+        ("homogenized_values", "trends"),
     ),
     "points": Layer("the interpolated values of", _SPATIAL, ("point_daily",)),
     "grid": Layer("the report's map of the", _SPATIAL, ()),
@@ -93,6 +99,7 @@ def basis(catalog: Catalog, config: Config, witnesses: Collection[int] = ()) -> 
     """`witnesses` are the series without readings that can be neighbours."""
     spatial, qc = config.interpolate.fingerprint("qc"), config.qc
     rows = [Basis("filled", None, config.fill.fingerprint(*SCHEDULING))]
+    rows.append(Basis("homogenized", None, config.homogenize.fingerprint("run")))
     rows += [Basis(layer, None, spatial) for layer in ("points", "grid", "projection")]
     general, days, checks = qc.fingerprint("rules", "corrections", "edits"), config.days.fingerprint(), {}
     logging = {entry.station_id for entry in catalog.entries.values() if not entry.daily}

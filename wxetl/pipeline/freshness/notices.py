@@ -86,14 +86,19 @@ def _unapplied(store: Store, project: Project, layers: Collection[str]) -> list[
     ):
         return []
     command = "wxetl run" if now.ingest.paths or now.download else "wxetl fill --all"
-    command = command if moved or changed & set(layers) & set(FINAL) else "wxetl interpolate, or downscale"
+    if not (moved or changed & set(layers) & set(FINAL)):
+        command = (
+            "wxetl homogenize --all"
+            if "homogenized" in changed & set(layers)
+            else "wxetl interpolate, or downscale"
+        )
     return [
         f"Out of date: {project.file or FILE_NAME} has settings that no check or fill has followed. Run: {command}"
     ]
 
 
 def _bearing(config: Config) -> tuple[object, ...]:
-    return config.stations, config.days, config.qc, config.fill, config.interpolate
+    return config.stations, config.days, config.qc, config.fill, config.interpolate, config.homogenize
 
 
 def layers_in(store: Store, query: str) -> set[str]:

@@ -40,6 +40,9 @@ class Explanation:
     #: For an estimate: neighbor_id, name, distance_km, value and coefficient.
     neighbors: pl.DataFrame
     basis: str | None = None
+    #: What homogenisation adds to the value, and the later breaks for which it does.
+    adjustment: float | None = None
+    breaks: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return render("explain.txt", it=self).rstrip()
@@ -91,6 +94,7 @@ def _one(store: Store, catalog: Catalog, entry: Entry, second: int) -> Explanati
         return None
     fits = store.frame("explain/fit", **at)
     estimated = rows[0]["origin"] == "estimated" and fits.height
+    adjusted = store.rows("explain/adjustment", **at)
     return Explanation(
         entry.station_id,
         catalog.sites[entry.station_id].name or entry.station_id,
@@ -102,4 +106,6 @@ def _one(store: Store, catalog: Catalog, entry: Entry, second: int) -> Explanati
         findings=store.frame("explain/findings", **at),
         fit=fits.row(0, named=True) if estimated else None,
         neighbors=store.frame("explain/neighbors", **at).head(10**6 if estimated else 0),
+        adjustment=adjusted[0][0] if adjusted else None,
+        breaks=tuple(text for _, text in adjusted if text),
     )

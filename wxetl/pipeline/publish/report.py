@@ -1,6 +1,7 @@
 """wxetl report"""
 
 import json
+import re
 import shutil
 from collections.abc import Iterator
 from importlib.resources import files
@@ -9,6 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 import polars as pl
+import tomli_w
 
 from wxetl import __version__, resources
 from wxetl.config import Config
@@ -20,6 +22,7 @@ from wxetl.outputs.templating import render
 from wxetl.outputs.text import distinct_names, safe_name
 from wxetl.pipeline.execution.job import Progress
 from wxetl.pipeline.execution.neighborhoods import Target, batches, record_clock
+from wxetl.pipeline.freshness import due as freshness
 from wxetl.pipeline.freshness.graph import digest
 from wxetl.pipeline.freshness.notices import notices, stale_stations
 from wxetl.pipeline.project import Project
@@ -63,7 +66,13 @@ def report(
     ]
     views = {
         name: store.frame(f"report/all_{name}", station_ids=ids)
-        for name in ("coverage", "normals", "yearly", "validation", "breaks")
+        for name in ("coverage", "normals", "yearly", "validation", "breaks", "findings")
+    }
+    # Trends are slow to work out, and say little without homogenisation. No station is called "".
+    adjusted = sorted(freshness.made(store, "homogenized") & set(ids)) or [""]
+    views |= {
+        name: store.frame(f"report/all_{name}", station_ids=adjusted)
+        for name in ("differences", "years", "trends")
     }
     fresh = not folder.exists()
     with whole_folder(folder) as stage:
@@ -77,19 +86,37 @@ def report(
             {i: f"stations/{link}" for i, link in links.items()},
         )
         (stage / "assets").mkdir()
-        for asset in ("report.css", "report.js"):
+        for asset in ("report.css", "report.js", "series.js", "edits.js"):
             shutil.copyfile(resources.folder("templates") / "report" / asset, stage / "assets" / asset)
         (stage / "assets" / "plotly.min.js").write_bytes(
             (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+        )
+        (stage / "assets" / "edits_in_force.js").write_text(
+            f"const EDITS_IN_FORCE = {json.dumps(_edit_blocks(project))};\n"
         )
         (stage / _MANIFEST).write_text(json.dumps(wanted))
         if fresh:
             (stage / OUTPUT_MARK).touch()
         # A redrawn page may have fewer tables than before, and a station may have gone.
         for name in {names[i] for i in due} | (before.keys() - wanted.keys()):
-            shutil.rmtree(folder / "stations" / f"{name}.tables", ignore_errors=True)
+            for suffix in (".tables", ".series"):
+                shutil.rmtree(folder / "stations" / (name + suffix), ignore_errors=True)
             (folder / "stations" / f"{name}.html").unlink(missing_ok=True)
     return ReportResult(folder / "index.html", len(due), len(ids) - len(due), warnings)
+
+
+def _edit_blocks(project: Project) -> list[str]:
+    """Those of the last `qc --edits`, written as the page writes new ones."""
+    blocks = []
+    for edit in project.config.qc.edits[len(project.written.qc.edits) :]:
+        fields = edit.model_dump(exclude_defaults=True)
+        fields = {
+            key: fields.pop(key)
+            for key in ("station", "variable", "start", "end", "start_time", "end_time")
+            if key in fields
+        } | fields
+        blocks.append("[[qc.edits]]\n" + re.sub(r"(?m)^(\w+_time = \S+) ", r"\1T", tomli_w.dumps(fields)))
+    return blocks
 
 
 def _manifest(folder: Path) -> dict[str, str]:
@@ -141,7 +168,7 @@ def _neighbors(store: Store, catalog: Catalog, entries: list[Entry]) -> pl.DataF
     pairs = pl.concat(
         neighbors.measure(
             store, neighbors.candidates(store, [e for e in entries if e.step == step], _REACH_KM, _NEIGHBORS)
-        )
+        ).with_columns(step_s=step)
         for step in steps
     )
     owners = {series_id: entry.station_id for series_id, entry in catalog.entries.items()}
@@ -210,6 +237,8 @@ def _network(
             spatial_sections.interpolation(store.frame("report/maps"), store.frame("report/point_means")),
             spatial_sections.correction(store.frame("report/projection_months")),
         ],
+        views["findings"],
+        views["trends"],
     )
 
 

@@ -99,6 +99,10 @@ def _steps(runner: Runner, project: Project, refit: bool) -> RunResult:
                 result.warnings.append(
                     f"{result.fill.left:,} value(s) could not be filled: {result.fill.reasons['reason'][0]}."
                 )
+        if config.homogenize.run and due.homogenization(job.change.read(), Catalog(job.change.read())):
+            from wxetl.pipeline.homogenize.step import homogenize
+
+            result.warnings += homogenize(job, None, config.homogenize).warnings
         silent = silent_stations(Catalog(job.change.read()), config.status)
         result.warnings += [f"Station {station_id} is silent: {text}." for station_id, text in silent.items()]
     if config.report.output or config.export:

@@ -27,6 +27,7 @@ from wxetl.variables import BUILT_IN, VARIABLES
 
 CLOCK = ("date", "time", "year", "month", "day", "day_of_year", "hour", "minute")
 _PLACE = ("station_id", "name", "lat", "lon", "elevation")
+_WIDE = str.maketrans("（）", "()")
 _DATE = r"^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
 
 
@@ -114,7 +115,7 @@ def _rule_for(profile: Profile, name: str, index: int) -> tuple[int, Rule | None
 def fits(pattern: str, name: str) -> re.Match[str] | None:
     """A profile's pattern may be for the name as it is, or for its plain words without the brackets."""
     with suppress(re.error):
-        plain = " ".join(plain_words(bare(name)))
+        plain, name = " ".join(plain_words(bare(name))), name.translate(_WIDE)
         return re.fullmatch(pattern, name, re.IGNORECASE) or re.fullmatch(pattern, plain, re.IGNORECASE)
     return None
 

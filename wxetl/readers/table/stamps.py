@@ -54,7 +54,7 @@ def zone_of(layout: Layout, said: Stated, lon: float | None) -> str | None:
     for role in ("time", "hour", "date"):
         if (index := layout.at.get(role)) is not None:
             text = f"{layout.names[index]} {layout.headings[index].unit_text or ''}".lower()
-            if (found := re.search(rf"(?<![a-z]){ZONE}(?![a-z])", text)) and (
+            if (found := re.search(rf"(?<![a-z]){ZONE}(?![a-z]|\W*\d)", text)) and (
                 zone := usable_zone(found[0].upper())
             ):
                 return zone
