@@ -23,11 +23,12 @@ from wxetl.config import (
     Period,
     ReadOptions,
     ValidateSettings,
+    WeatherSettings,
     load_config,
 )
 from wxetl.errors import UsageError, WxetlWarning
 from wxetl.pipeline.execution.job import Job, Progress
-from wxetl.pipeline.project import Opening, Project, project_of, read_edits
+from wxetl.pipeline.project import MACHINE, Opening, Project, project_of, read_edits
 from wxetl.variables import declared
 from wxetl.warehouse.file import WarehouseFile
 from wxetl.warehouse.store import Store
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
         RunResult,
         Status,
         ValidationResult,
+        WeatherResult,
     )
 
 PathLike = str | os.PathLike[str]
@@ -195,8 +197,10 @@ class Warehouse:
         with self._settings() as project:
             return save_answers(project, self._opening, pattern, options)
 
-    def download(self, source: str, data: str, stations: Stations = None, **options: Any) -> IngestResult:
-        """Fetch "stations", "daily" or "latest" from "aemet" into the folder `output`, and ingest the files."""
+    def download(
+        self, source: str, data: str, stations: Stations = None, *, dry_run: bool = False, **options: Any
+    ) -> IngestResult:
+        """Fetch a service's data into the folder `output`, and ingest the files. `dry_run` gives only the `choice`."""
         from wxetl.pipeline.ingest.download import download
         from wxetl.pipeline.results import IngestResult
 
@@ -204,10 +208,36 @@ class Warehouse:
         output = options.pop("output", None)
         settings = DownloadSettings.of(source=source, data=data, stations=chosen, **options)
         with self._settings() as project:
-            files = download(
-                settings, Path(output) if output else project.locate(settings.output), self.progress
-            )
-        return self.ingest(files) if files else IngestResult(warnings=["AEMET has no data for that request."])
+            folder = Path(output) if output else project.locate(source)
+            found = download(settings, folder, self._file.peeking, self.progress, dry_run=dry_run)
+        result = self.ingest(found.files) if found.files else IngestResult()
+        result.choice, result.warnings = found.choice, found.warnings + result.warnings
+        return result
+
+    def weather(
+        self, *, output: PathLike, format: str = "csv", dry_run: bool = False, **options: Any
+    ) -> WeatherResult:
+        """Write the daily weather at `lat` and `lon` from `start` to `end`, from public stations and reanalysis.
+
+        The warehouse must be new, or have been made by this method. A wxetl.toml is written beside it.
+        """
+        from wxetl.pipeline.weather.step import weather
+
+        own = {
+            key: options.pop(key) for key in ("layout", "delimiter", "etp", "keep_climate") if key in options
+        }
+        place, exporting = (
+            WeatherSettings.of(**options),
+            ExportSettings.of(format=format, output=str(output), **own),
+        )
+
+        def open_with(file: Path) -> Warehouse:
+            machine = self._opening.config.model_dump(include=MACHINE - {"db"}, exclude_unset=True)
+            opened = Warehouse(self.path, config=file, **machine)
+            opened.progress = self.progress
+            return opened
+
+        return weather(self.path, open_with, self._file.peeking, place, exporting, dry_run)
 
     def qc(self, stations: Stations = None, **options: Any) -> QcResult:
         """Check these stations, or all, and apply the corrections and edits that are asked for.

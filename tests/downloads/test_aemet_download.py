@@ -10,10 +10,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from support import DATA, cli, needs_data
+from support import DATA, cli, needs_data, write
 
 import wxetl
-from wxetl.downloads.aemet_client import check_service
+from wxetl.downloads.client import check_address
 from wxetl.pipeline.ingest import download
 
 KEY = "s3cret.key.value"
@@ -34,6 +34,7 @@ class Service(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.requests, self.script, self.fixed, self.longest = [], [], {}, 183
+        self.hours = 24
         threading.Thread(target=self.serve_forever, kwargs={"poll_interval": 0.01}, daemon=True).start()
 
     def data(self, path):
@@ -45,13 +46,13 @@ class Service(ThreadingHTTPServer):
             return [
                 {
                     "idema": "007X",
-                    "fint": f"2024-05-02T{h:02}:00:00+0000",
+                    "fint": f"2024-05-{2 + h // 24:02}T{h % 24:02}:00:00+0000",
                     "ta": float(h),
                     "prec": 0.5,
                     "lat": 40.25,
                     "lon": -3.5,
                 }
-                for h in range(1, 13)
+                for h in range(1, self.hours + 1)
             ]
         first, last = self.span(path)
         return [
@@ -184,7 +185,7 @@ def test_no_other_server_is_contacted(wh, service):
     other.server_close()
     assert not other.requests
     with pytest.raises(wxetl.UsageError, match="only sent to AEMET"):
-        check_service("https://service.invalid/opendata")
+        check_address("AEMET", "https://service.invalid/opendata", "https://other.invalid")
 
 
 def test_a_missing_key_is_named(wh, service, monkeypatch):
@@ -195,15 +196,54 @@ def test_a_missing_key_is_named(wh, service, monkeypatch):
 
 def test_latest_hours_as_a_day_until_the_official_value_comes(wh, service):
     wh.download("aemet", "latest", "007X", as_day=True, url=service.url)
-    assert wh.sql("SELECT count(*) FROM subdaily").item() == 12
+    assert wh.sql("SELECT count(*) FROM subdaily").item() == 24
     assert wh.sql("SELECT date, tmax, tmin, tmean, precip FROM daily").rows() == [
-        (date(2024, 5, 2), 12, 1, 6.5, 6)
+        (date(2024, 5, 2), 24, 1, 12.5, 12)
     ]
     year(wh, service, start="2024-05-02", end="2024-05-02")
     assert wh.sql("SELECT value, origin FROM daily_values WHERE variable = 'tmax'").row(0) == (
         12.5,
         "observed",
     )
+
+
+def test_half_a_day_is_no_day(wh, service):
+    service.hours = 12
+    (warning,) = wh.download("aemet", "latest", "007X", as_day=True, url=service.url).warnings
+    assert "make no day" in warning
+    assert wh.sql("SELECT count(*) FROM subdaily").item() == 12
+    assert wh.sql("SELECT count(tmax) + count(tmean) + count(precip) FROM daily").item() == 0
+
+
+def test_no_data_is_not_believed_for_good(wh, service, monkeypatch):
+    nothing, days = (200, {"estado": 404, "descripcion": "No hay datos"}), {"end": "2020-01-10"}
+    service.script = [None, None, nothing]
+    assert year(wh, service, **days).readings == 0
+    settings = f'[[download]]\ndata = "daily"\nstations = "007X"\nurl = "{service.url}"\n'
+    nightly = wxetl.open(config=write("nightly.toml", settings + "start = 2020-01-01\nend = 2020-01-10"))
+    service.requests = []
+    nightly.run()
+    assert not service.requests
+    later, service.script = download.today() + timedelta(7), [nothing]
+    monkeypatch.setattr(download, "today", lambda: later)
+    nightly.run()
+    assert len(service.requests) == 1
+    assert year(wh, service, **days).readings == 10
+
+
+def test_only_days_that_may_change_are_asked_again(wh, service, monkeypatch):
+    for day in (date(2020, 3, 1), date(2020, 3, 3)):
+        monkeypatch.setattr(download, "today", lambda day=day: day)
+        service.requests = []
+        year(wh, service, start="2020-02-10")
+    assert service.span(service.requests[0][0]) == [date(2020, 2, 21), date(2020, 3, 3)]
+    assert wh.sql("SELECT count(tmax) FROM daily").item() == 23
+
+
+def test_stations_are_chosen_by_place(wh, service):
+    assert year(wh, service, None, near="40.3,-3.5", dry_run=True).choice["station_id"].to_list() == ["007X"]
+    assert year(wh, service, None, near="40.3,-3.5").readings == 366
+    assert all("estacion/007X" in path for path, _ in service.requests if "diarios" in path)
 
 
 @needs_data

@@ -11,12 +11,13 @@ from typing import Annotated, Any
 import typer
 
 import wxetl
-from wxetl.cli import compute, inspect, load, operate, publish, spatial
+from wxetl.cli import compute, fetch, inspect, load, operate, publish, spatial
 from wxetl.cli.options import Command, with_options
 from wxetl.errors import WxetlError
 
 _COMMANDS: tuple[Command, ...] = (
-    load.demo, operate.init, load.ingest, load.download, compute.qc, compute.fill, compute.homogenize,
+    load.demo, operate.init, load.ingest, fetch.download, fetch.weather,
+    compute.qc, compute.fill, compute.homogenize,
     compute.validate, inspect.explain, inspect.sql, publish.report, publish.export,
     spatial.interpolate, spatial.downscale, spatial.extract, operate.run,
     operate.remove, inspect.status,
@@ -40,6 +41,7 @@ def _root(
     \b
     Try it:       wxetl demo
     On your own:  wxetl ingest downloads/ && wxetl fill --all
+    No files:     wxetl weather --help
     """
 
 

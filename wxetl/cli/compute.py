@@ -118,6 +118,7 @@ def show_fill(result: FillResult) -> None:
     say(f"\nFilled {count(result.filled, 'value')} by {result.method}; {result.left:,} left empty.")
     for reason, left in result.reasons.iter_rows():
         say(f"  {left:,}: {reason}")
+    warn(result.notes, "Note")
     warn(result.warnings)
 
 

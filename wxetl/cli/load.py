@@ -101,30 +101,9 @@ def show_ingest(result: IngestResult, dry_run: bool = False) -> None:
             [f"where no unit is stated, it was assumed: {units}. To give another: --unit VARIABLE=UNIT."],
             "Note",
         )
+    warn(result.notes, "Note")
     warn(result.warnings)
     warn(result.refused, "Refused", most=None)
-
-
-@takes(Options("DownloadSettings"), WORKS)
-def download(
-    source: Annotated[str, typer.Argument(help="aemet.", metavar="SOURCE")],
-    data: Annotated[str, typer.Argument(help="stations, daily or latest.", metavar="DATA")],
-    stations: Annotated[
-        list[str] | None, typer.Argument(help="Default: all.", metavar="[STATION]...", show_default=False)
-    ] = None,
-    **options: Any,
-) -> None:
-    """Fetch data from AEMET OpenData, and ingest it. The key is read from AEMET_API_KEY.
-
-    \b
-    wxetl download aemet daily 0016A 3195 --start 2020-01-01
-    wxetl download aemet latest --as-day
-    """
-    with warehouse(options) as opened:
-        result = opened.download(source, data, stations or None, **options)
-    show_ingest(result)
-    if result.refused:
-        raise typer.Exit(3)
 
 
 def demo(

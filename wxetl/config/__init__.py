@@ -2,11 +2,12 @@
 
 from wxetl.config.checking import CheckSettings, Edit, QcSettings
 from wxetl.config.declaring import VariableSettings
+from wxetl.config.downloading import DownloadSettings, WeatherSettings
 from wxetl.config.file import FILE_NAME, Config, load_config, toml_text
 from wxetl.config.filling import FillSettings, ValidateSettings
 from wxetl.config.homogenizing import HomogenizeSettings
 from wxetl.config.publishing import ExportSettings, StatusSettings
-from wxetl.config.reading import DownloadSettings, IngestSettings, ReadOptions
+from wxetl.config.reading import IngestSettings, ReadOptions
 from wxetl.config.section import Period
 from wxetl.config.spatial import InterpolateSettings, Kernel, ModelOptions, ThorntonSettings
 from wxetl.config.values import parse_size, parse_step, parse_zone
@@ -31,6 +32,7 @@ __all__ = [
     "ThorntonSettings",
     "ValidateSettings",
     "VariableSettings",
+    "WeatherSettings",
     "load_config",
     "parse_size",
     "parse_step",

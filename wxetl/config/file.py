@@ -18,10 +18,11 @@ from pydantic import (
 from wxetl.budget import Budget
 from wxetl.config.checking import QcSettings
 from wxetl.config.declaring import NewName, VariableSettings
+from wxetl.config.downloading import DownloadSettings
 from wxetl.config.filling import FillSettings, ValidateSettings
 from wxetl.config.homogenizing import HomogenizeSettings
 from wxetl.config.publishing import ExportSettings, ReportSettings, StatusSettings
-from wxetl.config.reading import DaySettings, DownloadSettings, IngestSettings, StationSettings
+from wxetl.config.reading import DaySettings, IngestSettings, StationSettings
 from wxetl.config.section import Section, explain, option
 from wxetl.config.spatial import InterpolateSettings
 from wxetl.config.values import parse_size, parses

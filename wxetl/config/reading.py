@@ -8,13 +8,12 @@ from pydantic import (
     model_validator,
 )
 
-from wxetl.config.section import Period, Section, option
+from wxetl.config.section import Section, option
 from wxetl.config.values import (
     Elevation,
     Hour,
     Latitude,
     Longitude,
-    Positive,
     VariableName,
     Words,
     Zone,
@@ -127,13 +126,3 @@ class DaySettings(Section):
     #: The share of a day's steps that a mean or extreme needs, and that a total needs.
     min_share: Annotated[float, Field(gt=0, le=1)] = 0.9
     min_share_total: Annotated[float, Field(gt=0, le=1)] = 1.0
-
-
-class DownloadSettings(Period):
-    source: Literal["aemet"] = "aemet"
-    data: Literal["stations", "daily", "latest"]
-    stations: Words = []
-    output: str = option("aemet", "The folder for the files.", "DIR")
-    as_day: bool = option(False, "latest: also reduce the hours to one day.")
-    requests_per_minute: Positive = option(40, "The most requests to send.", "N")
-    url: str | None = option(None, "A stand-in for the service on 127.0.0.1, for testing.", "URL")

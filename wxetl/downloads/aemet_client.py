@@ -1,119 +1,50 @@
-"""Requests to AEMET OpenData: two steps each, at its pace, with its errors read."""
+"""Requests to AEMET OpenData: two steps each, with its errors read."""
 
 import json
 import re
-import time
-from collections.abc import Callable
 from typing import Any
 
-import httpx
+from wxetl.downloads.client import MINUTE_S, TryAgainError, origin
+from wxetl.downloads.service import Visit
+from wxetl.errors import WxetlError
 
-from wxetl.errors import UsageError, WxetlError
-
-SERVICE = "https://opendata.aemet.es/opendata"
 KEY_VARIABLE = "AEMET_API_KEY"
-_ATTEMPTS = 6
-_MOST_BYTES = 500_000_000
-_MINUTE_S = 61.0
+Records = list[dict[str, Any]]
 
 
 class RangeTooLongError(WxetlError):
     pass
 
 
-class _TryAgainError(Exception):
-    def __init__(self, cause: str, pause_s: float | None = None) -> None:
-        super().__init__(cause)
-        self.pause_s = pause_s
+def ask(visit: Visit, path: str) -> Records:
+    """What the service has at this path; an empty list if it has nothing."""
+    return visit.client.retrying(lambda: _both_steps(visit, path))
 
 
-def _origin(url: str) -> tuple[str, str, int | None]:
-    try:
-        parsed = httpx.URL(url)
-    except httpx.InvalidURL:
-        return "", "", None
-    return parsed.scheme, parsed.host, parsed.port
+def _both_steps(visit: Visit, path: str) -> Records:
+    envelope = _get(visit, visit.client.url + path, {"api_key": visit.key})
+    if not isinstance(envelope, dict):
+        return envelope
+    address = envelope.get("datos")
+    if not isinstance(address, str):
+        raise TryAgainError("its reply has no address for the data")
+    if origin(address) != origin(visit.client.url):
+        raise WxetlError("AEMET's reply points to another host, which was not contacted. Try again later.")
+    data = _get(visit, address, {}, expires=True)
+    if not isinstance(data, list) or not all(isinstance(record, dict) for record in data):
+        raise TryAgainError("its data is no list of records")
+    return data
 
 
-def check_service(url: str) -> None:
-    """The key may go to AEMET, or to a stand-in on this machine, and nowhere else."""
-    if _origin(url) != _origin(SERVICE) and _origin(url)[1] not in ("127.0.0.1", "::1"):
-        raise UsageError(
-            "The AEMET key is only sent to AEMET, or to 127.0.0.1 for testing. Leave out the url setting."
-        )
-
-
-class Client:
-    def __init__(
-        self, key: str, url: str, per_minute: float, sleep: Callable[[float], None] = time.sleep
-    ) -> None:
-        check_service(url)
-        if not re.fullmatch(r"[!-~]+", key):
-            raise UsageError(
-                f"Put your AEMET key, and nothing else, in the environment variable {KEY_VARIABLE}."
-            )
-        self._key, self._url, self._interval_s, self._sleep = key, url.rstrip("/"), 60 / per_minute, sleep
-        self._next_at = 0.0
-        # No redirects, which would carry the key along; and no proxy for a local stand-in.
-        self._http = httpx.Client(
-            timeout=60, follow_redirects=False, trust_env=_origin(url) == _origin(SERVICE)
-        )
-
-    def close(self) -> None:
-        self._http.close()
-
-    def records(self, path: str) -> list[dict[str, Any]]:
-        """What the service has at this path; an empty list if it has nothing."""
-        for attempt in range(_ATTEMPTS):
-            try:
-                return self._both_steps(path)
-            except _TryAgainError as error:
-                cause = str(error)
-                if attempt < _ATTEMPTS - 1:
-                    self._sleep(error.pause_s or 2.0 * 2**attempt)
-        raise WxetlError(
-            f"AEMET did not answer in {_ATTEMPTS} tries: {cause}. What came is kept; run the command again to resume."
-        )
-
-    def _both_steps(self, path: str) -> list[dict[str, Any]]:
-        envelope = self._get(self._url + path, {"api_key": self._key})
-        if not isinstance(envelope, dict):
-            return envelope
-        address = envelope.get("datos")
-        if not isinstance(address, str):
-            raise _TryAgainError("its reply has no address for the data")
-        if _origin(address) != _origin(self._url):
-            raise WxetlError(
-                "AEMET's reply points to another host, which was not contacted. Try again later."
-            )
-        data = self._get(address, {}, expires=True)
-        if not isinstance(data, list) or not all(isinstance(record, dict) for record in data):
-            raise _TryAgainError("its data is no list of records")
-        return data
-
-    def _get(self, url: str, headers: dict[str, str], expires: bool = False) -> Any:
-        self._sleep(max(0.0, self._next_at - time.monotonic()))
-        self._next_at = time.monotonic() + self._interval_s
-        try:
-            with self._http.stream("GET", url, headers=headers) as response:
-                body = bytearray()
-                for part in response.iter_bytes():
-                    body += part
-                    if len(body) > _MOST_BYTES:
-                        raise WxetlError("AEMET's reply is far larger than any real one. Try again later.")
-        except httpx.HTTPError as error:
-            raise _TryAgainError(f"the connection failed ({type(error).__name__})") from None
-        if response.headers.get("Remaining-request-count") == "0":
-            self._next_at = time.monotonic() + _MINUTE_S
-        try:
-            text = body.decode()
-        except UnicodeDecodeError:
-            text = body.decode("iso-8859-15")
-        # Whatever the server echoes, the key goes no further: not into a file, nor a message.
-        said = response.headers.get("aemet_mensaje", "")
-        return _interpret(
-            response.status_code, text.replace(self._key, "***"), said.replace(self._key, "***"), expires
-        )
+def _get(visit: Visit, url: str, headers: dict[str, str], expires: bool = False) -> Any:
+    reply = visit.client.get(url, headers=headers)
+    if reply.headers.get("Remaining-request-count") == "0":
+        visit.client.hold(MINUTE_S)
+    # Whatever the server echoes, the key goes no further: not into a file, nor a message.
+    text, said = (
+        one.replace(visit.key, "***") for one in (reply.text, reply.headers.get("aemet_mensaje", ""))
+    )
+    return _interpret(reply.status, text, said, expires)
 
 
 def _interpret(status: int, text: str, said: str, expires: bool) -> Any:
@@ -126,7 +57,7 @@ def _interpret(status: int, text: str, said: str, expires: bool) -> Any:
         said = str(reply.get("descripcion", said))[:200]
         status = int(reply["estado"]) if str(reply.get("estado")).isdigit() else status
     if status == 429 or (status >= 500 and re.search(r"\b429\b", text)):
-        raise _TryAgainError("too many requests", _MINUTE_S)
+        raise TryAgainError("too many requests", MINUTE_S)
     if status in (401, 403):
         raise WxetlError(f"AEMET refuses the key ({said or status}). Check {KEY_VARIABLE}; keys expire.")
     if status == 404 and re.search("rango|superior", said, re.IGNORECASE):
@@ -139,7 +70,7 @@ def _interpret(status: int, text: str, said: str, expires: bool) -> Any:
         or (status == 404 and expires)
         or (status == 200 and not isinstance(reply, dict | list))
     ):
-        raise _TryAgainError(
+        raise TryAgainError(
             f"HTTP {status} {said}".strip() if status != 200 else "its reply is empty or cut off"
         )
     if status != 200:

@@ -48,6 +48,10 @@ class IngestResult:
     starter: str = ""
     #: The unit taken for each variable that some file gave without one.
     assumed: dict[str, str] = field(default_factory=dict)
+    #: After a download: the stations or places that were chosen.
+    choice: pl.DataFrame | None = None
+    #: Advice that needs no action.
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -97,6 +101,8 @@ class FillResult:
     qc: QcResult | None = None
     #: After a run: the stations whose models were fitted anew.
     refitted: list[str] = field(default_factory=list)
+    #: Advice that needs no action.
+    notes: list[str] = field(default_factory=list)
 
     @property
     def stations(self) -> list[str]:
@@ -145,6 +151,31 @@ class ExportResult:
     warnings: list[str] = field(default_factory=list)
     #: What the format or the period made of the data. These need no action.
     notes: list[str] = field(default_factory=list)
+    #: What the sources ask to be said. It is in the files, or in one beside them.
+    credits: list[str] = field(default_factory=list)
+
+
+@dataclass
+class WeatherResult:
+    #: The stations that the series rests on; after a dry run, those that would be fetched.
+    choice: pl.DataFrame
+    warehouse: Path
+    #: Its wxetl.toml.
+    settings: Path
+    #: The height that the series is for.
+    elevation: float | None
+    #: The identifier of the reanalysis.
+    reanalysis: str | None = None
+    #: One row per variable: the shares of the days by what they rest on, and the error at a station left out.
+    table: pl.DataFrame | None = None
+    files: list[Path] = field(default_factory=list)
+    credits: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def stations(self) -> list[str]:
+        return self.choice["station_id"].to_list() if self.choice.height else []
 
 
 @dataclass

@@ -26,6 +26,7 @@ class Dataset:
     warnings: list[str] = field(default_factory=list)
     #: What the format makes of the data. These need no action, so a nightly run does not print them.
     notes: list[str] = field(default_factory=list)
+    credits: list[str] = field(default_factory=list)
 
     @property
     def clock(self) -> str:

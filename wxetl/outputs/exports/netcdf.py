@@ -64,6 +64,7 @@ def write(data: Dataset, path: Path) -> None:
     with library.Dataset(path, "w") as file:
         file.setncatts(
             {"Conventions": "CF-1.8", "featureType": "timeSeries", "source": f"wxetl {__version__}"}
+            | ({"acknowledgement": " ".join(data.credits)} if data.credits else {})
         )
         for name, size in (("station", sites.height), ("time", seconds.size), ("bounds", 2)):
             file.createDimension(name, size)

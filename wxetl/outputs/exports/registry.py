@@ -20,6 +20,8 @@ class ExportFormat:
     options: tuple[str, ...] = ()
     #: Its files say what each estimate rests on.
     has_basis: bool = False
+    #: They hold the credits too.
+    has_credits: bool = False
 
     def write(self, data: Dataset, path: Path) -> None:
         module, name = self.writer.split(":")
@@ -35,12 +37,22 @@ FORMATS = {
         "tables:write_csv", single_file=True, subdaily=True, options=("layout",), has_basis=True
     ),
     "parquet": ExportFormat(
-        "tables:write_parquet", single_file=True, subdaily=True, options=("layout",), has_basis=True
+        "tables:write_parquet",
+        single_file=True,
+        subdaily=True,
+        options=("layout",),
+        has_basis=True,
+        has_credits=True,
     ),
     "xlsx": ExportFormat(
-        "workbook:write", single_file=True, subdaily=True, options=("layout",), has_basis=True
+        "workbook:write",
+        single_file=True,
+        subdaily=True,
+        options=("layout",),
+        has_basis=True,
+        has_credits=True,
     ),
-    "netcdf": ExportFormat("netcdf:write", single_file=True, subdaily=True, has_basis=True),
+    "netcdf": ExportFormat("netcdf:write", single_file=True, subdaily=True, has_basis=True, has_credits=True),
     "what": ExportFormat("what:write", options=("delimiter", "etp")),
     "swatplus": ExportFormat("swatplus:write"),
     "swat2012": ExportFormat("swat2012:write"),

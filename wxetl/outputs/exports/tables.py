@@ -34,4 +34,6 @@ def write_parquet(data: Dataset, path: Path) -> None:
         for frame in frames(data):
             parts.append(Path(folder, f"{len(parts)}.parquet"))
             frame.write_parquet(parts[-1], compression="lz4")
-        pl.scan_parquet(parts, glob=False).sink_parquet(path, maintain_order=True)
+        pl.scan_parquet(parts, glob=False).sink_parquet(
+            path, maintain_order=True, metadata={"credits": " ".join(data.credits)} if data.credits else None
+        )

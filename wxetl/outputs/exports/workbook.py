@@ -47,6 +47,8 @@ def write(data: Dataset, path: Path) -> None:
             sheet = _sheet(book, "stations", sites.columns)
             for row, values in enumerate(sites.iter_rows(), 1):
                 sheet.write_row(row, 0, values)
+            if data.credits:
+                _sheet(book, "credits", ["credits"]).write_column(1, 0, data.credits)
     except xlsxwriter.exceptions.XlsxFileError as error:
         raise WxetlError(
             f"The workbook cannot be written: {error}. Export fewer stations, or use CSV."

@@ -38,6 +38,7 @@ class NetworkData:
     spatial: list[Section]
     findings: pl.DataFrame
     trends: pl.DataFrame
+    credits: list[str]
 
 
 def write(data: NetworkData, path: Path, links: dict[str, str]) -> None:
@@ -52,6 +53,7 @@ def write(data: NetworkData, path: Path, links: dict[str, str]) -> None:
         Section("Validation", _validation(data, links)),
         *data.spatial,
         Section("Methods", [Text(data.methods)]),
+        *([Section("Credits", [Text(line) for line in data.credits])] if data.credits else []),
     ]
     count = data.stations.height
     write_page(

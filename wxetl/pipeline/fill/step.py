@@ -11,6 +11,7 @@ from wxetl.config import FillSettings
 from wxetl.errors import UsageError
 from wxetl.fill.ar import RAIN_REASON
 from wxetl.fill.limits import limits_for
+from wxetl.pipeline.alone import alone_notes
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.execution.neighborhoods import Target, clock_around, neighborhoods, record_clock
 from wxetl.pipeline.fill.company import DailyCompany, find_neighbors, with_guides
@@ -57,7 +58,7 @@ def fill(job: Job, stations: list[str] | None, settings: FillSettings) -> FillRe
         )
     result = fill_records(job, run, lambda _: dict.fromkeys(spans), {key[0] for key in spans}, settings)
     result.qc, result.warnings = checked, (checked.warnings if checked else []) + result.warnings
-    result.refitted = []
+    result.refitted, result.notes = [], alone_notes(catalog, {key[0] for key in spans})
     return result
 
 

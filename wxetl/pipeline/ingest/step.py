@@ -4,6 +4,7 @@ import polars as pl
 
 from wxetl.budget import Budget
 from wxetl.errors import some
+from wxetl.pipeline.alone import alone_notes
 from wxetl.pipeline.execution.job import Job, Progress, Run
 from wxetl.pipeline.fill.days import settle
 from wxetl.pipeline.ingest.identity import family_of
@@ -12,6 +13,7 @@ from wxetl.pipeline.ingest.survey import Plan, Survey, survey
 from wxetl.pipeline.results import IngestResult, Preview
 from wxetl.pipeline.settings import adopt
 from wxetl.series import DAY, stamp, step_name
+from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.loading import Loader, NewFile, timestamps
 
 #: A series takes as much memory as this many readings, even if it has only one.
@@ -82,6 +84,7 @@ def _summarise(run: Run, result: IngestResult) -> None:
     if result.stations:
         summary = run.store.frame("ingest/summary", station_ids=result.stations)
         result.table = summary.drop("placed")
+        result.notes += alone_notes(Catalog(run.store), result.stations)
         if unplaced := summary.filter(~pl.col("placed"))["station_id"].unique().sort().to_list():
             result.warnings.append(
                 f"{len(unplaced)} station(s) have no coordinates, and so no neighbours: {some(unplaced, 5)}. "

@@ -1,6 +1,7 @@
 """wxetl export"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -8,9 +9,10 @@ import polars as pl
 from wxetl.config import ExportSettings
 from wxetl.errors import UsageError
 from wxetl.files.staging import whole_file, whole_folder
+from wxetl.outputs.credits import credits_for
 from wxetl.outputs.exports.dataset import Dataset
 from wxetl.outputs.exports.invented import Invented
-from wxetl.outputs.exports.registry import FORMAT_OPTIONS, FORMATS, named_format
+from wxetl.outputs.exports.registry import FORMAT_OPTIONS, FORMATS, ExportFormat, named_format
 from wxetl.pipeline.freshness.notices import FINAL, notices
 from wxetl.pipeline.project import Project
 from wxetl.pipeline.results import ExportResult
@@ -122,11 +124,9 @@ def _dataset(
     return data
 
 
-def export(
-    store: Store, project: Project, stations: list[str] | None, settings: ExportSettings, output: Path
-) -> ExportResult:
+def checked_format(settings: ExportSettings, output: Path, warehouse: Path) -> ExportFormat:
     layout = named_format(settings.format)
-    if output.resolve() == store.path:
+    if output.resolve() == warehouse:
         raise UsageError("--output is the warehouse itself. Give another path.")
     for name in FORMAT_OPTIONS:
         if name in settings.model_dump(exclude_defaults=True) and name not in layout.options:
@@ -134,17 +134,48 @@ def export(
             raise UsageError(
                 f"The format {settings.format} has no --{name.replace('_', '-')}; that is for {takers}. Leave it out."
             )
-    invented = Invented(drop="keep_climate" in layout.options and not settings.keep_climate)
-    data = _dataset(store, stations, settings, layout.subdaily, None if layout.has_basis else invented)
+    return layout
+
+
+def invented_for(layout: ExportFormat, settings: ExportSettings) -> Invented | None:
+    return (
+        None
+        if layout.has_basis
+        else Invented(drop="keep_climate" in layout.options and not settings.keep_climate)
+    )
+
+
+def credits_of(store: Store) -> list[str]:
+    return credits_for({source for (source,) in store.rows("export/sources")})
+
+
+def export(
+    store: Store, project: Project, stations: list[str] | None, settings: ExportSettings, output: Path
+) -> ExportResult:
+    layout = checked_format(settings, output, store.path)
+    invented = invented_for(layout, settings)
+    data = _dataset(store, stations, settings, layout.subdaily, invented)
     data.warnings.extend(notices(store, project, FINAL, set(data.stations["station_id"])))
+    return write(data, output, invented, credits_of(store))
+
+
+def write(data: Dataset, output: Path, invented: Invented | None, credits: list[str]) -> ExportResult:
+    """Credits that a format has no place for go into a file of their own, which ingest passes over."""
+    layout, data = named_format(data.settings.format), replace(data, credits=credits)
+    text = "".join(f"{line}\n" for line in credits)
     if layout.single_file:
         with whole_file(output) as path:
             layout.write(data, path)
-        return ExportResult([output], data.warnings, data.notes)
+            if credits and not layout.has_credits:
+                path.with_name(f"{path.stem}.credits.md").write_text(text, encoding="utf-8")
+        return ExportResult([output], data.warnings, data.notes, credits)
     fresh = not output.exists()
     with whole_folder(output) as stage:
         layout.write(data, stage)
         files = sorted(output / path.relative_to(stage) for path in stage.rglob("*") if path.is_file())
+        if credits:
+            (stage / "CREDITS.md").write_text(text, encoding="utf-8")
         if fresh:
             (stage / OUTPUT_MARK).touch()
-    return ExportResult(files, data.warnings + invented.warnings, data.notes + invented.notes)
+    warnings, notes = (invented.warnings, invented.notes) if invented else ([], [])
+    return ExportResult(files, data.warnings + warnings, data.notes + notes, credits)

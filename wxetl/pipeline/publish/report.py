@@ -26,7 +26,7 @@ from wxetl.pipeline.freshness import due as freshness
 from wxetl.pipeline.freshness.graph import digest
 from wxetl.pipeline.freshness.notices import notices, stale_stations
 from wxetl.pipeline.project import Project
-from wxetl.pipeline.publish.export import final_values
+from wxetl.pipeline.publish.export import credits_of, final_values
 from wxetl.pipeline.results import ReportResult
 from wxetl.pipeline.silence import silent_stations
 from wxetl.readers.sources import OUTPUT_MARK
@@ -239,6 +239,7 @@ def _network(
         ],
         views["findings"],
         views["trends"],
+        credits_of(store),
     )
 
 

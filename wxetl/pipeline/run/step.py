@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from wxetl.config import DownloadSettings
 from wxetl.errors import UsageError, WxetlError
 from wxetl.files.owner import hand_over
 from wxetl.pipeline import journal
@@ -69,21 +70,26 @@ def _log(path: Path | None, entry: dict[str, object]) -> list[str]:
 
 def _steps(runner: Runner, project: Project, refit: bool) -> RunResult:
     config, result = project.config, RunResult(IngestResult())
-    paths = [project.locate(path) for path in config.ingest.paths] + _download(
-        project, runner.progress, result
-    )
+    paths = [project.locate(path) for path in config.ingest.paths]
+    stations = project.locate(config.ingest.stations) if config.ingest.stations else None
+    first = IngestResult()
+    if waiting := _download(runner, project, config.download, paths, result, may_wait=True):
+        # They are for stations that only this run brings.
+        with runner.job() as job:
+            plan = Plan(paths, stations, project.ingest, {}, job.home, unattended=True)
+            first = _load(job, plan, trust_stamps=not refit)
+        _download(runner, project, waiting, paths, result, may_wait=False)
     if not paths and not config.download:
         raise UsageError("wxetl.toml names no input. List files or folders as [ingest] paths.")
-    stations = project.locate(config.ingest.stations) if config.ingest.stations else None
     # Reading, checking and filling are one change: readers see all of it, or none.
     with runner.job() as job:
         plan = Plan(paths, stations, project.ingest, {}, job.home, unattended=True)
-        found = survey(plan, job.stored, config.budget, trust_stamps=not refit)
-        result.ingest = found.result
-        if found.due:
-            from wxetl.pipeline.ingest.step import load
-
-            result.ingest = load(job, plan, found)
+        result.ingest = _load(job, plan, trust_stamps=not refit)
+        result.ingest.loaded[:0] = first.loaded
+        result.ingest.unchanged = [file for file in result.ingest.unchanged if file not in first.loaded]
+        result.ingest.readings += first.readings
+        result.ingest.warnings[:0] = first.warnings
+        result.ingest.stations = sorted({*first.stations, *result.ingest.stations})
         result.failures += [str(error) for error in result.ingest.refused]
         result.warnings += result.ingest.warnings
         if not job.change.exists:
@@ -110,18 +116,41 @@ def _steps(runner: Runner, project: Project, refit: bool) -> RunResult:
     return result
 
 
-def _download(project: Project, progress: Progress, result: RunResult) -> list[Path]:
-    """The folders of the downloads. One that fails does not keep the rest of the run from happening."""
-    folders = []
-    for settings in project.config.download:
-        from wxetl.pipeline.ingest.download import download
+def _load(job: Job, plan: Plan, trust_stamps: bool) -> IngestResult:
+    found = survey(plan, job.stored, job.config.budget, trust_stamps)
+    if not found.due:
+        return found.result
+    from wxetl.pipeline.ingest.step import load
 
-        folders.append(project.locate(settings.output))
+    return load(job, plan, found)
+
+
+def _download(
+    runner: Runner,
+    project: Project,
+    downloads: list[DownloadSettings],
+    paths: list[Path],
+    result: RunResult,
+    may_wait: bool,
+) -> list[DownloadSettings]:
+    """Adds their folders to `paths`, and gives those that wait for a station. A failure does not end the run."""
+    waiting = []
+    for settings in downloads:
+        from wxetl.pipeline.ingest.download import download
+        from wxetl.pipeline.ingest.places import NoPlaceError
+
+        folder = project.locate(settings.output or settings.source)
         try:
-            download(settings, folders[-1], progress)
+            found = download(settings, folder, runner.file.peeking, runner.progress, unattended=True)
+            result.warnings += found.warnings
         except WxetlError as error:
-            result.failures.append(f"The download failed: {error}")
-    return [folder for folder in folders if folder.is_dir()]
+            if may_wait and isinstance(error, NoPlaceError):
+                waiting.append(settings)
+            else:
+                result.failures.append(f"The download failed: {error}")
+        if folder.is_dir() and folder not in paths:
+            paths.append(folder)
+    return waiting
 
 
 def _publish(runner: Runner, project: Project, result: RunResult, silent: list[tuple[str, str]]) -> None:

@@ -98,7 +98,9 @@ class Donors:
     def record(self) -> tuple[int, int]:
         """The first and last day, counted from 1970."""
         ends = [max(e.last, e.filled_to or e.last) if self.settings.filled else e.last for e in self.entries]
-        return min(entry.first for entry in self.entries) // DAY, max(ends) // DAY
+        starts = [e.first for e in self.entries]
+        starts += [e.filled_from for e in self.entries if self.settings.filled and e.filled_from is not None]
+        return min(starts) // DAY, max(ends) // DAY
 
     def period(self) -> np.ndarray:
         first, last = self.record

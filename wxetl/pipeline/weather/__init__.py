@@ -1,0 +1,1 @@
+"""wxetl weather: from a position to a complete series, by the other commands."""
