@@ -1,5 +1,6 @@
 """What the benchmarks share. Each prints its figures beside a peer or baseline timed in the same run."""
 
+import compileall
 import importlib.util
 import os
 import shlex
@@ -11,12 +12,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+BASELINE = "46959a0"
+SHARED = ROOT.parent / "shared"
 DATA = SHARED / "data"
 BENCH = SHARED / "bench"
 WXETL = [sys.executable, "-m", "wxetl"]
@@ -27,12 +31,14 @@ SEEDS = tuple(map(int, os.environ.get("SEEDS", "1,2,3").split(",")))
 class Cost:
     seconds: float
     peak_gb: float
+    cpu_seconds: float
 
     def __add__(self, other: "Cost") -> "Cost":
-        return Cost(self.seconds + other.seconds, max(self.peak_gb, other.peak_gb))
+        peak = max(self.peak_gb, other.peak_gb)
+        return Cost(self.seconds + other.seconds, peak, self.cpu_seconds + other.cpu_seconds)
 
     def __str__(self) -> str:
-        return f"{self.seconds:7.2f} s  {self.peak_gb:5.2f} GB"
+        return f"{self.seconds:7.2f} s  {self.cpu_seconds:7.2f} s CPU  {self.peak_gb:5.2f} GB"
 
 
 # A child's peak memory starts at its parent's, so commands are started from a small process.
@@ -40,7 +46,8 @@ _LAUNCHER = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
 code = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
-print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - began, used.ru_maxrss, used.ru_utime + used.ru_stime)
 sys.exit(code)
 """
 
@@ -49,12 +56,31 @@ def measure(command: list[str]) -> Cost:
     done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, *command], capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"{' '.join(command[:8])} failed:\n{done.stderr}")
-    seconds, kilobytes = done.stdout.split()
-    return Cost(float(seconds), int(kilobytes) * 1024 / 1e9)
+    seconds, kilobytes, cpu_seconds = done.stdout.split()
+    return Cost(float(seconds), int(kilobytes) * 1024 / 1e9, float(cpu_seconds))
 
 
 def wxetl(*arguments: object) -> Cost:
     return measure([*WXETL, *map(str, arguments)])
+
+
+@cache
+def _released() -> tempfile.TemporaryDirectory:
+    folder = tempfile.TemporaryDirectory()
+    archive = subprocess.run(["git", "-C", ROOT, "archive", BASELINE], capture_output=True, check=True)
+    subprocess.run(["tar", "-x", "-C", folder.name], input=archive.stdout, check=True)
+    compileall.compile_dir(Path(folder.name, "wxetl"), quiet=1)
+    return folder
+
+
+def baseline(*arguments: object) -> Cost:
+    """The same command of wxetl 0.1.0, out of this repository's history."""
+    return measure(["env", f"PYTHONPATH={_released().name}", *WXETL, *map(str, arguments)])
+
+
+def show_ratio(label: str, ours: Cost, theirs: Cost, target: str = "") -> None:
+    ratios = f"{ours.seconds / theirs.seconds:.2f}x {theirs.seconds:.2f} s ({ours.cpu_seconds / theirs.cpu_seconds:.2f}x CPU)"
+    show(label, f"{ours}  {ratios}", target)
 
 
 def show(label: str, figure: object, target: str = "") -> None:

@@ -90,8 +90,8 @@ def check(job: Job, catalog: Catalog, work: Work, given: Mapping[str, Any] | Non
     if whole := {entry.series_id for key, patch in work.items() if patch is None for entry in records[key]}:
         result.warnings += wholesale_rejections(run.store, whole)
         # A wrong position spoils a fill, which shows no list of findings.
-        checked = {key[0] for key, patch in work.items() if patch is None}
-        doubts = found.filter(pl.col("station_id").is_in(list(checked)), kind="position")
+        stations = {key[0] for key, patch in work.items() if patch is None}
+        doubts = found.filter(pl.col("station_id").is_in(list(stations)), kind="position")
         result.warnings += [
             f"Station {i}: {text}." for i, text in doubts.select("station_id", "detail").rows()
         ]
