@@ -25,6 +25,8 @@ DATA = SHARED / "data"
 BENCH = SHARED / "bench"
 WXETL = [sys.executable, "-m", "wxetl"]
 SEEDS = tuple(map(int, os.environ.get("SEEDS", "1,2,3").split(",")))
+# As after an installation, whatever PYTHONDONTWRITEBYTECODE says.
+compileall.compile_dir(ROOT / "wxetl", quiet=1)
 
 
 @dataclass(frozen=True)
@@ -79,8 +81,8 @@ def baseline(*arguments: object) -> Cost:
 
 
 def show_ratio(label: str, ours: Cost, theirs: Cost, target: str = "") -> None:
-    ratios = f"{ours.seconds / theirs.seconds:.2f}x {theirs.seconds:.2f} s ({ours.cpu_seconds / theirs.cpu_seconds:.2f}x CPU)"
-    show(label, f"{ours}  {ratios}", target)
+    wall, cpu = ours.seconds / theirs.seconds, ours.cpu_seconds / theirs.cpu_seconds
+    show(label, f"{ours}  {wall:.2f}x {theirs.seconds:.2f} s ({cpu:.2f}x CPU)", target)
 
 
 def show(label: str, figure: object, target: str = "") -> None:
