@@ -1,12 +1,18 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint clean
+.PHONY: demo test test-models test-crop-models lint clean
 
 demo: .venv-demo/.installed
 	.venv-demo/bin/wxetl demo wxetl-demo
 
 test: .venv/.installed
 	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n 2 --dist worksteal
+
+test-models: .venv/.extra-models
+	.venv/bin/pytest -n 2 tests/models
+
+test-crop-models: .venv/.extra-crop-models
+	.venv/bin/pytest -n 2 tests/models/test_crop_models.py -k generated
 
 lint: .venv/.installed
 	.venv/bin/ruff check .
@@ -20,6 +26,10 @@ clean:
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	.venv/bin/pip install --quiet --editable ".[dev]"
+	touch $@
+
+.venv/.extra-%: .venv/.installed
+	.venv/bin/pip install --quiet --no-compile --editable ".[dev,$*]"
 	touch $@
 
 .venv-demo/.installed: pyproject.toml

@@ -388,10 +388,12 @@ class Warehouse:
     def export(
         self, stations: Stations = None, *, format: str, output: PathLike, **options: Any
     ) -> ExportResult:
-        """Write the final values of these stations, or of all."""
+        """Write the final values of these stations, or of all. With another `source`, they may be points."""
         from wxetl.pipeline.publish.export import export
 
         with self._reading() as (store, project):
+            if options.get("project"):
+                options["project"] = str(Path(options["project"]).expanduser())
             settings = ExportSettings.of(format=format, output=str(output), **options)
             return export(store, project, _chosen(stations), settings, Path(output).expanduser())
 

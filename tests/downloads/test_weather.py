@@ -54,6 +54,9 @@ def test_without_stations_it_is_the_reanalysis_at_the_places_height(wh, server):
     place = {"lat": 40, "lon": 0, "elevation": CELL_M - 400, "url": server.url, **YEAR}
     for name in (
         "csv",
+        "dssat",
+        "aquacrop",
+        "geojson",
         "what",
         "meteoland",
         "swatplus",

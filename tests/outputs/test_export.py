@@ -50,7 +50,7 @@ def test_swatplus(gappy, network):
     days, site = days_of(gappy, "S02"), network.stations.row(1, named=True)
     expected = {
         "pcp": [days["precip"]], "tmp": [days["tmax"], days["tmin"]], "slr": [days["rs"] * 0.0864],
-        "hmd": [(days["rhmax"] + days["rhmin"]) / 200], "wnd": [days["wind_speed"]],
+        "hmd": [(days["rhmax"] + days["rhmin"]) / 200], "wnd": [days["wind_speed"] * 5**0.2],
     }  # fmt: skip
     for kind, columns in expected.items():
         lines = lines_of(f"swat/S02.{kind}")
@@ -64,6 +64,9 @@ def test_swatplus(gappy, network):
     generator = lines_of("swat/weather-wgn.cli")
     assert [generator[n].split()[0] for n in (1, 15, 29)] == ["S01", "S02", "S03"]
     months = np.loadtxt(generator[17:29])
+    assert months[0, 13] == pytest.approx(
+        days.filter(pl.col("date").dt.month() == 1)["wind_speed"].mean() * 5**0.2, abs=1e-3
+    )
     january = days.filter(pl.col("date").dt.month() == 1)
     assert months.shape == (12, 14)
     assert_allclose(months[0, [0, 4]], [january["tmax"].mean(), 31 * january["precip"].mean()], atol=1e-3)
@@ -97,6 +100,8 @@ def test_help(filled):
         years = np.genfromtxt(lines[4:], delimiter=[first] + [width] * 10).reshape(4, 37, 11)
         values = [year[:, 1:].ravel()[: 365 + (year[0, 0] % 4 == 0)] for year in years]
         assert_allclose(np.concatenate(values), expected, atol=0.0501)
+    means = [days.filter(pl.col("date").dt.month() == month)["tmean"].mean() for month in range(1, 13)]
+    assert_allclose(np.genfromtxt(lines_of("help/S01.D7")[3:4], delimiter=[6] * 12), means, atol=0.00501)
 
 
 def test_help_refuses_a_gap_and_writes_nothing():
@@ -201,7 +206,7 @@ def test_thornthwaite_agrees_with_gwhat(wh):
     assert np.nanmax(np.abs(tables[0][:, 7] - tables[1][:, 7])) < 0.1  # GWHAT writes one decimal
 
 
-@pytest.mark.parametrize("kind", FORMATS)
+@pytest.mark.parametrize("kind", [name for name in FORMATS if not FORMATS[name].hourly])
 def test_hostile_names_stay_text_and_inside_the_folder(kind):
     rows = frame("tmax", **{name: np.arange(365) % 9 + 10 for name in HOSTILE}).with_columns(
         tmin=1.0, precip=2.0

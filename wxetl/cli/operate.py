@@ -35,7 +35,7 @@ def run(
 ) -> None:
     """Download, ingest, check, fill, report and export, as wxetl.toml says.
 
-    Only what has changed is redone, and nothing is printed unless it needs attention.
+    Only what has changed is redone, and nothing is printed but what needs attention and the exports' notes.
 
     \b
     wxetl run --config /srv/weather/wxetl.toml
@@ -49,6 +49,7 @@ def run(
         raise
     if as_json:
         say(json.dumps(result.summary()))
+    warn(result.notes, "Note")
     warn(result.warnings)
     refused = [str(error) for error in result.ingest.refused]
     warn(refused, "Refused", most=None)

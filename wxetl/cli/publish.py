@@ -15,6 +15,7 @@ def export(stations: Stations = None, **options: Any) -> None:
     \b
     wxetl export --format csv --output filled.csv
     wxetl export --format swatplus --start 1990-01-01 --end 2019-12-31 --output swat/
+    wxetl export north_field --source points --format dssat --output dssat/
     """
     with warehouse(options) as opened:
         result = opened.export(stations or None, **options)

@@ -30,6 +30,7 @@ def _show(result: InterpolationResult, view: str | None) -> None:
         say(f"Wrote {result.output}.")
     if view:
         say(f'The values: wxetl sql "FROM {view}"')
+    warn(result.notes, "Note")
     warn(result.warnings)
 
 

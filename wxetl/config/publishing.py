@@ -13,10 +13,16 @@ from wxetl.config.values import Positive, Variables, Words
 class ExportSettings(Period):
     format: str = option(
         ...,
-        "csv, parquet, xlsx, netcdf, what, swatplus, swat2012, help, climpact, climatol or meteoland.",
+        "csv, parquet, xlsx, netcdf, geojson, dssat, apsim, aquacrop, pcse, epw, swatplus, swat2012, help, what, "
+        "climpact, climatol, meteoland or meteoland2.",
         "NAME",
     )
     output: str = option(..., "A file, or a folder for formats of many files.", "PATH")
+    source: Literal["stations", "homogenized", "points", "projection"] = option(
+        "stations",
+        "The stations' final values; or what homogenize, interpolate or downscale made.",
+        "stations|homogenized|points|projection",
+    )
     stations: Words = []
     variables: Variables = option([], "Only this variable.", "NAME", flag="--variable")
     step: Literal["daily", "subdaily"] | None = option(
@@ -27,6 +33,11 @@ class ExportSettings(Period):
     etp: bool = option(False, "what: add Thornthwaite's evapotranspiration.")
     keep_climate: bool = option(
         False, "climpact, climatol: also write long stretches made from climate alone."
+    )
+    project: str | None = option(
+        None,
+        "swatplus: also write this project's file.cio and .con files, changed to use the weather.",
+        "DIR",
     )
     imputation: Annotated[int, Field(ge=1)] | None = option(
         None, "After mice: this single imputation, not the mean.", "N"

@@ -53,7 +53,7 @@ class InterpolateSettings(Period):
     wind_field_unit: Literal["mph", "mps", "kph", "kts"] | None = option(
         None, "Its unit of speed.", "mph|mps|kph|kts"
     )
-    #: For Penman. Stations' winds are brought to this height, where their own is known.
+    #: For Penman. Stations' winds are brought to this height, unless no station's own is known.
     wind_height: Annotated[float, Field(gt=0.1)] = 10
     roughness: Annotated[float, Field(gt=0, lt=0.1)] = 0.001
     albedo: Annotated[float, Field(ge=0, le=1)] = 0.25

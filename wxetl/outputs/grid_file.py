@@ -7,7 +7,7 @@ import numpy as np
 
 from wxetl import __version__
 from wxetl.files.raster import Raster
-from wxetl.outputs.exports.netcdf import add, cf_attributes, netcdf4
+from wxetl.outputs.exports.netcdf import add, cf_attributes, global_attributes, netcdf4
 from wxetl.series import Floats, Ints
 
 Window = tuple[slice, slice]
@@ -15,7 +15,9 @@ Window = tuple[slice, slice]
 
 def _create(path: Path, raster: Raster, days: Ints, names: list[str], method: str, tile: int) -> Any:
     file = netcdf4().Dataset(path, "w")
-    file.setncatts({"Conventions": "CF-1.8", "source": f"wxetl {__version__}, {method}"})
+    file.setncatts(
+        global_attributes("Daily weather on a grid", method) | {"source": f"wxetl {__version__}, {method}"}
+    )
     file.set_fill_off()  # every cell is written, so filling first would double the work
     for name, size in (("time", days.size), ("y", raster.y.size), ("x", raster.x.size)):
         file.createDimension(name, size)
@@ -34,8 +36,12 @@ def _create(path: Path, raster: Raster, days: Ints, names: list[str], method: st
     file.createVariable("crs", "i4").setncatts(raster.crs.to_cf())
     file["crs"].assignValue(0)
     lon, lat = raster.lon_lat
-    add(file, "lat", ("y", "x"), lat, standard_name="latitude", units="degrees_north")
-    add(file, "lon", ("y", "x"), lon, standard_name="longitude", units="degrees_east")
+    if raster.crs.is_geographic:  # CF allows one latitude and longitude, and those are y and x
+        add(file, "lat", ("y", "x"), lat, long_name="y of each cell", units="degree")
+        add(file, "lon", ("y", "x"), lon, long_name="x of each cell", units="degree")
+    else:
+        add(file, "lat", ("y", "x"), lat, standard_name="latitude", units="degrees_north")
+        add(file, "lon", ("y", "x"), lon, standard_name="longitude", units="degrees_east")
     shared = {"grid_mapping": "crs", "coordinates": "lat lon"}
     add(
         file,

@@ -53,6 +53,6 @@ def one_line(text: str, *, plain: bool = False) -> str:
     return re.sub(r"[\s\x00-\x1f]+", " ", text).strip()
 
 
-def write_lines(path: Path, lines: Iterable[str]) -> None:
-    with path.open("w", encoding="utf-8", newline="\n") as file:
+def write_lines(path: Path, lines: Iterable[str], newline: str = "\n") -> None:
+    with path.open("w", encoding="utf-8", newline=newline) as file:
         file.writelines(line + "\n" for line in lines)

@@ -11,6 +11,8 @@ from wxetl.series import Floats
 
 #: Below this height the wind profile of eq. 33 runs into the grass, m.
 LOWEST_MAST_M = 0.5
+#: An anemometer of unknown height is taken to be at this one, everywhere; daily_et repeats it.
+UNKNOWN_MAST_M = 2
 #: Thornthwaite's curves for all climates meet at 26.5 °C. Under this heat index, that of the tundra, they run
 #: ever higher, and without bound as it nears 0.
 _LEAST_HEAT = 10

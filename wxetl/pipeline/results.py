@@ -143,6 +143,8 @@ class InterpolationResult:
     last_date: date
     output: Path | None
     warnings: list[str] = field(default_factory=list)
+    #: What was assumed.
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -200,6 +202,8 @@ class RunResult:
     #: What else needs attention.
     warnings: list[str] = field(default_factory=list)
     seconds: float = 0
+    #: What the exports that were written made of the data.
+    notes: list[str] = field(default_factory=list)
 
     def summary(self) -> dict[str, Any]:
         """What `wxetl run --json` prints."""
@@ -218,6 +222,7 @@ class RunResult:
             "exported": [str(path) for path in self.exported],
             "failures": self.failures,
             "warnings": self.warnings,
+            "notes": self.notes,
         }
 
 

@@ -24,13 +24,51 @@ class Dataset:
     #: The rows of a named query for one station.
     about: Callable[[str, str], pl.DataFrame]
     warnings: list[str] = field(default_factory=list)
-    #: What the format makes of the data. These need no action, so a nightly run does not print them.
+    #: For each remark, and whether it is a warning, the stations that it is about.
+    remarks: dict[tuple[str, bool], list[str]] = field(default_factory=dict)
+    #: For each station, how much of it is estimated, in words.
+    estimates: dict[str, str] = field(default_factory=dict)
+    #: What the format makes of the data. These need no action.
     notes: list[str] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)
 
     @property
     def clock(self) -> str:
         return "date" if self.daily else "time"
+
+    @property
+    def noun(self) -> str:
+        return "point" if self.settings.source in ("points", "projection") else "station"
+
+    def note_at(self, site: dict[str, Any], text: str) -> None:
+        self.remarks.setdefault((text, False), []).append(site["station_id"])
+
+    def warn_at(self, site: dict[str, Any], text: str) -> None:
+        self.remarks.setdefault((text, True), []).append(site["station_id"])
+
+    def note_estimates(self, site: dict[str, Any], estimated: dict[str, pl.Series]) -> None:
+        """For the header of a file that cannot mark its values."""
+        counts = [f"{name} {flags.sum()}" for name, flags in estimated.items() if flags.any()]
+        if counts:
+            size = next(iter(estimated.values())).len()
+            unit = "days" if self.daily else "hours"
+            self.estimates[site["station_id"]] = f"Estimated {unit} of {size}: {', '.join(counts)}"
+
+    def remarks_on(self, site: dict[str, Any]) -> list[str]:
+        """What a reader of this station's file should know."""
+        station_id, source = site["station_id"], self.settings.source
+        found = [] if source == "stations" else [f"Source: {source}"]
+        found += [self.estimates[station_id]] if station_id in self.estimates else []
+        # Stations are written in turn, so a remark on this one has it last.
+        return found + [text for (text, _), stations in self.remarks.items() if stations[-1] == station_id]
+
+    def gathered(self, *, warnings: bool) -> list[str]:
+        """The remarks of one kind, each with its stations."""
+        return [
+            f"{some(stations)}: {text}."
+            for (text, warns), stations in self.remarks.items()
+            if warns == warnings
+        ]
 
     def each_station(self) -> Iterator[tuple[dict[str, Any], pl.DataFrame]]:
         """Each station's description and its rows."""
@@ -45,7 +83,7 @@ class Dataset:
         """Each station with a row for every day and a column for every variable.
 
         Stations that have none of the `needed` variables are left out, with a warning. The column `padding`
-        marks the days that only complete a year.
+        marks the days that only complete a year, and `_estimated_tmax` and its like those that rest on an estimate.
         """
         lacking, padded = [], []
         for site, rows in self.each_station():
@@ -61,17 +99,19 @@ class Dataset:
             days = (
                 pl.date_range(first, last, eager=True)
                 .to_frame("date")
-                .join(self.wide(rows), on="date", how="left", maintain_order="left")
+                .join(self.wide(rows, ("share_estimated",)), on="date", how="left", maintain_order="left")
                 .with_columns(padding=~pl.col("date").is_between(rows["date"][0], rows["date"][-1]))
             )
             if days["padding"].any():
                 padded.append(f"{site['station_id']} ({rows['date'][0]} to {rows['date'][-1]})")
-            yield (
-                site,
-                days.with_columns(
-                    pl.lit(None, pl.Float64).alias(name) for name in VARIABLES if name not in days.columns
-                ),
+            shares = {name: f"{name}_share_estimated" for name in VARIABLES}
+            days = days.with_columns(
+                pl.lit(None, pl.Float64).alias(name)
+                for name in (*shares, *shares.values())
+                if name not in days
             )
+            marks = {f"_estimated_{name}": pl.col(share).fill_null(0) > 0 for name, share in shares.items()}
+            yield site, days.with_columns(**marks).drop(shares.values())
         if len(lacking) == self.stations.height:
             raise UsageError(
                 f"The format {self.settings.format} needs {' or '.join(needed)}, and no chosen station has any."
@@ -87,10 +127,14 @@ class Dataset:
     def need_positions(self, *fields: str) -> None:
         lacking = self.stations.filter(pl.any_horizontal(pl.col(fields).is_null()))["station_id"].to_list()
         if lacking:
+            remedy = (
+                "Run 'wxetl downscale' again, which now records them."
+                if self.noun == "point"
+                else "Give them with 'wxetl ingest --stations FILE', or name the other stations."
+            )
             raise WxetlError(
                 f"The format {self.settings.format} needs {', '.join(fields)}, which these lack: "
-                f"{', '.join(lacking[:10])}. "
-                "Give them with 'wxetl ingest --stations FILE', or name the other stations."
+                f"{', '.join(lacking[:10])}. {remedy}"
             )
 
     def file_names(self, *, plain: bool = False, longest: int = 80) -> dict[str, str]:

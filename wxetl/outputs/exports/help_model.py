@@ -9,8 +9,8 @@ import polars as pl
 from wxetl.errors import WxetlError, some
 from wxetl.outputs import templating
 from wxetl.outputs.exports.dataset import Dataset
+from wxetl.outputs.exports.gaps import refuse_gaps
 from wxetl.outputs.text import write_lines
-from wxetl.series import runs
 from wxetl.units import MJ_PER_WATT_DAY
 
 # The values, the width of the year, and the layout of a value.
@@ -36,8 +36,11 @@ def write(data: Dataset, folder: Path) -> None:
         for suffix, (expression, width, layout) in _FILES.items():
             values = days.select(expression).to_series()
             if values.count():
-                _check(station, values, days["date"])
-                lines = templating.lines("help", site=site, suffix=suffix)
+                _check(data, station, values, days["date"])
+                months = days.select(pl.col("date").dt.month(), value=values).group_by("date").mean()
+                lines = templating.lines(
+                    "help", site=site, suffix=suffix, means=months.sort("date")["value"].to_list()
+                )
                 for (number,), part in days.select(year, value=values).group_by("date", maintain_order=True):
                     padded = np.append(part["value"].to_numpy(), np.zeros(370 - part.height))
                     lines += [
@@ -53,16 +56,8 @@ def write(data: Dataset, folder: Path) -> None:
         )
 
 
-def _check(station: str, values: pl.Series, dates: pl.Series) -> None:
-    begins, ends = (edge.tolist() for edge in runs(values.is_null().to_numpy()))
-    if begins:
-        spans = [
-            str(dates[a]) if b - a == 1 else f"{dates[a]} to {dates[b - 1]}" for a, b in zip(begins[:5], ends)
-        ]
-        raise WxetlError(
-            f"HELP has no code for a missing value, and station {station} lacks {values.name} on {', '.join(spans)}"
-            f"{f' and in {len(begins) - 5} more gaps' if len(begins) > 5 else ''}. Run 'wxetl fill --all' first."
-        )
+def _check(data: Dataset, station: str, values: pl.Series, dates: pl.Series) -> None:
+    refuse_gaps(data, "HELP", station, pl.DataFrame([dates, values]))
     if (wide := values.abs() > 999).any():
         raise WxetlError(
             f"Station {station} has {values.name} on {dates.filter(wide)[0]} that HELP's columns cannot "

@@ -18,7 +18,7 @@ class Invented:
     counts: dict[str, tuple[int, int]] = field(default_factory=dict)
 
     def screened(self, rows: pl.DataFrame) -> pl.DataFrame:
-        """`rows` are the daily values of whole stations, in order."""
+        """`rows` are the values of whole stations, in order."""
         series = ("station_id", "variable")
         rows = rows.with_columns(invented=(pl.col("share_climate") >= 0.5).fill_null(False))
         rows = rows.with_columns(stretch=pl.col("invented").rle_id().over(series))

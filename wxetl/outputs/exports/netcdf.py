@@ -15,6 +15,12 @@ ORIGINS = ("missing", "observed", "corrected", "estimated", "derived")
 #: The flags beside each variable. The first meaning is that of an empty cell.
 _FLAGS = {"origin": ORIGINS, "basis": ("no_estimate", "neighbors", "own", "climate", "reanalysis")}
 _UNITS = {"°C": "degC", "W/m²": "W m-2", "m/s": "m s-1", "degrees": "degree"}
+_TITLES = {
+    "stations": "Weather at stations",
+    "homogenized": "Homogenised weather at stations",
+    "points": "Weather interpolated to points",
+    "projection": "A climate model's weather, corrected for points",
+}
 _METHODS = {"max": "maximum", "min": "minimum", "sum": "sum"}
 
 
@@ -24,6 +30,12 @@ def netcdf4() -> Any:
     except ImportError:
         raise MissingExtraError("grid", "NetCDF") from None
     return netCDF4
+
+
+def global_attributes(title: str, step: str) -> dict[str, str]:
+    """The history has no date, so that the same values give the same file."""
+    source = f"wxetl {__version__}"
+    return {"Conventions": "CF-1.8", "title": title, "source": source, "history": f"{source}: {step}"}
 
 
 def cf_attributes(name: str) -> dict[str, str]:
@@ -63,7 +75,8 @@ def write(data: Dataset, path: Path) -> None:
     step = steps.pop() if steps else 86_400 if data.daily else 3600
     with library.Dataset(path, "w") as file:
         file.setncatts(
-            {"Conventions": "CF-1.8", "featureType": "timeSeries", "source": f"wxetl {__version__}"}
+            global_attributes(_TITLES[data.settings.source], f"export --source {data.settings.source}")
+            | {"featureType": "timeSeries"}
             | ({"acknowledgement": " ".join(data.credits)} if data.credits else {})
         )
         for name, size in (("station", sites.height), ("time", seconds.size), ("bounds", 2)):
@@ -73,7 +86,7 @@ def write(data: Dataset, path: Path) -> None:
             file,
             "time",
             ("time",),
-            seconds,
+            seconds.astype(float),  # CF 1.8 has no 64-bit integers
             standard_name="time",
             long_name=meaning,
             units="seconds since 1970-01-01 00:00:00",
@@ -84,7 +97,7 @@ def write(data: Dataset, path: Path) -> None:
             file,
             "time_bounds",
             ("time", "bounds"),
-            seconds[:, None] + ([0, step] if data.daily else [-step, 0]),
+            seconds[:, None].astype(float) + ([0, step] if data.daily else [-step, 0]),
         )
         add(file, "station_id", ("station",), sites["station_id"].to_numpy(), cf_role="timeseries_id")
         add(file, "station_name", ("station",), sites["name"].to_numpy(), long_name="station name")

@@ -1,22 +1,44 @@
 """SWAT 2012: fixed columns, with the stations side by side."""
 
+from math import ceil
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from wxetl.errors import WxetlError, some
 from wxetl.outputs import templating
+from wxetl.outputs.exports import swat_weather
 from wxetl.outputs.exports.dataset import Dataset
 from wxetl.outputs.text import write_lines
 
-_FILES = {"pcp1.pcp": ["precip"], "tmp1.tmp": ["tmax", "tmin"]}
+
+class Kind(NamedTuple):
+    columns: list[str]
+    width: int
+    decimals: int
+    #: The model reads records of a fixed length, and gives wrong values beyond it.
+    per_file: int
+    files: int
+
+
+_KINDS = {
+    "pcp": Kind(["precip"], 5, 1, 368, 18),
+    "tmp": Kind(["tmax", "tmin"], 5, 1, 1800, 18),
+    "slr": Kind(["slr"], 8, 3, 1900, 1),
+    "hmd": Kind(["hmd"], 8, 3, 1900, 1),
+    "wnd": Kind(["wnd"], 8, 3, 1900, 1),
+}
 
 
 def write(data: Dataset, folder: Path) -> None:
     data.need_positions("lat", "lon", "elevation")
+    kept = ["date", "padding", *(name for kind in _KINDS.values() for name in kind.columns)]
+    # The model takes a humidity of 0 or 1 for a dew point.
+    inside = pl.col("hmd").clip(0.001, 0.999)
     stations = [
-        (site, days.select("date", "precip", "tmax", "tmin", "padding"))
+        (site, swat_weather.converted(data, site, days).with_columns(inside).select(kept))
         for site, days in data.each_calendar("precip", "tmax", whole_years=True)
     ]
     # The model ignores dates after the first, so no day may be absent.
@@ -27,30 +49,60 @@ def write(data: Dataset, folder: Path) -> None:
             f"The files run from {first} to {last}, and these lack whole years of that, which SWAT will generate: "
             f"{some(short)}. To avoid that, fill and export the same --start and --end."
         )
-    gaps = dict.fromkeys((site["station_id"] for site, _ in stations), 0)
-    for file, variables in _FILES.items():
-        sites, columns, width = [], [], 5 * len(variables)
+    gaps, written = dict.fromkeys((site["station_id"] for site, _ in stations), 0), {}
+    for suffix, kind in _KINDS.items():
+        sites, columns = [], []
         for site, days in stations:
-            values = (
-                calendar.join(days, on="date", how="left", maintain_order="left")
-                .select(variables)
-                .to_numpy()
-                .round(1)
-            )
-            if not np.isnan(values).all():
-                gaps[site["station_id"]] += sum(
-                    days.filter(~pl.col("padding")).select(variables).null_count().row(0)
+            if any(days[name].count() for name in kind.columns):
+                values = calendar.join(days, on="date", how="left", maintain_order="left").select(
+                    kind.columns
                 )
-                sites.append(site)
-                columns.append(_fitted(values, site["station_id"], calendar["date"], data))
+                gaps[site["station_id"]] += sum(
+                    days.filter(~pl.col("padding")).select(kind.columns).null_count().row(0)
+                )
+                sites.append(site | {"label": names[site["station_id"]]})
+                columns.append(
+                    _fitted(
+                        values.to_numpy().round(kind.decimals), site["station_id"], calendar["date"], data
+                    )
+                )
         if sites:
-            head = templating.lines(
-                "swat2012", names=[names[site["station_id"]] for site in sites], sites=sites, width=width
-            )
-            layout = "%4d%03d" + "%5.1f" * len(sites) * len(variables)
-            rows = zip(calendar["date"].dt.year(), calendar["date"].dt.ordinal_day(), np.hstack(columns))
-            write_lines(folder / file, head + [layout % (year, day, *row) for year, day, row in rows])
+            written[suffix] = _write_kind(folder, suffix, sites, columns, calendar["date"])
+    readme = templating.lines(
+        "swat2012_readme",
+        written=written,
+        first=first,
+        last=last,
+        stations=[(names[site["station_id"]], site) for site, _ in stations],
+        remarks=data.gathered(warnings=False),
+    )
+    write_lines(folder / "README.md", readme)
     data.note_gaps(gaps, "-99.0, which SWAT replaces with generated weather")
+
+
+def _write_kind(
+    folder: Path, suffix: str, sites: list[dict[str, Any]], columns: list[np.ndarray], dates: pl.Series
+) -> dict[str, Any]:
+    """Returns what file.cio must be told."""
+    kind, files = _KINDS[suffix], list[str]()
+    if len(sites) > kind.per_file * kind.files:
+        raise WxetlError(
+            f"SWAT 2012 reads at most {kind.per_file * kind.files:,} stations from .{suffix} files, and there are "
+            f"{len(sites):,}. Name fewer stations."
+        )
+    size = ceil(len(sites) / ceil(len(sites) / kind.per_file))
+    for start in range(0, len(sites), size):
+        files.append(f"{suffix}{len(files) + 1 if kind.files > 1 else ''}.{suffix}")
+        own, values = sites[start : start + size], np.hstack(columns[start : start + size])
+        head = templating.lines("swat2012", sites=own, width=kind.width * len(kind.columns))
+        layout = "%4d%03d" + f"%{kind.width}.{kind.decimals}f" * values.shape[1]
+        rows = zip(dates.dt.year(), dates.dt.ordinal_day(), values)
+        write_lines(
+            folder / files[-1],
+            head[: 4 if kind.files > 1 else 1] + [layout % (year, day, *row) for year, day, row in rows],
+        )
+    numbers = {site["label"]: n for n, site in enumerate(sites, 1)}
+    return {"files": files, "per_file": size, "numbers": numbers}
 
 
 def _fitted(values: np.ndarray, station_id: str, dates: pl.Series, data: Dataset) -> np.ndarray:

@@ -1,36 +1,36 @@
 """SWAT+: a file for each station and variable, their lists, and the stations' weather generator."""
 
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from wxetl.errors import WxetlError
 from wxetl.outputs import templating
+from wxetl.outputs.exports import humidity, swat_weather, wind
 from wxetl.outputs.exports.dataset import Dataset
+from wxetl.outputs.exports.swatplus_project import SwatProject
 from wxetl.outputs.text import write_lines
 from wxetl.physics.asce import extraterrestrial_radiation
 from wxetl.physics.earth import distance_km
-from wxetl.units import MJ_PER_WATT_DAY
 from wxetl.variables import WET_MM
 
-_HUMIDITY = pl.coalesce("rhmean", (pl.col("rhmax") + pl.col("rhmin")) / 2).clip(0, 100) / 100
-_FILES = {
-    "pcp": [pl.col("precip")],
-    "tmp": [pl.col("tmax"), pl.col("tmin")],
-    "slr": [pl.col("rs") * MJ_PER_WATT_DAY],
-    "hmd": [_HUMIDITY],
-    "wnd": [pl.col("wind_speed")],
-}
+_FILES = {"pcp": ["precip"], "tmp": ["tmax", "tmin"], "slr": ["slr"], "hmd": ["hmd"], "wnd": ["wnd"]}
 
 
 def write(data: Dataset, folder: Path) -> None:
     data.need_positions("lat", "lon", "elevation")
     names, sites, generators, gaps = data.file_names(plain=True, longest=24), {}, {}, {}
+    project = SwatProject(Path(data.settings.project)) if data.settings.project else None
+    spans: dict[str, tuple[date, date]] = {}
     written: dict[str, list[str]] = {kind: [] for kind in _FILES}
     # The model's year only advances on its last day, so every day of every year is written.
     for site, days in data.each_calendar("precip", "tmax", whole_years=True):
         name, years = names[site["station_id"]], days["date"].dt.year()
         sites[name], gaps[site["station_id"]] = site, 0
+        days, real = swat_weather.converted(data, site, days), days.filter(~pl.col("padding"))["date"]
+        spans[name] = (real[0], real[-1])
         for kind, columns in _FILES.items():
             values = days.select(columns)
             if values.to_series().count():
@@ -49,7 +49,20 @@ def write(data: Dataset, folder: Path) -> None:
     for kind, files in written.items():
         if files:
             write_lines(folder / f"{kind}.cli", templating.lines("swatplus_list", kind=kind, files=files))
-    stations = []
+    lists = [f"{kind}.cli" if files else "null" for kind, files in written.items()]
+    climate = ["weather-sta.cli", "weather-wgn.cli", "null", *lists, "null"]
+    first, last = max(span[0] for span in spans.values()), min(span[1] for span in spans.values())
+    stations, inherited = [], {}
+    if project:
+        whole = {name: site for name, site in sites.items() if name in generators}
+        if not whole:
+            raise WxetlError(
+                f"--project needs a {data.noun} with temperature and rain in all twelve months, for the weather "
+                "generator. Export a longer period."
+            )
+        project.write_master(folder, climate)
+        inherited = project.write_connections(data, folder, whole)
+        project.check_period(data, first, last)
     for name, site in sorted(sites.items()):
         nearest = min(
             sorted(generators),
@@ -57,7 +70,9 @@ def write(data: Dataset, folder: Path) -> None:
             default="null",
         )
         files = [f"{name}.{kind}" if f"{name}.{kind}" in written[kind] else "sim" for kind in _FILES]
-        stations.append([name, name if name in generators else nearest, *files])
+        stations.append(
+            [name, name if name in generators else nearest, *files, *inherited.get(name, ["null"] * 2)]
+        )
     write_lines(folder / "weather-sta.cli", templating.lines("swatplus_stations", stations=stations))
     if generators:
         write_lines(
@@ -71,6 +86,16 @@ def write(data: Dataset, folder: Path) -> None:
         data.notes.append(
             f"Where a station has no file for {', '.join(generated)}, SWAT+ is told to generate it."
         )
+    readme = templating.lines(
+        "swatplus_readme",
+        sites=sites,
+        first=first,
+        last=last,
+        climate=climate,
+        fitted=project and project.changed,
+        remarks=data.gathered(warnings=False),
+    )
+    write_lines(folder / "README.md", readme)
     data.note_gaps(gaps, "-99, which SWAT+ replaces with generated weather")
 
 
@@ -81,7 +106,9 @@ def _generator(days: pl.DataFrame, lat: float) -> pl.DataFrame | None:
     length = pl.col("date").dt.days_in_month().mean()
     guessed_sun = 0.16 * (pl.col("tmax") - pl.col("tmin")).clip(0).sqrt() * pl.col("top")
     months = (
-        days.with_columns(was_wet=wet.shift(1), top=np.asarray(top))
+        days.with_columns(
+            was_wet=wet.shift(1), top=np.asarray(top), dew=humidity.dew_point(humidity.vapour_pressure(days))
+        )
         .group_by(month=pl.col("date").dt.month())
         .agg(
             tmp_max_ave=pl.col("tmax").mean(),
@@ -95,9 +122,9 @@ def _generator(days: pl.DataFrame, lat: float) -> pl.DataFrame | None:
             wet_wet=wet.filter(was_wet).mean().fill_null(0),
             pcp_days=wet.mean() * length,
             pcp_hhr=rain.max() / 3,
-            slr_ave=pl.coalesce(pl.col("rs") * MJ_PER_WATT_DAY, guessed_sun).mean(),
-            dew_ave=pl.coalesce("tdew", "tmin").mean(),
-            wnd_ave=pl.col("wind_speed").mean().fill_null(2),
+            slr_ave=pl.coalesce("slr", guessed_sun).mean(),
+            dew_ave=pl.col("dew").mean().fill_null(pl.col("tmin").mean()),
+            wnd_ave=pl.col("wnd").mean().fill_null(wind.USUAL_WIND * wind.factor(2, 10, "swat")),
         )
         .sort("month")
         .drop("month")

@@ -5,7 +5,7 @@ import polars as pl
 
 from wxetl.errors import some
 from wxetl.physics import air
-from wxetl.physics.asce import LOWEST_MAST_M
+from wxetl.physics.asce import LOWEST_MAST_M, UNKNOWN_MAST_M
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.freshness import due, made
 from wxetl.pipeline.publish.export import final_values, in_parts
@@ -65,7 +65,7 @@ def derive_energy(job: Job, run: Run, station_ids: list[str], dropped: list[str]
 
 
 def _energy(job: Job, site: Site, rows: pl.DataFrame, measured: bool) -> pl.DataFrame:
-    mast = 2 if site.wind_height is None else site.wind_height
+    mast = UNKNOWN_MAST_M if site.wind_height is None else site.wind_height
     settings = job.config.interpolate.updated(wind_height=max(mast, LOWEST_MAST_M))
     wide = rows.pivot("variable", index="time", values="value").sort("time").upsample("time", every="1d")
     places, days = (

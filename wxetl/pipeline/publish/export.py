@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
 
 from wxetl.config import ExportSettings
-from wxetl.errors import UsageError
+from wxetl.errors import UsageError, some
 from wxetl.files.staging import whole_file, whole_folder
 from wxetl.outputs.credits import credits_for
 from wxetl.outputs.exports.dataset import Dataset
@@ -15,6 +16,7 @@ from wxetl.outputs.exports.invented import Invented
 from wxetl.outputs.exports.registry import FORMAT_OPTIONS, FORMATS, ExportFormat, named_format
 from wxetl.pipeline.freshness.notices import FINAL, notices
 from wxetl.pipeline.project import Project
+from wxetl.pipeline.publish.places import places_dataset
 from wxetl.pipeline.results import ExportResult
 from wxetl.pipeline.spans import day_bounds
 from wxetl.readers.sources import OUTPUT_MARK
@@ -22,6 +24,11 @@ from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import ALL_TIME
 from wxetl.warehouse.store import Store
+
+#: The layers behind each source.
+_LAYERS = {
+    "stations": FINAL, "homogenized": (*FINAL, "homogenized"), "points": ("points",), "projection": ("projection",),
+}  # fmt: skip
 
 
 def in_parts(entries: list[Entry], values: int) -> Iterator[list[Entry]]:
@@ -60,32 +67,70 @@ def _with_imputation(store: Store, rows: pl.DataFrame, entries: list[Entry], num
     return rows.with_columns(value=pl.when(method="mice").then("drawn").otherwise("value")).drop("drawn")
 
 
+def _with_adjustments(store: Store, rows: pl.DataFrame) -> pl.DataFrame:
+    """A series that homogenisation has not covered stays as it is, and has no adjustment."""
+    moved = store.frame("export/homogenized", station_ids=rows["station_id"].unique().to_list())
+    both = rows.join(moved, on=["station_id", "time", "variable"], how="left", maintain_order="left")
+    replaced = (
+        pl.when("covered").then(f"{n}_right").otherwise(n).alias(n) for n in ("value", "lower", "upper")
+    )
+    return both.with_columns(replaced).select(*rows.columns, "adjustment")
+
+
+def _homogenized(store: Store, entries: list[Entry], named: bool) -> tuple[list[Entry], list[str], list[str]]:
+    """The series of the stations that homogenisation has covered; with warnings and notes."""
+    series = {series_id for (series_id,) in store.rows("export/homogenized_series")}
+    covered = {entry.station_id for entry in entries if entry.series_id in series}
+    others = sorted({entry.station_id for entry in entries} - covered)
+    if not covered or (others and named):
+        raise UsageError(f"Not homogenised: {some(others)}. Run: wxetl homogenize --all")
+    entries = [entry for entry in entries if entry.station_id in covered]
+    plain = sorted({entry.variable for entry in entries if entry.series_id not in series})
+    return (
+        entries,
+        [f"Left out, as they are not homogenised: {some(others)}."] if others else [],
+        [f"Where {', '.join(plain)} is not homogenised, it was written unadjusted."] if plain else [],
+    )
+
+
+def _is_daily(entries: list[Entry], settings: ExportSettings, layout: ExportFormat) -> bool:
+    if settings.step or layout.hourly:
+        return settings.step == "daily"
+    only_days = not layout.subdaily or settings.source == "homogenized"
+    return only_days or any(entry.daily and entry.readings for entry in entries)
+
+
 def _dataset(
     store: Store,
-    stations: list[str] | None,
+    project: Project,
+    stations: list[str],
     settings: ExportSettings,
-    subdaily: bool,
+    layout: ExportFormat,
     invented: Invented | None,
 ) -> Dataset:
     catalog = Catalog(store)
-    chosen = set(catalog.station_ids(stations or settings.stations))
+    chosen = set(catalog.station_ids(stations))
     entries = [
         e
         for e in catalog.entries.values()
         if e.station_id in chosen and e.variable in (settings.variables or VARIABLES)
     ]
-    if settings.step == "subdaily" and not subdaily:
-        raise UsageError(f"The format {settings.format} holds daily values only. Leave out --step.")
-    daily = settings.step == "daily" or (
-        settings.step is None and (not subdaily or any(e.daily and e.readings for e in entries))
-    )
+    daily = _is_daily(entries, settings, layout)
     left_out = [e for e in entries if e.readings and e.daily != daily]
     entries = [e for e in entries if e.daily == daily]
     if not entries:
         raise UsageError(
             f"The chosen stations have no {'daily' if daily else 'sub-daily'} values of those variables."
+            + f" The format {settings.format} cannot be made from days." * layout.hourly
         )
-
+    warnings, notes = list[str](), list[str]()
+    if settings.source == "homogenized":
+        entries, warnings, notes = _homogenized(store, entries, bool(stations))
+    if layout.hourly and (others := sorted(chosen - {entry.station_id for entry in entries})):
+        warnings.append(f"Left out, for lack of sub-daily values: {some(others)}.")
+    # A local day reaches into the UTC days around it.
+    margin = timedelta(layout.hourly)
+    start, end = settings.start and settings.start - margin, settings.end and settings.end + margin
     if settings.imputation and settings.imputation > (kept := store.value("export/imputation_count")):
         raise UsageError(
             f"The warehouse holds {kept} imputations. Run: wxetl fill --method mice --imputations N"
@@ -94,18 +139,20 @@ def _dataset(
     def parts() -> Iterator[pl.DataFrame]:
         empty = True
         for part in in_parts(entries, store.budget.rows):
-            rows = final_values(store, part, *day_bounds(settings.start, settings.end, part[0]))
+            rows = final_values(store, part, *day_bounds(start, end, part[0]))
             if settings.imputation:
                 rows = _with_imputation(store, rows, part, settings.imputation)
             if rows.height:
+                rows = _with_adjustments(store, rows) if settings.source == "homogenized" else rows
                 rows = (invented.screened(rows) if invented else rows).drop("share_climate")
                 empty = False
                 yield rows.with_columns(pl.col("time").dt.date()).rename({"time": "date"}) if daily else rows
         if empty:
             raise UsageError("The chosen stations have no values in that period. See 'wxetl status'.")
 
+    sites = store.frame("export/stations", station_ids=sorted({entry.station_id for entry in entries}))
     data = Dataset(
-        store.frame("export/stations", station_ids=sorted({entry.station_id for entry in entries})),
+        sites.with_columns(pl.col("timezone").fill_null(pl.lit(project.config.days.timezone, pl.String))),
         [name for name in VARIABLES if any(entry.variable == name for entry in entries)],
         daily,
         settings,
@@ -113,8 +160,10 @@ def _dataset(
         lambda query, station_id: store.frame(
             query, station_id=station_id, ids=[e.series_id for e in entries if e.station_id == station_id]
         ),
+        warnings,
+        notes=notes,
     )
-    if left_out and subdaily and settings.step is None:
+    if left_out and daily and layout.subdaily and settings.step is None and settings.source == "stations":
         data.warnings.append("Daily values were written. For the sub-daily ones, add --step subdaily.")
     first, last = store.rows("export/extent", ids=[entry.series_id for entry in entries])[0]
     if (settings.start or first) < first or (settings.end or last) > last:
@@ -122,6 +171,19 @@ def _dataset(
             f"The values run from {first} to {last} only. To estimate more, fill with the same --start and --end."
         )
     return data
+
+
+def _check_source(settings: ExportSettings, layout: ExportFormat) -> None:
+    if settings.source not in layout.sources:
+        raise UsageError(f"The format {settings.format} is only for --source {', '.join(layout.sources)}.")
+    if settings.step == "subdaily" and not layout.subdaily:
+        raise UsageError(f"The format {settings.format} holds daily values only. Leave out --step.")
+    if settings.step == "daily" and layout.hourly:
+        raise UsageError(f"The format {settings.format} holds hours only. Leave out --step.")
+    if settings.source != "stations" and settings.step == "subdaily":
+        raise UsageError(f"--source {settings.source} has daily values only. Leave out --step.")
+    if settings.source != "stations" and settings.imputation:
+        raise UsageError("--imputation is only for --source stations.")
 
 
 def checked_format(settings: ExportSettings, output: Path, warehouse: Path) -> ExportFormat:
@@ -134,6 +196,9 @@ def checked_format(settings: ExportSettings, output: Path, warehouse: Path) -> E
             raise UsageError(
                 f"The format {settings.format} has no --{name.replace('_', '-')}; that is for {takers}. Leave it out."
             )
+    _check_source(settings, layout)
+    if settings.project and Path(settings.project).resolve() == output.resolve():
+        raise UsageError("--output is the project itself, whose files would be lost. Give another folder.")
     return layout
 
 
@@ -154,8 +219,12 @@ def export(
 ) -> ExportResult:
     layout = checked_format(settings, output, store.path)
     invented = invented_for(layout, settings)
-    data = _dataset(store, stations, settings, layout.subdaily, invented)
-    data.warnings.extend(notices(store, project, FINAL, set(data.stations["station_id"])))
+    chosen = stations or settings.stations
+    if settings.source in ("points", "projection"):
+        data = places_dataset(store, chosen, settings)
+    else:
+        data = _dataset(store, project, chosen, settings, layout, invented)
+    data.warnings.extend(notices(store, project, _LAYERS[settings.source], set(data.stations["station_id"])))
     return write(data, output, invented, credits_of(store))
 
 
@@ -168,14 +237,15 @@ def write(data: Dataset, output: Path, invented: Invented | None, credits: list[
             layout.write(data, path)
             if credits and not layout.has_credits:
                 path.with_name(f"{path.stem}.credits.md").write_text(text, encoding="utf-8")
-        return ExportResult([output], data.warnings, data.notes, credits)
-    fresh = not output.exists()
-    with whole_folder(output) as stage:
-        layout.write(data, stage)
-        files = sorted(output / path.relative_to(stage) for path in stage.rglob("*") if path.is_file())
-        if credits:
-            (stage / "CREDITS.md").write_text(text, encoding="utf-8")
-        if fresh:
-            (stage / OUTPUT_MARK).touch()
+        files = [output]
+    else:
+        fresh = not output.exists()
+        with whole_folder(output) as stage:
+            layout.write(data, stage)
+            files = sorted(output / path.relative_to(stage) for path in stage.rglob("*") if path.is_file())
+            if credits:
+                (stage / "CREDITS.md").write_text(text, encoding="utf-8")
+            if fresh:
+                (stage / OUTPUT_MARK).touch()
     warnings, notes = (invented.warnings, invented.notes) if invented else ([], [])
     return ExportResult(files, data.warnings + warnings, data.notes + notes, credits)

@@ -58,7 +58,9 @@ def status(store: Store, project: Project) -> Status:
     notes += _in_force(store, project)
     windy = stations.filter(pl.col("variables").str.contains("wind_speed"), pl.col("wind_height").is_null())
     if windy.height:
-        notes.append(f"No wind_height, so daily_et takes 2 m: {_some(windy)}. {remedy}")
+        notes.append(
+            f"No wind_height, so daily_et takes 2 m, as do interpolation and the exports: {_some(windy)}. {remedy}"
+        )
     notes += wholesale_rejections(store)
     if removed := [name for _, name, _ in store.rows("remove/removed")]:
         notes.append(

@@ -167,7 +167,12 @@ def _publish(runner: Runner, project: Project, result: RunResult, silent: list[t
                 from wxetl.pipeline.publish.export import export
 
                 try:
-                    result.warnings += export(store, project, None, settings, output).warnings
+                    located = settings.updated(
+                        project=settings.project and str(project.locate(settings.project))
+                    )
+                    written = export(store, project, None, located, output)
+                    result.warnings += written.warnings
+                    result.notes += [f"{settings.output}: {note}" for note in written.notes]
                     result.exported.append(output)
                 except WxetlError as error:
                     outputs.failed(output)

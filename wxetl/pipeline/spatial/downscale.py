@@ -15,7 +15,14 @@ from wxetl.pipeline.freshness import made
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import InterpolationResult
 from wxetl.pipeline.spatial.interpolate import stored_points, unit_for
-from wxetl.pipeline.spatial.network import Donors, calibrated, reach_warnings, stale_inputs
+from wxetl.pipeline.spatial.network import (
+    Donors,
+    calibrated,
+    reach_warnings,
+    record_places,
+    stale_inputs,
+    with_wind_height,
+)
 from wxetl.pipeline.spatial.screen import Screen
 from wxetl.pipeline.spatial.targets import Targets, check_point_output, grid_output, write_points
 from wxetl.readers.gridded.climate_model import Box, ModelRun, read_run
@@ -58,7 +65,7 @@ def downscale(
     if settings.qc:
         qc_if_due(job)
     run = job.begin("downscale")
-    settings = calibrated(run.store, settings)
+    settings = with_wind_height(run.store, calibrated(run.store, settings))
     source, at_stations = (
         Donors.around(run.store, settings, targets.valid if targets else None),
         targets is None,
@@ -117,6 +124,7 @@ def downscale(
         )
         if targets.points is not None:
             run.store.run("spatial/replace_projection", given_points=targets.points)
+            record_places(run.store, "projection", targets.points, settings)
         for result, part in zip(job.map("Correcting", downscale_one, units(), len(parts)), parts):
             overlap, too_dry = min(overlap, result.overlap), too_dry + result.too_dry
             fields = screen.passed(result.fields)
@@ -160,7 +168,7 @@ def downscale(
     )
     first, last = (np.datetime64(int(day), "D").item() for day in days[[0, -1]])
     return InterpolationResult(
-        "monthly bias and quantile mapping", len(targets.valid), first, last, output, warnings
+        "monthly bias and quantile mapping", len(targets.valid), first, last, output, warnings, source.notes
     )
 
 

@@ -12,7 +12,14 @@ from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.freshness import made
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import InterpolationResult
-from wxetl.pipeline.spatial.network import Donors, calibrated, reach_warnings, stale_inputs
+from wxetl.pipeline.spatial.network import (
+    Donors,
+    calibrated,
+    reach_warnings,
+    record_places,
+    stale_inputs,
+    with_wind_height,
+)
 from wxetl.pipeline.spatial.screen import Screen
 from wxetl.pipeline.spatial.targets import Part, Targets, check_point_output, grid_output, write_points
 from wxetl.series import DAY, Ints
@@ -59,7 +66,7 @@ def interpolate(
     if settings.qc:
         qc_if_due(job)
     run = job.begin("interpolate")
-    settings = calibrated(run.store, settings)
+    settings = with_wind_height(run.store, calibrated(run.store, settings))
     source = Donors.around(run.store, settings, targets.valid, targets.wind_fields)
     days, parts = source.period(), targets.parts(TILE)
     models = source.variograms(days, targets.valid)
@@ -83,6 +90,7 @@ def interpolate(
         run.store.run(
             "spatial/replace_points", given_points=targets.points, first=int(days[0]), last=int(days[-1])
         )
+        record_places(run.store, "points", targets.points, settings)
         for fields, (chunk, part) in results:
             run.store.append(
                 "wx.point_values",
@@ -104,7 +112,9 @@ def interpolate(
         "variograms": {name: asdict(model) for name, model in models.items()}
     }
     run.record(described, places=len(targets.valid), days=days.size, stations=len(source.station_ids))
-    return InterpolationResult(settings.method, len(targets.valid), first, last, output, warnings)
+    return InterpolationResult(
+        settings.method, len(targets.valid), first, last, output, warnings, source.notes
+    )
 
 
 def _record(store: Store, targets: Targets, days: Ints, settings: InterpolateSettings) -> None:

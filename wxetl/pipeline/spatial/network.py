@@ -9,7 +9,7 @@ import polars as pl
 from wxetl.config import InterpolateSettings, Kernel
 from wxetl.errors import UsageError, some
 from wxetl.files.raster import Raster
-from wxetl.physics.asce import LOWEST_MAST_M
+from wxetl.physics.asce import LOWEST_MAST_M, UNKNOWN_MAST_M
 from wxetl.pipeline.execution.job import Job
 from wxetl.pipeline.freshness.notices import FINAL, notices
 from wxetl.pipeline.spatial.targets import places_of, with_winds
@@ -40,6 +40,7 @@ class Donors:
     #: What each station's wind is multiplied by to bring it to the common height.
     wind_factors: np.ndarray
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     @classmethod
     def around(
@@ -74,7 +75,7 @@ class Donors:
             )
         low = [s.station_id for s in sites if s.wind_height is not None and s.wind_height < LOWEST_MAST_M]
         heights = np.array(
-            [np.nan if s.station_id in low else s.wind_height or settings.wind_height for s in sites]
+            [np.nan if s.station_id in low else s.wind_height or UNKNOWN_MAST_M for s in sites]
         )
         factors = np.log(settings.wind_height / settings.roughness) / np.log(heights / settings.roughness)
         ids = {site.station_id for site in sites}
@@ -91,6 +92,11 @@ class Donors:
         if low:
             source.warnings.append(
                 f"Wind is left out where wind_height is under {LOWEST_MAST_M} m: {some(low)}."
+            )
+        windy = {entry.station_id for entry in source.entries if entry.variable == "wind_speed"}
+        if unknown := [s.station_id for s in sites if s.station_id in windy and s.wind_height is None]:
+            source.notes.append(
+                f"{some(unknown)}: No wind_height is known, so the wind is taken as measured at {UNKNOWN_MAST_M} m."
             )
         return source
 
@@ -166,6 +172,30 @@ class Donors:
 
 def stale_inputs(job: Job, settings: InterpolateSettings) -> list[str]:
     return notices(job.change.read(), job.project, FINAL if settings.filled else ("checked",))
+
+
+def _any_mast_known(store: Store) -> bool:
+    catalog = Catalog(store)
+    windy = {entry.station_id for entry in catalog.entries.values() if entry.variable == "wind_speed"}
+    return any(catalog.sites[station_id].wind_height is not None for station_id in windy & catalog.stations)
+
+
+def with_wind_height(store: Store, settings: InterpolateSettings) -> InterpolateSettings:
+    """Where no anemometer's height is known, the wind stays as it was measured."""
+    return settings if _any_mast_known(store) else settings.model_copy(update={"wind_height": UNKNOWN_MAST_M})
+
+
+def record_places(store: Store, source: str, points: pl.DataFrame, settings: InterpolateSettings) -> None:
+    """What an export needs to know of the points. It comes before their new values."""
+    store.run(
+        "spatial/replace_places",
+        source=source,
+        given_points=points,
+        height=float(settings.wind_height),
+        known=_any_mast_known(store),
+        unknown=UNKNOWN_MAST_M,
+        roughness=settings.roughness,
+    )
 
 
 def calibrated(store: Store, settings: InterpolateSettings) -> InterpolateSettings:

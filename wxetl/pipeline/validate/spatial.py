@@ -12,7 +12,7 @@ from wxetl.pipeline.execution.job import Job
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import ValidationResult
 from wxetl.pipeline.spatial.interpolate import interpolate_one, unit_for
-from wxetl.pipeline.spatial.network import Donors, calibrated
+from wxetl.pipeline.spatial.network import Donors, calibrated, with_wind_height
 from wxetl.pipeline.spatial.targets import Part, compact_parts
 from wxetl.pipeline.validate.step import store_trials
 from wxetl.series import DAY, Ints
@@ -62,7 +62,7 @@ def validate_spatial(
         qc_if_due(job)
     run = job.begin("validate")
     # Estimates are no readings to score against.
-    spatial = calibrated(run.store, spatial).model_copy(
+    spatial = with_wind_height(run.store, calibrated(run.store, spatial)).model_copy(
         update={"start": fill.start, "end": fill.end, "filled": False}
     )
     source, chosen = Donors.around(run.store, spatial, None), set(Catalog(run.store).station_ids(stations))

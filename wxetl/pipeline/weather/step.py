@@ -53,6 +53,10 @@ def weather(
     """`open_with` opens the warehouse at `path` with a file of settings."""
     output, file = Path(exporting.output).expanduser(), path.parent / FILE_NAME
     layout = export.checked_format(exporting, output, path)
+    if layout.hourly:
+        raise UsageError(
+            f"This command makes days, and the format {exporting.format} holds hours. Choose another."
+        )
     if output.resolve() in (file, path.parent / settings_file.POINTS):
         raise UsageError(f"The command keeps {output.name} for itself. Give another --output.")
     if place.end >= download.today():
@@ -180,9 +184,9 @@ def _carry(
         point = {"point_id": place.name, "lat": place.lat, "lon": place.lon, "elevation": height}
         pl.DataFrame([point]).write_csv(temporary)
     result.warnings += commands.fill(start=place.start, end=place.end).warnings
-    result.warnings += commands.interpolate(
-        points=points, start=place.start, end=place.end, filled=True
-    ).warnings
+    carried = commands.interpolate(points=points, start=place.start, end=place.end, filled=True)
+    result.warnings += carried.warnings
+    result.notes += carried.notes
 
 
 def _describe(

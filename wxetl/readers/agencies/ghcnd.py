@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from wxetl.errors import InputError
-from wxetl.readers.agencies.common import fixed_column
+from wxetl.readers.agencies.common import fixed_column, with_masts
 from wxetl.readers.document import Document
 from wxetl.readers.shapes import Content, Flags, Sheet, StationRecord
 from wxetl.readers.table.cells import Cells, delimiter_of, read_cells
@@ -81,7 +81,8 @@ def read(document: Document) -> Content:
             )
         if own.height:
             content.sheets.append(Sheet(own["id"], own["date"], own["line"].to_numpy(), [column], DAY))
-    return content
+    # Its wind is that of airports, as in NOAA's other products.
+    return with_masts(content, rows.filter(element="AWND")["id"].unique())
 
 
 def _with_canadian_gusts(rows: pl.DataFrame) -> pl.DataFrame:
