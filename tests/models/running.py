@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 
-def run_model(name, path, year):
+def run_model(name, path, year, *others):
     """What drivers/run_<name>.py prints on its last line."""
     # DSSAT takes paths of under 80 characters.
     with tempfile.TemporaryDirectory() as home:
@@ -18,6 +18,7 @@ def run_model(name, path, year):
                 Path(__file__).parent / "drivers" / f"run_{name}.py",
                 Path(path).resolve(),
                 str(year),
+                *others,
             ],
             cwd=home,
             env=os.environ | {"HOME": home, "TMPDIR": home},

@@ -46,9 +46,9 @@ def days_from(warehouse, first, count):
     )
 
 
-def dssat(warehouse, name):
+def dssat(warehouse, name, water):
     warehouse.export(format="dssat", output="out")
-    season = run_model("dssat", f"out/{name}", 2018)
+    season = run_model("dssat", f"out/{name}", 2018, water)
     used = season["weather"]
     days = days_from(warehouse, date(2018, 1, 1) + timedelta(used["DOY"][0] - 1), len(used["DOY"]))
     assert days.height > 100
@@ -89,7 +89,7 @@ def aquacrop(warehouse, name):
 
 
 def test_dssat_on_generated_weather(farm):
-    season = dssat(farm, "XS011702.WTH")
+    season = dssat(farm, "XS011702.WTH", water="Y")
     assert 0 < season["flowering"] < season["maturity"] and season["yield"] > 0
 
 
@@ -104,7 +104,7 @@ def test_aquacrop_on_generated_weather(farm):
 # The seasons below were first run on files that another program wrote from the same readings.
 @needs_data
 def test_dssat_at_cabauw(cabauw):
-    season = dssat(cabauw, "X3481110.WTH")
+    season = dssat(cabauw, "X3481110.WTH", water="N")  # so that the soil does not matter
     assert (season["flowering"], season["maturity"]) == (73, 133)
 
 

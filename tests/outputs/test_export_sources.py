@@ -11,10 +11,12 @@ from places import points_file, with_points
 from support import frame, in_a_row, load, project
 
 import wxetl
+from wxetl import synthetic
 from wxetl.outputs.exports.registry import FORMATS
 
 
-def test_points_and_projections_reach_every_format_that_suits_them(network):
+def test_points_and_projections_reach_every_format_that_suits_them():
+    network = synthetic.network(stations=4, years=2, seed=3)
     warehouse = with_points(network)
     for source, view, point_id in (
         ("points", "point_daily", "field"),

@@ -22,19 +22,42 @@ def lines_of(path):
     return Path(path).read_text("ascii").splitlines()
 
 
-def brussels(**changes):
-    """FAO-56's example 18 on 6 July, the 187th row: ea 1.409 kPa, Rs 22.07 MJ/m², 2.078 m/s at 2 m, ETo 3.88 mm."""
-    day = {
-        "tmin": 12.3,
-        "precip": 1.5,
-        "rhmax": 84.0,
-        "rhmin": 63.0,
-        "wind_speed": 2.778,
-        "sunshine": 9.25,
-    } | changes
-    rows = frame("tmax", UCCLE=[21.5] * 365).with_columns(**{k: v for k, v in day.items() if v is not None})
-    site = {"station_id": "UCCLE", "name": "'t Ukkel; é=1", "lat": 50.8, "lon": 4.35, "elevation": 100.0}
-    return load(rows, pl.DataFrame([site | {"wind_height": 10.0}]))
+def on(day, value, otherwise):
+    return pl.when(pl.col("date") == date(2001, 1, day)).then(value).otherwise(otherwise)
+
+
+@pytest.fixture(scope="module")
+def uccle(tmp_path_factory):
+    """FAO-56's example 18 on 6 July, the 187th row: ea 1.409 kPa, Rs 22.07 MJ/m², 2.078 m/s at 2 m, ETo 3.88 mm.
+
+    The other stations differ from UCCLE a little. One warehouse holds them all, since making one takes time.
+    """
+    day = {"tmin": 12.3, "precip": 1.5, "rhmax": 84.0, "rhmin": 63.0, "wind_speed": 2.778, "sunshine": 9.25}
+    changes = {
+        "UCCLE": {},
+        "CALM": {"wind_speed": on(31, None, 3.0)},
+        "ODD": {"tmin": on(1, 25.0, 12.3), "precip": on(2, 1200.0, on(3, 300.0, 0.0))},
+        "SUNNY": {"rs": 100.0},
+    }
+    rows = [frame("tmax", **{name: [21.5] * 365}).with_columns(**day | own) for name, own in changes.items()]
+    site = {"name": "'t Ukkel; é=1", "lat": 50.8, "lon": 4.35, "elevation": 100.0, "wind_height": 10.0}
+    sites = pl.DataFrame([{"station_id": name} | site for name in changes])
+    return load(pl.concat(rows, how="diagonal"), sites, tmp_path_factory.mktemp("days") / "weather")
+
+
+@pytest.fixture(scope="module")
+def hourly(tmp_path_factory):
+    """H1 is whole, SHORT ends with the year of UTC, and the clock of LATE is wrong."""
+    rows = hourly_year()
+    few = rows.select("station_id", "time", "tmean", "rs")
+    short = few.filter(pl.col("time") <= datetime(2021, 1, 1, tzinfo=UTC)).with_columns(
+        station_id=pl.lit("SHORT")
+    )
+    late = few.with_columns(pl.col("time").dt.offset_by("3h"), station_id=pl.lit("LATE"))
+    sites = pl.concat(hourly_site(station_id=name, wind_height=2.0) for name in ("H1", "SHORT", "LATE"))
+    return load(
+        pl.concat([rows, short, late], how="diagonal"), sites, tmp_path_factory.mktemp("hours") / "weather"
+    )
 
 
 def table_after(path, mark, **options):
@@ -43,9 +66,8 @@ def table_after(path, mark, **options):
     return lines[: start + 1], np.genfromtxt(lines[start + 1 :], **options)
 
 
-def test_fao_56s_worked_day_in_each_format():
-    warehouse = brussels()
-    notes = {kind: " ".join(warehouse.export(format=kind, output=kind).notes) for kind in CROP_FORMATS}
+def test_fao_56s_worked_day_in_each_format(uccle):
+    notes = {kind: " ".join(uccle.export("UCCLE", format=kind, output=kind).notes) for kind in CROP_FORMATS}
     assert all("estimated from sunshine" in text for text in notes.values())
 
     head, rows = table_after("dssat/UCCL0101.WTH", "@  DATE", delimiter=[7] + [6] * 7)
@@ -73,10 +95,8 @@ def test_fao_56s_worked_day_in_each_format():
     assert_allclose(rows[186], [6, 7, 2001, 12.3, 21.5, 1.5, 3.88], atol=0.011)
 
 
-def test_what_a_station_lacks_is_derived_and_said():
-    result = brussels(rhmax=None, rhmin=None, wind_speed=None, sunshine=None).export(
-        format="pcse", output="o"
-    )
+def test_what_a_station_lacks_is_derived_and_said(uccle):
+    result = uccle.export("UCCLE", variables=["tmax", "tmin", "precip"], format="pcse", output="o")
     head, rows = table_after("o/UCCLE.csv", "DAY,", delimiter=",")
     # Ra is 41.09 MJ/m² that day, and saturation at tmin 1.431 kPa.
     assert_allclose(rows[186, [1, 4, 5]], [160 * 9.2**0.5 * 41.09, 1.431, 2], rtol=1e-3)
@@ -90,7 +110,7 @@ def test_a_gap_is_refused_with_its_dates_until_it_is_filled(network):
         "station_id", "date", "tmax", "tmin", "precip"
     )
     warehouse = load(rows.with_columns(pl.when(~gap).then("tmin")), network.stations)
-    told = "S01 lacks tmin on 2015-03-02 to 2015-03-04. Run 'wxetl fill S01'.*--start 2015-03-05 --end 2015-12-31"
+    told = "S01 lacks tmin on 2015-03-02 to 2015-03-04. Run 'wxetl fill --all'.*--start 2015-03-05 --end 2015-12-31"
     for kind in CROP_FORMATS:
         with pytest.raises(wxetl.WxetlError, match=told):
             warehouse.export(format=kind, output="out")
@@ -100,29 +120,24 @@ def test_a_gap_is_refused_with_its_dates_until_it_is_filled(network):
     assert "! Estimated days of 365: tmin 3" in lines_of("out/S01.met")
 
 
-def test_a_gap_in_the_wind_stops_only_the_models_that_need_it():
-    warehouse = brussels(wind_speed=pl.when(pl.col("date") != date(2001, 2, 1)).then(3.0))
+def test_a_gap_in_the_wind_stops_only_the_models_that_need_it(uccle):
     for kind in ("pcse", "aquacrop"):
-        with pytest.raises(wxetl.WxetlError, match="lacks wind_speed on 2001-02-01"):
-            warehouse.export(format=kind, output=kind)
-    assert "wind has gaps" in warehouse.export(format="apsim", output="apsim").warnings[0]
-    assert table_after("apsim/UCCLE.met", "(")[1].shape == (365, 7)
-    assert "Gaps in WIND" in warehouse.export(format="dssat", output="dssat").warnings[0]
-    assert table_after("dssat/UCCL0101.WTH", "@  DATE")[1][30:33, -1].tolist() == [259, -99, 259]
+        with pytest.raises(wxetl.WxetlError, match="lacks wind_speed on 2001-01-31"):
+            uccle.export("CALM", format=kind, output=kind)
+    assert "wind has gaps" in uccle.export("CALM", format="apsim", output="apsim").warnings[0]
+    assert table_after("apsim/CALM.met", "(")[1].shape == (365, 7)
+    assert "Gaps in WIND" in uccle.export("CALM", format="dssat", output="dssat").warnings[0]
+    assert table_after("dssat/CALM0101.WTH", "@  DATE")[1][29:32, -1].tolist() == [259, -99, 259]
 
 
-def test_what_a_model_would_misread():
-    def on(day, value, otherwise):
-        return pl.when(pl.col("date") == date(2001, 1, day)).then(value).otherwise(otherwise)
-
-    warehouse = brussels(tmin=on(1, 25.0, 12.3), precip=on(2, 1200.0, on(3, 300.0, 0.0)))
+def test_what_a_model_would_misread(uccle):
     with pytest.raises(wxetl.WxetlError, match="tmin above tmax on 2001-01-01"):
-        warehouse.export(format="apsim", output="o")
+        uccle.export("ODD", format="apsim", output="o")
     with pytest.raises(wxetl.WxetlError, match=r"cannot hold the rain .* on 2001-01-02"):
-        warehouse.export(format="dssat", output="o", start="2001-01-02")
-    (warning,) = warehouse.export(format="pcse", output="o", start="2001-01-03").warnings
+        uccle.export("ODD", format="dssat", output="o", start="2001-01-02")
+    (warning,) = uccle.export("ODD", format="pcse", output="o", start="2001-01-03").warnings
     assert "RAIN outside 0 to 250, as on 2001-01-03" in warning
-    assert "part of a year" in warehouse.export(format="dssat", output="o", start="2001-06-01").warnings[0]
+    assert "part of a year" in uccle.export("ODD", format="dssat", output="o", start="2001-06-01").warnings[0]
 
 
 def test_the_two_amplitudes_and_a_cold_site():
@@ -153,8 +168,8 @@ def test_dssat_codes_are_distinct():
     assert [found[name] for name in ("field a", "FIE1", "USC00123456")] == ["FIEL", "FIE1", "3456"]
 
 
-def test_dssat_files_read_back():
-    brussels().export(format="dssat", output="o")
+def test_dssat_files_read_back(uccle):
+    uccle.export("UCCLE", format="dssat", output="o")
     again = wxetl.open("again.duckdb")
     assert not again.ingest("o/UCCL0101.WTH").refused
     row = again.sql(
@@ -167,10 +182,9 @@ def epw_rows(path):
     return np.genfromtxt(lines_of(path)[8:], delimiter=",")
 
 
-def test_epw_is_a_year_of_local_standard_time():
+def test_epw_is_a_year_of_local_standard_time(hourly):
     rows = hourly_year()
-    warehouse = load(rows, hourly_site(wind_height=2.0))
-    (path,) = warehouse.export(format="epw", output="o", start="2020-01-01", end="2020-12-31").files
+    (path,) = hourly.export("H1", format="epw", output="o", start="2020-01-01", end="2020-12-31").files
     lines, table = lines_of(path), epw_rows(path)
     assert lines[0].split(",")[1::7] == ["Sao Joao Sul", "-3.00"]
     assert ",Yes," in lines[4] and lines[7].endswith("Wednesday,1/1/2020,12/31/2020")
@@ -200,19 +214,16 @@ def test_epw_from_half_hours_with_summer_time_and_few_sensors():
     )
 
 
-def test_epw_refuses_a_gap_a_wrong_clock_and_days():
-    rows = hourly_year().select("station_id", "time", "tmean", "rs")
-    utc_year = load(rows.filter(pl.col("time") <= datetime(2021, 1, 1, tzinfo=UTC)), hourly_site(), "short")
-    told = "lacks tmean on 2021-01-01 01:00 to 2021-01-01 03:00.*wxetl fill H1 --start 2021-01-01 --end 2021-01-01"
+def test_epw_refuses_a_gap_a_wrong_clock_and_days(hourly, uccle):
+    told = "lacks tmean on 2021-01-01 01:00 to 2021-01-01 03:00.*wxetl fill --all --start 2020-01-01 --end 2021-01-01"
     with pytest.raises(wxetl.WxetlError, match=told):
-        utc_year.export(format="epw", output="o")
+        hourly.export("SHORT", format="epw", output="o")
     with pytest.raises(wxetl.UsageError, match="holds no whole year"):
-        utc_year.export(format="epw", output="o", end="2020-06-30")
-    late = load(rows.with_columns(pl.col("time").dt.offset_by("3h")), hourly_site(), "late")
+        hourly.export("H1", format="epw", output="o", end="2020-06-30")
     with pytest.raises(wxetl.WxetlError, match="after dark"):
-        late.export(format="epw", output="o")
+        hourly.export("LATE", format="epw", output="o")
     with pytest.raises(wxetl.UsageError, match="cannot be made from days"):
-        brussels().export(format="epw", output="o")
+        uccle.export(format="epw", output="o")
 
 
 def test_geojson_has_positions_and_coverage():
@@ -231,12 +242,12 @@ def test_geojson_has_positions_and_coverage():
     assert unplaced["geometry"] is None and warning.startswith("B: No position")
 
 
-def test_meteoland_2_gets_one_table():
-    brussels(rs=100.0).export(format="meteoland2", output="m.csv")
+def test_meteoland_2_gets_one_table(uccle):
+    uccle.export("SUNNY", format="meteoland2", output="m.csv")
     row = pl.read_csv("m.csv", null_values="NA").row(1, named=True)
     expected = {
         "dates": "2001-01-02",
-        "stationID": "UCCLE",
+        "stationID": "SUNNY",
         "elevation": 100,
         "MinTemperature": 12.3,
         "Radiation": 8.64,
@@ -244,11 +255,10 @@ def test_meteoland_2_gets_one_table():
     assert expected.items() <= row.items() and row["WindDirection"] is None
 
 
-def test_swat_gets_wind_at_10_m_and_a_measured_dew_point():
-    warehouse = brussels(rs=100.0)
-    warehouse.export(format="swatplus", output="o")
+def test_swat_gets_wind_at_10_m_and_a_measured_dew_point(uccle):
+    uccle.export("SUNNY", format="swatplus", output="o")
     assert_allclose(np.loadtxt(lines_of("o/weather-wgn.cli")[3:])[6, 12:], [12.07, 2.778], atol=0.005)
-    warehouse.export(format="swat2012", output="o")
+    uccle.export("SUNNY", format="swat2012", output="o")
     for name, value in {"slr.slr": "   8.640", "hmd.hmd": "   0.735", "wnd.wnd": "   2.778"}.items():
         assert lines_of(f"o/{name}")[1] == f"2001001{value}"
 

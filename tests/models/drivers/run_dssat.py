@@ -1,4 +1,4 @@
-"""Grow maize on the .WTH file argv[1], sown on 1 May of the year argv[2]."""
+"""Grow maize on the .WTH file argv[1], sown on 1 May of the year argv[2]; with a water balance if argv[3] is Y."""
 
 import json
 import os
@@ -19,7 +19,7 @@ layers = [SoilLayer(depth, 0.12, 0.28, 0.42, 1.0, 1.4, 1.0) for depth in (20, 50
 soil = SoilProfile(table=layers, name="IBTEST0001", salb=0.13, slu1=6, sldr=0.6, slro=73, slnf=1, slpf=1)
 controls = filex.SimulationControls(
     general=filex.SCGeneral(sdate=date(year, 4, 1)),
-    options=filex.SCOptions(water="N", nitro="N"),
+    options=filex.SCOptions(water=sys.argv[3], nitro="N"),
     methods=filex.SCMethods(evapo="F"),
 )
 field = filex.Field("TEST0001", WeatherStation.from_files([str(ours)]), soil)

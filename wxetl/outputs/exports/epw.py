@@ -93,8 +93,9 @@ def _complete(
     needed = [name for name in ("tdew", "pressure", "rs", "wind_speed", "precip") if hours[name].count()]
     checked = hours.select("time", "tmean", *needed).rename({"tdew": "humidity"}, strict=False)
     if found := gaps.lacking(checked):
-        empty = checked.filter(pl.any_horizontal(pl.all().is_null()))["time"].dt.offset_by("-1s").dt.date()
-        command = gaps.fill_command(data, site["station_id"], f"--start {empty[0]} --end {empty[-1]}")
+        # All of it, since the other stations will lack the same ends.
+        first, last = hours["time"].gather([0, -1]).dt.offset_by("-1s").dt.date()
+        command = gaps.fill_command(data, f"--all --start {first} --end {last}")
         raise WxetlError(
             f"EnergyPlus replaces a missing value without a word, and station {site['station_id']} lacks {found} "
             f"(UTC; its year is that of UTC{offset / HOUR:+.4g}). {command} first."

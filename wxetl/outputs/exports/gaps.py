@@ -1,7 +1,5 @@
 """Refusing what a model would misread."""
 
-import shlex
-
 import polars as pl
 
 from wxetl.errors import WxetlError, some
@@ -25,8 +23,8 @@ def stretches(where: pl.Series, clock: pl.Series) -> str:
     )
 
 
-def fill_command(data: Dataset, station_id: str, options: str = "") -> str:
-    return _FILLS[data.settings.source].format(f"{shlex.quote(station_id)} {options}".strip())
+def fill_command(data: Dataset, options: str = "--all") -> str:
+    return _FILLS[data.settings.source].format(options)
 
 
 def lacking(rows: pl.DataFrame) -> str:
@@ -52,7 +50,7 @@ def refuse_gaps(data: Dataset, model: str, station_id: str, days: pl.DataFrame) 
         other = f"; or export a period without gaps, such as --start {first} --end {last}"
     raise WxetlError(
         f"{model} has no safe code for a missing value, and {data.noun} {station_id} lacks {found}. "
-        f"{fill_command(data, station_id)} first{other}."
+        f"{fill_command(data)} first{other}."
     )
 
 
@@ -63,5 +61,5 @@ def refuse_impossible(data: Dataset, station_id: str, rows: pl.DataFrame, faults
             raise WxetlError(
                 f"The {data.noun} {station_id} has {fault} on {stretches(found, rows.to_series())}, which the model "
                 f"would take for weather. Run 'wxetl qc', or reject the values under [[qc.edits]]. "
-                f"{fill_command(data, station_id)} after that."
+                f"{fill_command(data)} after that."
             )
