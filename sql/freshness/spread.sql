@@ -79,7 +79,3 @@ anywhere AS (
         AND (c.option IS NULL OR contains(o.options, '"' || c.option || '"'))
 )
 FROM own UNION FROM near UNION FROM guided UNION FROM anywhere;
-
--- The stored correlations rest on all checked values.
-DELETE FROM wx.pairs WHERE EXISTS (FROM changed WHERE source <> 'filled');
-UPDATE wx.series SET paired = false WHERE paired AND EXISTS (FROM changed WHERE source <> 'filled');

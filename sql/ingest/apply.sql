@@ -16,7 +16,7 @@ INSERT INTO wx.shadowed SELECT * FROM losers ORDER BY series_id, time;
 
 DELETE FROM wx.observations WHERE rowid IN (SELECT row FROM difference);
 INSERT INTO wx.observations
-SELECT series_id, time, value, flag, span, file_id, line
+SELECT series_id, time, value, flag, span, file_id, line, NOT matters AND adjusted
 FROM difference WHERE value IS NOT NULL
 ORDER BY series_id, time;
 

@@ -8,7 +8,7 @@ WITH reach AS (
 held AS (
     SELECT rowid AS row, true AS counts, * FROM wx.observations WHERE series_id IN $ids AND time >= $since
     UNION ALL
-    SELECT rowid, false, * FROM wx.shadowed WHERE series_id IN $ids
+    SELECT rowid, false, *, false FROM wx.shadowed WHERE series_id IN $ids
 )
 SELECT held.* FROM held JOIN reach USING (series_id) WHERE time BETWEEN first_time AND last_time;
 
@@ -36,7 +36,7 @@ SELECT
     series_id, time, old.row, new.value, new.flag, new.span, new.file_id, new.line,
     old.value IS DISTINCT FROM new.value OR old.flag IS DISTINCT FROM new.flag
         OR old.span IS DISTINCT FROM new.span AS matters,
-    old.value AS old_value, old.file_id AS old_file_id, old.line AS old_line
+    old.value AS old_value, old.file_id AS old_file_id, old.line AS old_line, old.adjusted
 FROM (SELECT * FROM stored WHERE counts) AS old
 FULL JOIN (SELECT * FROM offered ANTI JOIN losers USING (series_id, time, file_id)) AS new USING (series_id, time)
 WHERE matters OR old.file_id <> new.file_id OR old.line <> new.line;

@@ -43,3 +43,10 @@ CREATE OR REPLACE MACRO wx.weakest(basis) AS arg_max(basis, list_position(wx.bas
 -- The standard deviation of a sum of errors, which have a part in common and are independent otherwise.
 CREATE OR REPLACE MACRO wx.summed_sd(sd, common) AS
     CASE WHEN count(sd) = count(*) THEN sqrt(greatest(sum(sd * sd - common * common), 0) + pow(sum(common), 2)) END;
+
+-- NULL stands for all. The range lets a scan skip the blocks of other series.
+CREATE OR REPLACE MACRO wx.among(ids, id) AS
+    ids IS NULL OR (id BETWEEN list_min(ids) AND list_max(ids) AND contains(ids, id));
+
+CREATE OR REPLACE MACRO wx.month_of(moment, closes) AS
+    date_trunc('month', make_timestamp(epoch_us(moment) - closes::INTEGER))::DATE;

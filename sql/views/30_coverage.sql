@@ -13,19 +13,13 @@
 CREATE OR REPLACE VIEW coverage AS
 WITH counted AS (
     SELECT
-        series_id, min(time) AS first_time, max(time) AS last_time, count(*) AS steps,
-        count(*) FILTER (origin = 'observed') AS observed,
-        count(*) FILTER (origin = 'corrected') AS corrected,
-        count(*) FILTER (origin = 'estimated') AS estimated,
-        count(*) FILTER (origin = 'derived') AS derived,
-        count(*) FILTER (origin = 'missing') AS missing,
-        count(*) FILTER (share_climate >= 0.5) AS climate,
-        count(raw) FILTER (origin NOT IN ('observed', 'corrected') AND method IS DISTINCT FROM 'shared_total') AS rejected
-    FROM wx.all_values
+        series_id, sum(used + missing)::BIGINT AS steps, sum(used - corrected - estimated - derived)::BIGINT AS observed,
+        sum(COLUMNS(['corrected', 'estimated', 'derived', 'missing', 'climate', 'rejected']))::BIGINT AS "\0"
+    FROM wx.month_sums
     GROUP BY series_id
 )
 SELECT
-    s.station_id, s.variable, s.step_s, c.first_time, c.last_time, c.steps, c.observed, c.corrected,
+    s.station_id, s.variable, s.step_s, s.from_time AS first_time, s.to_time AS last_time, c.steps, c.observed, c.corrected,
     c.estimated, c.derived, c.missing, c.rejected, c.missing / c.steps AS share_missing, c.climate
 FROM counted AS c
-JOIN wx.series AS s USING (series_id);
+JOIN wx.extents AS s USING (series_id);

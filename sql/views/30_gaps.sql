@@ -11,7 +11,7 @@ WITH numbered AS (
         epoch(v.time) - s.step_s * row_number() OVER (
             PARTITION BY s.station_id, s.variable, s.step_s ORDER BY v.time
         ) AS stretch
-    FROM wx.all_values AS v
+    FROM wx.worked AS v
     JOIN wx.series AS s USING (series_id)
     WHERE v.origin IN ('estimated', 'missing')
 )

@@ -2,27 +2,19 @@
 CREATE OR REPLACE VIEW wx.months AS
 WITH months AS (
     SELECT
-        s.station_id, year(d.time) AS year, month(d.time) AS month, s.variable, v.aggregate,
-        CASE v.aggregate
-            WHEN 'sum' THEN sum(d.value)
-            WHEN 'direction' THEN wx.direction(avg(sin(radians(d.value))), avg(cos(radians(d.value))))
-            ELSE avg(d.value)
-        END AS value,
-        day(last_day(min(d.time))) AS days, count(d.value) AS days_used,
-        coalesce(sum(d.share_estimated), 0) AS estimated, coalesce(sum(d.share_climate), 0) AS climate,
-        wx.weakest(CASE WHEN d.share_estimated > 0 THEN d.basis END) AS basis,
-        CASE v.aggregate WHEN 'sum' THEN 1 ELSE count(d.value) END AS divisor,
-        wx.summed_sd(CASE WHEN d.value IS NULL THEN 0 ELSE d.sd END, d.sd_month) / divisor AS sd,
-        sum(d.sd_year) / divisor AS sd_year,
-        sum(d.slack) / divisor AS slack,
+        s.station_id, year(m.month) AS year, month(m.month) AS month, s.variable, v.aggregate,
+        CASE v.aggregate WHEN 'sum' THEN 1 ELSE nullif(m.used, 0) END AS divisor,
+        CASE v.aggregate WHEN 'direction' THEN wx.direction(m.total, m.cosine) ELSE m.total / divisor END AS value,
+        day(last_day(m.month)) AS days, m.used::BIGINT AS days_used, m.estimated_share AS estimated,
+        m.climate_share AS climate, wx.bases()[m.basis] AS basis,
+        m.sd / divisor AS sd, m.sd_year / divisor AS sd_year, m.slack / divisor AS slack,
         -- Neither end goes beyond where all the days' own would put it; but a few storms decide a total.
-        sum(coalesce(d.lower, d.value)) / divisor AS lowest,
-        CASE WHEN v.kind <> 'rain' THEN sum(coalesce(d.upper, d.value)) / divisor END AS highest
-    FROM wx.all_values AS d
+        (m.total - m.below) / divisor AS lowest,
+        CASE WHEN v.kind <> 'rain' THEN (m.total + m.above) / divisor END AS highest
+    FROM wx.month_sums AS m
     JOIN wx.series AS s USING (series_id)
     JOIN wx.variables AS v USING (variable)
     WHERE s.step_s = 86400
-    GROUP BY s.station_id, year, month, s.variable, v.aggregate, v.kind
 )
 SELECT *, days - days_used <= CASE WHEN aggregate = 'sum' THEN 0 ELSE 5 END AS complete FROM months;
 

@@ -12,7 +12,7 @@ WITH near AS (
 ),
 grids AS (
     SELECT
-        series_id, station_id, variable, step_s, paired,
+        series_id, station_id, variable, step_s,
         CASE
             WHEN any_step AND step_s < 86400 THEN 0
             ELSE step_s * 86400::BIGINT + (epoch(coalesce(first_time, derived_from))::BIGINT % step_s + step_s) % step_s
@@ -21,7 +21,7 @@ grids AS (
 )
 SELECT
     x.series_id, y.series_id AS neighbor_series_id, n.station_id, n.neighbor_id, x.variable, x.step_s,
-    n.distance_km, n.elevation_diff_m, x.paired
+    n.distance_km, n.elevation_diff_m, x.grid
 FROM near AS n
 JOIN grids AS x ON x.station_id = n.station_id
 JOIN grids AS y ON y.station_id = n.neighbor_id AND y.variable = x.variable AND y.grid = x.grid;

@@ -13,5 +13,4 @@ SELECT
     round(CASE WHEN by_factor AND a.value > 0 THEN a.lower * adjusted / a.value ELSE a.lower + adjusted - a.value END, 4) AS lower,
     round(CASE WHEN by_factor AND a.value > 0 THEN a.upper * adjusted / a.value ELSE a.upper + adjusted - a.value END, 4) AS upper,
     basis, share_estimated
-FROM wx.adjusted AS a
-WHERE by_factor IS NOT NULL;
+FROM wx.adjusted AS a;

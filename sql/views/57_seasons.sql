@@ -1,15 +1,20 @@
 -- One row per station, variable, source, season and year that is complete, and does not rest on climate estimates.
 -- December counts towards the next year's winter.
 CREATE OR REPLACE VIEW wx.seasons AS
-WITH months AS (
+WITH adjusted AS (
+    SELECT station_id, series_id, date_trunc('month', date)::DATE AS month, avg(adjusted) AS mean
+    FROM wx.adjusted
+    GROUP BY station_id, series_id, month
+),
+months AS (
     SELECT
-        a.station_id, a.variable, v.aggregate, date_trunc('month', a.date) AS month, day(last_day(min(a.date))) AS days,
-        count(a.value) AS used, [avg(a.value), avg(a.adjusted)] AS means, sum(a.share_climate) AS climate,
-        sum(a.share_estimated) AS estimated
-    FROM wx.adjusted AS a
+        s.station_id, s.variable, v.aggregate, m.month, day(last_day(m.month)) AS days, m.used,
+        [m.total / nullif(m.used, 0), a.mean] AS means, m.climate_share AS climate, m.estimated_share AS estimated
+    FROM wx.month_sums AS m
+    JOIN wx.series AS s USING (series_id)
     JOIN wx.variables AS v USING (variable)
-    WHERE v.aggregate <> 'direction'
-    GROUP BY a.station_id, a.variable, v.aggregate, month
+    LEFT JOIN adjusted AS a ON a.station_id = s.station_id AND a.series_id = m.series_id AND a.month = m.month
+    WHERE s.step_s = 86400 AND v.aggregate <> 'direction'
 ),
 placed AS (
     SELECT *, unnest(['year', ['DJF', 'MAM', 'JJA', 'SON'][month(month) % 12 // 3 + 1]]) AS season
@@ -30,6 +35,3 @@ CREATE OR REPLACE MACRO wx.normal_tails(z) AS
         [0.319381530, -0.356563782, 1.781477937, -1.821255978, 1.330274429],
         lambda b, n: b / pow(1 + 0.2316419 * abs(z), n)
     ));
-
-CREATE OR REPLACE MACRO wx.index_of(called, amount, measure) AS {name: called, value: amount::DOUBLE, unit: measure};
-CREATE OR REPLACE MACRO wx.days_of(called, days) AS wx.index_of(called, len(days), 'days');

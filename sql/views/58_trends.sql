@@ -20,15 +20,15 @@ WITH series AS (
     HAVING count(*) >= 10
 ),
 pairs AS (
-    SELECT *, list_sort(flatten(list_transform(
-        range(1, n), lambda i: list_transform(range(i + 1, n + 1), lambda j: (y[j] - y[i]) / (x[j] - x[i]))
-    ))) AS slopes
+    SELECT *, list_sort(flatten(list_transform(range(1, n), lambda lag: list_transform(
+        list_zip(y[lag + 1:], y, x[lag + 1:], x, true), lambda p: (p[1] - p[2]) / (p[3] - p[4])
+    )))) AS slopes
     FROM series
 ),
 fitted AS (
     SELECT
-        *, list_median(slopes) AS slope, list_sum(list_transform(slopes, lambda s: sign(s)::INTEGER)) AS score,
-        list_transform(y, lambda a: len(list_filter(y, lambda b: a = b))) AS ties
+        *, (slopes[(len(slopes) + 1) // 2] + slopes[len(slopes) // 2 + 1]) / 2 AS slope,
+        list_sum(list_transform(slopes, lambda s: sign(s)::INTEGER)) AS score, map_values(list_histogram(y)) AS ties
     FROM pairs
 ),
 detrended AS (SELECT *, list_transform(y, lambda v, i: v - slope * x[i]) AS e FROM fitted),
@@ -42,7 +42,7 @@ persistent AS (
 spread AS (
     SELECT
         *, least(greatest((n * lag_one + 2) / (n - 4), 0), 0.9) AS r,
-        sqrt((n * (n - 1) * (2 * n + 5) - list_sum(list_transform(ties, lambda t: (t - 1) * (2 * t + 5)))) / 18
+        sqrt((n * (n - 1) * (2 * n + 5) - list_sum(list_transform(ties, lambda t: t * (t - 1) * (2 * t + 5)))) / 18
             * (1 + r) / (1 - r)) AS sd
     FROM persistent
 ),

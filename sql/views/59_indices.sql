@@ -6,76 +6,98 @@
 -- share_estimated: The share of the year's values of that variable that is estimated
 -- share_climate: The share that rests on nothing from that time
 CREATE OR REPLACE VIEW indices AS
-WITH wide AS (
+WITH rain AS (
     SELECT
-        s.station_id, v.time::DATE AS date,
-        max(CASE WHEN s.variable = 'tmax' THEN [v.value, v.share_estimated, v.share_climate] END) AS tmax,
-        max(CASE WHEN s.variable = 'tmin' THEN [v.value, v.share_estimated, v.share_climate] END) AS tmin,
-        max(CASE WHEN s.variable = 'tmean' THEN [v.value, v.share_estimated, v.share_climate] END) AS tmean,
-        max(CASE WHEN s.variable = 'precip' THEN [v.value, v.share_estimated, v.share_climate] END) AS precip
-    FROM wx.all_values AS v
-    JOIN wx.series AS s USING (series_id)
-    WHERE s.step_s = 86400 AND s.variable IN ('tmax', 'tmin', 'tmean', 'precip')
-    GROUP BY s.station_id, v.time
+        station_id, date, precip,
+        precip + lag(precip) OVER own + lag(precip, 2) OVER own + lag(precip, 3) OVER own + lag(precip, 4) OVER own AS five
+    FROM wx.days
+    WINDOW own AS (PARTITION BY station_id ORDER BY date)
+),
+-- A year as text, with a digit a day, makes spells easy to find.
+rain_years AS (
+    SELECT
+        station_id, year(date) AS year, count(precip) AS used, max(precip) AS most, max(five) AS most_in_five,
+        list(precip) FILTER (precip >= 1) AS wet,
+        bitstring_agg(CASE WHEN precip >= 1 THEN dayofyear(date) END, 1, 366)::VARCHAR AS wet_days,
+        bitstring_agg(CASE WHEN precip < 1 THEN dayofyear(date) END, 1, 366)::VARCHAR AS dry_days
+    FROM rain
+    GROUP BY station_id, year
+),
+based AS (
+    -- The base period is 1961-1990, or the whole record if it has under 24 of those years.
+    SELECT *, year BETWEEN 1961 AND 1990 OR count_if(year BETWEEN 1961 AND 1990 AND used >= 350) OVER own < 24 AS in_base
+    FROM rain_years
+    WINDOW own AS (PARTITION BY station_id)
+),
+rain_totals AS (
+    SELECT
+        station_id, list_aggregate(flatten(list(CASE WHEN in_base THEN wet END)), 'quantile_cont', 0.95) AS very_wet,
+        unnest(list(b)) AS one
+    FROM based AS b
+    GROUP BY station_id
+),
+extremes AS (
+    SELECT
+        station_id, year(date) AS year, count(tmax) AS highs, count(tmin) AS lows, max(tmax) AS highest, min(tmin) AS lowest,
+        count_if(tmin < 0) AS frost, count_if(tmin > 20) AS tropical, count_if(tmax < 0) AS ice, count_if(tmax > 25) AS summer
+    FROM wx.days
+    GROUP BY station_id, year
 ),
 -- The growing season goes by the mean, or where there is none by the middle of the extremes.
-days AS (
+warmth AS (
     SELECT
-        w.station_id, unnest(['tmax', 'tmin', 'tmean', 'precip']) AS variable,
-        unnest([date, date, CASE WHEN t.lat < 0 THEN (date - INTERVAL 6 MONTH)::DATE ELSE date END, date]) AS counted,
-        date AS real_date,
-        unnest([tmax[1], tmin[1], coalesce(tmean[1], (tmax[1] + tmin[1]) / 2), precip[1]]) AS value,
-        unnest([tmax[2], tmin[2], CASE WHEN tmean[1] IS NULL THEN (tmax[2] + tmin[2]) / 2 ELSE tmean[2] END, precip[2]]) AS estimated,
-        unnest([tmax[3], tmin[3], CASE WHEN tmean[1] IS NULL THEN (tmax[3] + tmin[3]) / 2 ELSE tmean[3] END, precip[3]]) AS climate
-    FROM wide AS w
-    JOIN stations AS t USING (station_id)
+        station_id, coalesce(tmean, (tmax + tmin) / 2) AS value, tmean IS NOT NULL AS by_mean, t.lat < 0 AS south,
+        CASE WHEN south AND month(date) < 7 THEN year(date) - 1 ELSE year(date) END AS year,
+        date - make_date(year, CASE WHEN south THEN 7 ELSE 1 END, 1) + 1 AS day
+    FROM wx.days
+    JOIN wx.stations AS t USING (station_id)
 ),
-years AS (
+seasons AS (
     SELECT
-        station_id, variable, year(counted) AS year, count(value) AS used, avg(estimated) AS share_estimated,
-        avg(CASE WHEN value IS NOT NULL THEN climate END) AS share_climate, count(*) FILTER (month(counted) < 7) AS half,
-        list_transform(list_sort(list({date: real_date, value: value})), lambda one: one.value) AS x
-    FROM days
-    GROUP BY station_id, variable, year
-),
--- A year as text, with a letter a day, makes spells easy to find.
-marked AS (
-    SELECT
-        *, lag(x[-4:], 1, []) OVER (own ORDER BY year) || x AS longer,
-        CASE WHEN variable IN ('precip', 'tmean') THEN array_to_string(list_transform(x, lambda v: CASE
-            WHEN v IS NULL THEN '-' WHEN v >= 1 AND variable = 'precip' OR v > 5 THEN 'a' ELSE 'b'
-        END), '') END AS letters,
-        CASE WHEN variable = 'precip' THEN list_filter(x, lambda v: v >= 1) END AS wet,
-        -- The base period is 1961-1990, or the whole record if it has under 24 of those years.
-        year BETWEEN 1961 AND 1990 OR count(*) FILTER (year BETWEEN 1961 AND 1990 AND used >= 350) OVER own < 24 AS in_base
-    FROM years
-    WINDOW own AS (PARTITION BY station_id, variable)
-),
-found AS (
-    SELECT
-        *, strpos(letters[:half + 5], 'aaaaaa') AS spring, strpos(letters[half + 1:], 'bbbbbb') AS autumn,
-        list_aggregate(flatten(list(CASE WHEN in_base THEN wet END) OVER (PARTITION BY station_id, variable)), 'quantile_cont', 0.95) AS very_wet
-    FROM marked
+        station_id, year, count(value) AS used, max(day) AS last_day, count_if(by_mean) / count(value) AS by_mean,
+        CASE WHEN any_value(south) THEN 184 ELSE dayofyear(make_date(year, 6, 30)) END AS half,
+        strpos((bitstring_agg(CASE WHEN value > 5 THEN day END, 1, 366)::VARCHAR)[:half + 5], '111111') AS spring,
+        strpos((bitstring_agg(CASE WHEN value <= 5 THEN day END, 1, 366)::VARCHAR)[half + 1:], '111111') AS autumn
+    FROM warmth
+    GROUP BY station_id, year
 ),
 listed AS (
-    SELECT station_id, year, share_estimated, share_climate, unnest(CASE variable
-        WHEN 'tmin' THEN [wx.days_of('FD', list_filter(x, lambda v: v < 0)), wx.days_of('TR', list_filter(x, lambda v: v > 20)), wx.index_of('TNn', list_min(x), '°C')]
-        WHEN 'tmax' THEN [wx.days_of('ID', list_filter(x, lambda v: v < 0)), wx.days_of('SU', list_filter(x, lambda v: v > 25)), wx.index_of('TXx', list_max(x), '°C')]
-        WHEN 'tmean' THEN [wx.index_of('GSL', CASE WHEN spring = 0 THEN 0 WHEN autumn = 0 THEN len(x) + 1 - spring ELSE half + autumn - spring END, 'days')]
-        ELSE [
-            wx.index_of('Rx1day', list_max(x), 'mm'),
-            wx.index_of('Rx5day', list_max(list_transform(longer, lambda v, n: CASE WHEN n > 4 THEN v + longer[n - 1] + longer[n - 2] + longer[n - 3] + longer[n - 4] END)), 'mm'),
-            wx.days_of('R10mm', list_filter(wet, lambda v: v >= 10)), wx.days_of('R20mm', list_filter(wet, lambda v: v >= 20)),
-            wx.index_of('PRCPTOT', coalesce(list_sum(wet), 0), 'mm'),
-            wx.index_of('R95p', coalesce(list_sum(list_filter(wet, lambda v: v > very_wet)), 0), 'mm'),
-            wx.index_of('CDD', coalesce(len(list_max(regexp_extract_all(letters, 'b+'))), 0), 'days'),
-            wx.index_of('CWD', coalesce(len(list_max(regexp_extract_all(letters, 'a+'))), 0), 'days')
-        ]
-    END) AS one
-    FROM found
-    WHERE used >= 350
+    SELECT station_id, year, 'tmin' AS variable, unnest(['FD', 'TR', 'TNn']) AS name, unnest([frost, tropical, lowest]) AS value
+    FROM extremes WHERE lows >= 350
+    UNION ALL
+    SELECT station_id, year, 'tmax', unnest(['ID', 'SU', 'TXx']), unnest([ice, summer, highest]) FROM extremes WHERE highs >= 350
+    UNION ALL
+    SELECT
+        station_id, year, CASE WHEN by_mean >= 0.5 THEN 'mean' ELSE 'extremes' END, 'GSL',
+        CASE WHEN coalesce(spring, 0) = 0 THEN 0 WHEN autumn > 0 THEN half + autumn - spring ELSE last_day + 1 - spring END
+    FROM seasons WHERE used >= 350
+    UNION ALL
+    SELECT
+        station_id, one.year, 'precip', unnest(['Rx1day', 'Rx5day', 'R10mm', 'R20mm', 'PRCPTOT', 'R95p', 'CDD', 'CWD']),
+        unnest([
+            one.most, one.most_in_five, coalesce(len(list_filter(one.wet, lambda v: v >= 10)), 0),
+            coalesce(len(list_filter(one.wet, lambda v: v >= 20)), 0), coalesce(list_sum(one.wet), 0),
+            coalesce(list_sum(list_filter(one.wet, lambda v: v > very_wet)), 0),
+            coalesce(len(list_max(string_split(one.dry_days, '0'))), 0), coalesce(len(list_max(string_split(one.wet_days, '0'))), 0)
+        ])
+    FROM rain_totals WHERE one.used >= 350
+),
+shares AS (
+    SELECT
+        s.station_id, k.label AS variable,
+        year(m.month) - coalesce(k.label IN ('mean', 'extremes') AND t.lat < 0 AND month(m.month) < 7, false)::INTEGER AS year,
+        sum(m.estimated_share) / sum(m.used) AS estimated, sum(m.climate_share) / sum(m.used) AS climate
+    FROM wx.month_sums AS m
+    JOIN wx.series AS s USING (series_id)
+    JOIN wx.stations AS t USING (station_id)
+    JOIN (VALUES ('tmin', 'tmin'), ('tmax', 'tmax'), ('precip', 'precip'), ('tmean', 'mean'), ('tmin', 'extremes'), ('tmax', 'extremes'))
+        AS k (variable, label) ON k.variable = s.variable
+    WHERE s.step_s = 86400
+    GROUP BY ALL
 )
 SELECT
-    station_id, year, one.name AS "index", round(one.value, 4) AS value, one.unit, round(share_estimated, 4) AS share_estimated,
-    round(share_climate, 4) AS share_climate
-FROM listed;
+    station_id, year, name AS "index", round(value, 4) AS value,
+    CASE WHEN name IN ('TXx', 'TNn') THEN '°C' WHEN name IN ('Rx1day', 'Rx5day', 'PRCPTOT', 'R95p') THEN 'mm' ELSE 'days' END AS unit,
+    round(estimated, 4) AS share_estimated, round(climate, 4) AS share_climate
+FROM listed
+JOIN shares USING (station_id, variable, year);

@@ -110,6 +110,8 @@ def test_unchecked_nonsense_gives_no_evapotranspiration():
 
 
 def test_the_view_knows_what_the_registry_calls_possible():
-    listed = re.findall(r"\('(\w+)', (-?\d+), (\d+)\)", (ROOT / "sql/views/60_daily_et.sql").read_text())
+    listed = re.findall(
+        r"wx.possible\((\w+), (-?\d+), (\d+)\)", (ROOT / "sql/views/60_daily_air.sql").read_text()
+    )
     assert len(listed) == 10
     assert all(VARIABLES[name].possible == (int(low), int(high)) for name, low, high in listed)

@@ -187,9 +187,10 @@ class History:
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("weather", [daily_weather, hourly_weather], ids=["daily", "hourly"])
-def test_any_history_ends_as_a_new_warehouse(weather, seed):
+def test_any_history_ends_as_a_new_warehouse(weather, seed, storing):
     history = History(*weather(seed), seed)
     history.play(10)
+    assert len(storing) > 1
     warehouse, fresh = history.opened(), history.fresh()
     assert warehouse.sql("FROM stale").is_empty(), history.log
     assert warehouse.run().fill is None, history.log

@@ -18,7 +18,7 @@ from filelock import FileLock, Timeout
 from wxetl.budget import Budget
 from wxetl.errors import BusyError, WarehouseError, WxetlWarning
 from wxetl.files.owner import hand_over
-from wxetl.warehouse import schema
+from wxetl.warehouse import schema, stored
 from wxetl.warehouse.store import Store, translate
 from wxetl.warehouse.upkeep import compact
 
@@ -214,6 +214,7 @@ class Change:
             return
         path = self._file.path
         copy = self._work / "copy" / path.name
+        stored.update(self._new)
         self._new.con.execute("CHECKPOINT")  # this drops what it can of the dead rows, at no cost
         compact(self._new)
         self._new.con.execute("CHECKPOINT")

@@ -14,7 +14,7 @@ from wxetl.warehouse.store import Store
 #: The tables that hold something for a series.
 LAYERS = (
     "wx.superseded", "wx.holes", "wx.changes", "wx.adjustments", "wx.estimates", "wx.fits", "wx.derived",
-    "wx.pairs", "wx.trials", "wx.findings", "wx.breaks", "wx.factors", "wx.relations",
+    "wx.trials", "wx.findings", "wx.breaks", "wx.factors", "wx.relations",
     "wx.made", "wx.marks", "wx.revisions", "wx.segments", "wx.levellings", "wx.differences",
 )  # fmt: skip
 _RECORD = {
@@ -61,8 +61,8 @@ class SeriesIds:
         for key in keys:
             if key not in self._ids:
                 self._ids[key], self._next = self._next, self._next + 1
-                fresh.append((self._ids[key], *key, 0, False))
-        names = ["series_id", "station_id", "variable", "step_s", "readings", "paired"]
+                fresh.append((self._ids[key], *key, 0))
+        names = ["series_id", "station_id", "variable", "step_s", "readings"]
         self._store.append("wx.series", pl.DataFrame(fresh, names, orient="row"))
         return [self._ids[key] for key in keys], {row[0] for row in fresh}
 

@@ -11,6 +11,7 @@ from wxetl import resources
 from wxetl.config import VariableSettings
 from wxetl.errors import WarehouseError
 from wxetl.variables import BUILT_IN, Variable
+from wxetl.warehouse import stored
 from wxetl.warehouse.store import Store, identifier, literal, translate
 
 _SHARED_COMMENTS = {
@@ -110,6 +111,7 @@ def rebuild(store: Store, declared: list[Variable] | None = None) -> None:
 
     try:
         con.begin()
+        stored.drop(store)
         create([file.read_text(encoding="utf-8") for file in migrations()[reached:]], {})
         variables = [*BUILT_IN.values(), *(declared_variables(store) if declared is None else declared)]
         _set_variables(store, variables)

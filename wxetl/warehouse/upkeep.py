@@ -19,6 +19,10 @@ _TABLES = {
     "made": "layer, subject",
     "basis": "layer, subject",
     "revisions": "series_id, time",
+    "worked": "series_id, time",
+    "days": "station_id, date",
+    "month_sums": "series_id, month",
+    "pair_sums": "series_id",
 }
 #: These have few rows, so even a few dead ones count.
 _SHORT = ("models", "relations")
@@ -27,7 +31,8 @@ _DEAD_SHARE = 0.3
 
 def compact(store: Store) -> None:
     """Rewrite each table in which many rows are dead. DuckDB reuses the blocks that this frees."""
-    for table, order in _TABLES.items():
+    tables = {name for (name,) in store.rows("meta/own_tables")}
+    for table, order in ((name, order) for name, order in _TABLES.items() if name in tables):
         ((live, slots),) = store.con.execute(
             f"SELECT count(*), coalesce(max(rowid) + 1, 0) FROM wx.{table}"
         ).fetchall()

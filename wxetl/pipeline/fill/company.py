@@ -30,7 +30,6 @@ def find_neighbors(store: Store, entries: list[Entry], settings: FillSettings) -
     if settings.method != "auto" and METHODS[settings.method].uses_neighbors:
         pairs = neighbors.measure(store, pairs)
         store.run("neighbors/set_limits", daily=entries[0].daily, **asdict(limits))
-        store.run("neighbors/keep", ids=[entry.series_id for entry in entries], measured=pairs)
     return pairs
 
 

@@ -16,65 +16,28 @@
 -- basis: The weakest basis among the estimates that were used: neighbors, reanalysis, own or climate
 -- share_estimated: The largest estimated share of any input that was used
 CREATE OR REPLACE VIEW daily_et AS
-WITH possible (variable, low, high) AS (
-    -- Before quality control, a code or a wrong unit can stand where a reading should.
-    VALUES
-        ('tmax', -90, 60), ('tmin', -90, 60), ('tmean', -90, 60), ('tdew', -90, 60), ('ea', 0, 8), ('rhmax', 0, 110),
-        ('rhmin', 0, 110), ('rhmean', 0, 110), ('wind_speed', 0, 75), ('rs', -20, 2000)
-),
-inputs AS (
+WITH heat AS (
     SELECT
-        s.station_id, v.time::DATE AS date, s.variable, v.share_estimated, v.basis,
-        v.value NOT BETWEEN p.low AND p.high AS impossible,
-        CASE WHEN v.value BETWEEN p.low AND p.high THEN v.value END AS value
-    FROM wx.all_values AS v
-    JOIN wx.series AS s USING (series_id)
-    LEFT JOIN possible AS p ON p.variable = s.variable
-    WHERE s.step_s = 86400
-),
-pivoted AS (
-    SELECT
-        station_id, date,
-        any_value(value) FILTER (variable = 'tmax') AS tmax,
-        any_value(value) FILTER (variable = 'tmin') AS tmin,
-        any_value(value) FILTER (variable = 'tmean') AS tmean,
-        any_value(value) FILTER (variable = 'tdew') AS tdew,
-        any_value(value) FILTER (variable = 'ea') AS ea,
-        wx.at_most(any_value(value) FILTER (variable = 'rhmax'), 100) / 100 AS rhmax,
-        wx.at_most(any_value(value) FILTER (variable = 'rhmin'), 100) / 100 AS rhmin,
-        wx.at_most(any_value(value) FILTER (variable = 'rhmean'), 100) / 100 AS rhmean,
-        any_value(value) FILTER (variable = 'wind_speed') AS wind_speed,
-        any_value(value) FILTER (variable = 'rs') * 0.0864 AS rs_mj,
-        coalesce(list(variable) FILTER (share_estimated > 0), []) AS guessed,
-        list({variable: variable, share: share_estimated, basis: basis}) FILTER (share_estimated > 0) AS guesses,
-        list(variable) FILTER (impossible) AS impossible
-    FROM inputs
-    GROUP BY station_id, date
-),
-days AS (
-    SELECT
-        * REPLACE (
-            CASE WHEN p.tmin > p.tmax THEN NULL ELSE p.tmax END AS tmax,
-            CASE WHEN p.tmin > p.tmax THEN NULL ELSE p.tmin END AS tmin
-        ),
-        p.tmin > p.tmax AS crossed
-    FROM pivoted AS p
-),
-heat AS (
-    SELECT station_id, CASE WHEN count(normal) = 12 THEN sum(pow(wx.at_least(normal, 0) / 5, 1.514)) END AS index
-    FROM (SELECT station_id, avg(coalesce(tmean, (tmax + tmin) / 2)) AS normal FROM days GROUP BY station_id, month(date))
+        station_id, CASE WHEN count(normal) = 12 THEN sum(pow(wx.at_least(normal, 0) / 5, 1.514)) END AS index,
+        6.75e-7 * pow(index, 3) - 7.71e-5 * pow(index, 2) + 1.7912e-2 * index + 0.49239 AS exponent
+    FROM (
+        SELECT station_id, avg(coalesce(tmean, (tmax + tmin) / 2)) AS normal
+        FROM wx.possible_days
+        GROUP BY station_id, month(date)
+    )
     GROUP BY station_id
 ),
 -- A measured humidity of any kind comes before an estimated one of a better kind.
 sourced AS (
     SELECT
-        *,
+        * REPLACE (coalesce(g.guessed, 0) AS guessed),
         CASE
-            WHEN ea IS NOT NULL AND 'ea' NOT IN guessed THEN 'ea'
-            WHEN tdew IS NOT NULL AND 'tdew' NOT IN guessed THEN 'tdew'
-            WHEN rhmax + rhmin + tmin + tmax IS NOT NULL AND NOT list_has_any(guessed, ['rhmax', 'rhmin']) THEN 'rhmax rhmin'
-            WHEN rhmean + tmin + tmax IS NOT NULL AND 'rhmean' NOT IN guessed AND (rhmax IS NULL OR 'rhmax' IN guessed)
-                AND (rhmin IS NULL OR 'rhmin' IN guessed) THEN 'rhmean'
+            WHEN ea IS NOT NULL AND wx.measured(g.guessed, 'ea') THEN 'ea'
+            WHEN tdew IS NOT NULL AND wx.measured(g.guessed, 'tdew') THEN 'tdew'
+            WHEN rhmax + rhmin + tmin + tmax IS NOT NULL AND wx.measured(g.guessed, 'rhmax rhmin') THEN 'rhmax rhmin'
+            WHEN rhmean + tmin + tmax IS NOT NULL AND wx.measured(g.guessed, 'rhmean')
+                AND (rhmax IS NULL OR NOT wx.measured(g.guessed, 'rhmax'))
+                AND (rhmin IS NULL OR NOT wx.measured(g.guessed, 'rhmin')) THEN 'rhmean'
             WHEN ea IS NOT NULL THEN 'ea'
             WHEN tdew IS NOT NULL THEN 'tdew'
             WHEN rhmax + rhmin + tmin + tmax IS NOT NULL THEN 'rhmax rhmin'
@@ -83,14 +46,15 @@ sourced AS (
             WHEN rhmean + tmin + tmax IS NOT NULL THEN 'rhmean'
             WHEN tmin IS NOT NULL THEN 'tmin'
         END AS ea_source
-    FROM days
+    FROM wx.possible_days
+    LEFT JOIN wx.guessed_days AS g USING (station_id, date)
 ),
 air AS (
     SELECT
         d.station_id, d.date, d.tmax, d.tmin, d.rs_mj, d.wind_speed, d.ea_source, d.impossible, d.crossed,
-        t.lat, t.elevation, h.index,
+        t.lat, t.elevation, t.pressure, t.ra_mj, t.sunset, t.sun, h.index, h.exponent, d.share, d.rank, d.humidities,
         (d.tmax + d.tmin) / 2 AS midrange, coalesce(d.tmean, midrange) AS warmth,
-        wx.at_least(CASE d.ea_source
+        CASE d.ea_source
             WHEN 'ea' THEN d.ea
             WHEN 'tdew' THEN wx.saturation(d.tdew)
             WHEN 'rhmax rhmin' THEN (wx.saturation(d.tmin) * d.rhmax + wx.saturation(d.tmax) * d.rhmin) / 2
@@ -98,22 +62,17 @@ air AS (
             WHEN 'rhmin' THEN wx.saturation(d.tmax) * d.rhmin
             WHEN 'rhmean' THEN wx.saturation(midrange) * d.rhmean
             ELSE wx.saturation(d.tmin)
-        END, 0) AS vapour,
+        END AS vapour,
         t.wind_height < 0.5 AS low_mast,
         CASE WHEN low_mast THEN NULL ELSE d.wind_speed * 4.87 / ln(67.8 * coalesce(t.wind_height, 2) - 5.42) END AS wind_2m,
-        101.3 * pow((293 - 0.0065 * t.elevation) / 293, 5.26) AS pressure,
-        wx.extraterrestrial(t.lat, d.date) AS ra_mj,
         -- The margin is for twilight, and a pyranometer's offset in the polar night.
         d.rs_mj > ra_mj + 2 AS too_bright,
-        wx.at_least(sin(
-            0.85 + 0.3 * radians(t.lat) * wx.declination(d.date) / 0.409 - 0.42 * pow(radians(t.lat), 2)
-        ), 0.1) AS sun,
-        list_sort(list_intersect(
-            d.guessed, ['tmax', 'tmin', 'tmean', 'rs', 'wind_speed'] || coalesce(string_split(d.ea_source, ' '), [])
-        )) AS guessed, d.guesses
+        CASE WHEN d.humidities IS NULL THEN d.guessed ELSE
+            d.guessed & wx.input_bits('rs tmax tmean tmin wind_speed ' || coalesce(nullif(d.ea_source, 'tmin'), ''))
+        END AS guessed
     FROM sourced AS d
-    JOIN stations AS t USING (station_id)
-    JOIN heat AS h USING (station_id)
+    JOIN wx.suns AS t ON t.station_id = d.station_id AND t.day_of_year = dayofyear(d.date)
+    JOIN heat AS h ON h.station_id = d.station_id
 ),
 terms AS (
     SELECT
@@ -124,12 +83,14 @@ terms AS (
             ELSE ra_mj + 0.5
         END AS clearness,
         0.77 * CASE WHEN too_bright THEN NULL ELSE rs_mj END
-            - 4.901e-9 * (pow(tmax + 273.16, 4) + pow(tmin + 273.16, 4)) / 2
+            - 4.901e-9 * CASE WHEN rs_mj IS NOT NULL THEN pow(tmax + 273.16, 4) + pow(tmin + 273.16, 4) END / 2
             * (0.34 - 0.14 * sqrt(vapour)) * (1.35 * clearness - 0.35) AS net_mj,
-        4098 * wx.saturation(midrange) / pow(midrange + 237.3, 2) AS slope,
+        CASE WHEN rs_mj IS NOT NULL THEN 4098 * wx.saturation(midrange) / pow(midrange + 237.3, 2) END AS slope,
         0.000665 * pressure AS gamma,
-        gamma * wind_2m * wx.at_least((wx.saturation(tmax) + wx.saturation(tmin)) / 2 - vapour, 0) / (midrange + 273) AS drying,
-        list_filter(guesses, lambda g: list_contains(guessed, g.variable)) AS used,
+        CASE WHEN rs_mj IS NOT NULL THEN
+            gamma * wind_2m * greatest((wx.saturation(tmax) + wx.saturation(tmin)) / 2 - vapour, 0) / (midrange + 273)
+        END AS drying,
+        list_filter(humidities, lambda g: guessed & g.bit > 0) AS used,
         ln(nullif(vapour, 0) / 0.6108) AS log_ratio,
         wx.at_most(wx.at_least(warmth, 26.5), 37.5) AS hot
     FROM air
@@ -142,18 +103,21 @@ SELECT
     (0.408 * slope * net_mj + 900 * drying) / (slope + gamma * (1 + 0.34 * wind_2m)) AS eto,
     (0.408 * slope * net_mj + 1600 * drying) / (slope + gamma * (1 + 0.38 * wind_2m)) AS etr,
     0.0023 * wx.at_least(midrange + 17.8, 0) * sqrt(wx.at_least(tmax - tmin, 0)) * 0.408 * ra_mj AS hargreaves,
-    CASE WHEN index >= 10 THEN wx.at_most(
-        16 * pow(
-            10 * wx.at_least(warmth, 0) / index,
-            6.75e-7 * pow(index, 3) - 7.71e-5 * pow(index, 2) + 1.7912e-2 * index + 0.49239
-        ),
-        -415.85 + 32.24 * hot - 0.43 * pow(hot, 2)
-    ) * 24 / pi() * wx.sunset(lat, date) / 360 END AS thornthwaite,
+    CASE WHEN index >= 10 AND warmth IS NOT NULL THEN least(
+        16 * pow(10 * wx.at_least(warmth, 0) / index, exponent),
+        -415.85 + 32.24 * hot - 0.43 * hot * hot
+    ) * 24 / pi() * sunset / 360 END AS thornthwaite,
     CASE WHEN crossed OR too_bright OR impossible IS NOT NULL THEN NULL ELSE p.penman END AS penman,
-    len(guessed) > 0 AS estimated_inputs,
-    nullif(array_to_string(guessed, ' '), '') AS estimated_variables,
+    guessed > 0 AS estimated_inputs,
+    CASE WHEN guessed > 0 THEN concat_ws(' ',
+        wx.word_if(NOT wx.measured(guessed, 'ea'), 'ea'), wx.word_if(NOT wx.measured(guessed, 'rhmax'), 'rhmax'),
+        wx.word_if(NOT wx.measured(guessed, 'rhmean'), 'rhmean'), wx.word_if(NOT wx.measured(guessed, 'rhmin'), 'rhmin'),
+        wx.word_if(NOT wx.measured(guessed, 'rs'), 'rs'), wx.word_if(NOT wx.measured(guessed, 'tdew'), 'tdew'),
+        wx.word_if(NOT wx.measured(guessed, 'tmax'), 'tmax'), wx.word_if(NOT wx.measured(guessed, 'tmean'), 'tmean'),
+        wx.word_if(NOT wx.measured(guessed, 'tmin'), 'tmin'), wx.word_if(NOT wx.measured(guessed, 'wind_speed'), 'wind_speed')
+    ) END AS estimated_variables,
     nullif(concat_ws('; ',
-        'impossible ' || array_to_string(list_sort(impossible), ' '),
+        'impossible ' || impossible,
         CASE WHEN crossed THEN 'tmin is above tmax' WHEN midrange IS NULL THEN 'no tmax or no tmin' END,
         CASE WHEN lat IS NULL THEN 'no position' WHEN elevation IS NULL THEN 'no elevation' END,
         CASE WHEN vapour = 0 THEN 'air without vapour has no dew point' END,
@@ -164,7 +128,7 @@ SELECT
             WHEN index < 10 THEN 'too cold a climate for thornthwaite'
         END
     ), '') AS reason,
-    wx.bases()[list_max(list_transform(used, lambda g: list_position(wx.bases(), g.basis)))] AS basis,
-    coalesce(list_max(list_transform(used, lambda g: g.share)), 0) AS share_estimated
+    wx.bases()[greatest(rank, list_max(list_transform(used, lambda g: g.rank)))] AS basis,
+    greatest(share, list_max(list_transform(used, lambda g: g.share)), 0) AS share_estimated
 FROM terms
 LEFT JOIN (SELECT station_id, time::DATE AS date, value AS penman FROM wx.station_pet) AS p USING (station_id, date);

@@ -1,0 +1,4 @@
+-- Make room for the values of these stations and their series, from the month that begins at $since.
+DELETE FROM wx.worked WHERE wx.among($ids, series_id) AND time >= $since;
+DELETE FROM wx.month_sums WHERE wx.among($ids, series_id) AND month >= $since::DATE;
+DELETE FROM wx.days WHERE station_id IN $station_ids AND date >= $since::DATE;

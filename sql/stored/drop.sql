@@ -1,0 +1,10 @@
+DROP VIEW wx.worked_afresh;
+DROP TABLE wx.worked;
+DROP VIEW wx.days_afresh;
+DROP TABLE wx.days;
+DROP VIEW wx.month_sums_afresh;
+DROP TABLE wx.month_sums;
+DROP VIEW wx.pairs_afresh;
+DROP TABLE wx.pairs;
+DROP TABLE wx.stored;
+DROP TABLE wx.pair_sums;
