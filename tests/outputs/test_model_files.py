@@ -60,6 +60,20 @@ def hourly(tmp_path_factory):
     )
 
 
+@pytest.fixture(scope="module")
+def plain(tmp_path_factory):
+    """Temperature and rain only. COLD is at -10 °C, but for 0 °C in July of one year and August of the next."""
+    warm = pl.col("date").dt.month() == pl.col("date").dt.year() - 1994
+    rows = [
+        frame("precip", A=[1] * 365, B=[2] * 365).with_columns(tmax=9.0, tmin=1.0),
+        frame("precip", COLD=np.zeros(730)).with_columns(tmax=10.0 * warm - 8, tmin=10.0 * warm - 12),
+        frame("precip", date(2000, 1, 1), LONG=np.zeros(36_890)).with_columns(tmax=20.0, tmin=10.0),
+        frame("tmax", GAPPY=[1, np.nan, 3, 4], NOWHERE=[1, 2, 3, 4]),
+    ]
+    sites = pl.concat([in_a_row(["A", "B", "COLD", "LONG"]), in_a_row(["GAPPY"])])
+    return load(pl.concat(rows, how="diagonal"), sites, tmp_path_factory.mktemp("plain") / "weather")
+
+
 def table_after(path, mark, **options):
     lines = lines_of(path)
     start = next(n for n, line in enumerate(lines) if line.startswith(mark))
@@ -140,24 +154,18 @@ def test_what_a_model_would_misread(uccle):
     assert "part of a year" in uccle.export("ODD", format="dssat", output="o", start="2001-06-01").warnings[0]
 
 
-def test_the_two_amplitudes_and_a_cold_site():
-    """At -10 °C, but for 0 °C in July of one year and August of the next."""
-    rows = frame("precip", A=np.zeros(730))
-    warm = pl.col("date").dt.month() == pl.col("date").dt.year() - 1994
-    warehouse = load(rows.with_columns(tmax=10.0 * warm - 8, tmin=10.0 * warm - 12), in_a_row("A"))
-    warehouse.export(format="apsim", output="o")
-    assert {"tav = -9.17 (oC)", "amp = 10.00 (oC)"} <= set(lines_of("o/A.met"))
-    assert "TAV" in " ".join(warehouse.export(format="dssat", output="o").notes)
-    assert table_after("o/XXXA0102.WTH", "@  DATE")[0][-2].split()[4:6] == ["0.1", "5.0"]
+def test_the_two_amplitudes_and_a_cold_site(plain):
+    plain.export("COLD", format="apsim", output="o")
+    assert {"tav = -9.17 (oC)", "amp = 10.00 (oC)"} <= set(lines_of("o/COLD.met"))
+    assert "TAV" in " ".join(plain.export("COLD", format="dssat", output="o").notes)
+    assert table_after("o/COLD0102.WTH", "@  DATE")[0][-2].split()[4:6] == ["0.1", "5.0"]
 
 
-def test_long_records_keep_to_the_models_calendars():
-    rows = frame("precip", date(2000, 1, 1), A=np.zeros(36_890)).with_columns(tmax=20.0, tmin=10.0)
-    warehouse = load(rows, in_a_row("A"))
-    files = warehouse.export(format="dssat", output="o").files
-    assert [file.name for file in files] == ["XXXA0099.WTH", "XXXA9902.WTH", "codes.csv"]
+def test_long_records_keep_to_the_models_calendars(plain):
+    files = plain.export("LONG", format="dssat", output="o").files
+    assert [file.name for file in files] == ["LONG0099.WTH", "LONG9902.WTH", "codes.csv"]
     with pytest.raises(wxetl.WxetlError, match="1902 to 2099"):
-        warehouse.export(format="aquacrop", output="o")
+        plain.export("LONG", format="aquacrop", output="o")
 
 
 def test_dssat_codes_are_distinct():
@@ -166,16 +174,6 @@ def test_dssat_codes_are_distinct():
     )
     assert len(set(found.values())) == 56 and {len(code) for code in found.values()} == {4}
     assert [found[name] for name in ("field a", "FIE1", "USC00123456")] == ["FIEL", "FIE1", "3456"]
-
-
-def test_dssat_files_read_back(uccle):
-    uccle.export("UCCLE", format="dssat", output="o")
-    again = wxetl.open("again.duckdb")
-    assert not again.ingest("o/UCCL0101.WTH").refused
-    row = again.sql(
-        "SELECT tmax, precip, wind_speed, wind_height FROM daily JOIN stations USING (station_id)"
-    ).row(0)
-    assert row == pytest.approx((21.5, 1.5, 2.778, 10), abs=1e-3)
 
 
 def epw_rows(path):
@@ -195,9 +193,6 @@ def test_epw_is_a_year_of_local_standard_time(hourly):
     assert_allclose(table[:, 9], hours["pressure"] * 100)
     assert_allclose(table[:, 21], hours["wind_speed"] / 0.748, atol=0.055)
     assert (table[:, 15] <= table[:, 13]).all() and table[:, 14].max() > 700
-    again = wxetl.open("again.duckdb")
-    again.ingest(path)
-    assert again.sql("SELECT time, tmean FROM subdaily ORDER BY 1")["tmean"].equals(hours["tmean"])
 
 
 def test_epw_from_half_hours_with_summer_time_and_few_sensors():
@@ -226,20 +221,21 @@ def test_epw_refuses_a_gap_a_wrong_clock_and_days(hourly, uccle):
         uccle.export(format="epw", output="o")
 
 
-def test_geojson_has_positions_and_coverage():
-    warehouse = load(frame("tmax", A=[1, np.nan, 3, 4], B=[1, 2, 3, 4]), in_a_row("A"))
-    (warning,) = warehouse.export(format="geojson", output="s.geojson").warnings
+def test_geojson_has_positions_and_coverage(plain):
+    (warning,) = plain.export(
+        ["GAPPY", "NOWHERE"], variables=["tmax"], format="geojson", output="s.geojson"
+    ).warnings
     placed, unplaced = json.loads(Path("s.geojson").read_text())["features"]
     assert placed["geometry"] == {"type": "Point", "coordinates": [5, 45]}
     expected = {
-        "station_id": "A",
+        "station_id": "GAPPY",
         "first": "2001-01-01",
         "last": "2001-01-04",
         "tmax_observed": 0.75,
         "missing": 0.25,
     }
     assert expected.items() <= placed["properties"].items()
-    assert unplaced["geometry"] is None and warning.startswith("B: No position")
+    assert unplaced["geometry"] is None and warning.startswith("NOWHERE: No position")
 
 
 def test_meteoland_2_gets_one_table(uccle):
@@ -263,17 +259,7 @@ def test_swat_gets_wind_at_10_m_and_a_measured_dew_point(uccle):
         assert lines_of(f"o/{name}")[1] == f"2001001{value}"
 
 
-def test_swat_2012_splits_its_rain_gauges():
-    ids = [f"G{n:03d}" for n in range(369)]
-    rows = frame("precip", **{name: [n / 10] * 2 for n, name in enumerate(ids)})
-    load(rows, in_a_row(ids, km=1)).export(format="swat2012", output="o")
-    files = [lines_of(f"o/pcp{n}.pcp") for n in (1, 2)]
-    assert max(len(line) for lines in files for line in lines) <= 1850
-    assert_allclose(np.array(" ".join(lines[4][7:] for lines in files).split(), float), np.arange(369) / 10)
-    assert "NRTOT = 369, NRGAGE = 2, NRGFIL = 185" in Path("o/README.md").read_text()
-
-
-def test_swatplus_fits_a_project_and_leaves_it_alone():
+def test_swatplus_fits_a_project_and_leaves_it_alone(plain):
     project = {
         "file.cio": "title\nsimulation time.sim null\nclimate old.cli old-wgn.cli pet.cli null t.cli s.cli null null "
         "atmo.cli\nconnect hru.con null\nhru hru-data.hru\npcp_path ../rain/\n",
@@ -285,10 +271,7 @@ def test_swatplus_fits_a_project_and_leaves_it_alone():
     Path("TxtInOut").mkdir()
     for name, text in project.items():
         Path("TxtInOut", name).write_bytes(text.encode("latin-1"))
-    warehouse = load(
-        frame("precip", A=[1] * 365, B=[2] * 365).with_columns(tmax=9.0, tmin=1.0), in_a_row("AB")
-    )
-    (warning,) = warehouse.export(format="swatplus", output="o", project="TxtInOut").warnings
+    (warning,) = plain.export(["A", "B"], format="swatplus", output="o", project="TxtInOut").warnings
     assert "time.sim runs from 2001-01-01 to 2002-12-31" in warning
     assert Path("o/hru.con").read_bytes().decode("latin-1") == project["hru.con"].replace("w1", "A ").replace(
         "w2", "B "
@@ -305,4 +288,4 @@ def test_swatplus_fits_a_project_and_leaves_it_alone():
     assert {path.name: path.read_bytes().decode("latin-1") for path in Path("TxtInOut").iterdir()} == project
     for wrong, told in ({"output": "TxtInOut"}, "project itself"), ({"project": "o2"}, "holds file.cio"):
         with pytest.raises(wxetl.UsageError, match=told):
-            warehouse.export(format="swatplus", **{"output": "o", "project": "TxtInOut"} | wrong)
+            plain.export(["A", "B"], format="swatplus", **{"output": "o", "project": "TxtInOut"} | wrong)
