@@ -31,14 +31,17 @@ def whole_folder(folder: Path) -> Iterator[Path]:
         if made:
             hand_over(folder, folder.parent)
         yield stage
-        for file in sorted(path for path in stage.rglob("*") if path.is_file()):
-            target = folder / file.relative_to(stage)
-            for parent in [parent for parent in reversed(target.parents) if not parent.exists()]:
-                parent.mkdir()
-                hand_over(parent, parent.parent)
-            if target.exists():
-                hand_over(file, target)
-            file.replace(target)
+        for root, _, files in sorted(os.walk(stage)):
+            home = folder / os.path.relpath(root, stage)
+            if files:
+                for parent in [parent for parent in (*reversed(home.parents), home) if not parent.exists()]:
+                    parent.mkdir()
+                    hand_over(parent, parent.parent)
+            for name in sorted(files):
+                file, target = Path(root, name), home / name
+                if target.exists():
+                    hand_over(file, target)
+                file.replace(target)
     except OSError as error:
         raise WxetlError(
             f"Cannot write in {folder}: {error.strerror or error}. Free space, or give another --output."

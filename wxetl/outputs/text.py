@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+_FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -37,11 +38,16 @@ def distinct_names(texts: Mapping[str, str], *, plain: bool = False, longest: in
 
 def as_text(text: str) -> str:
     """With an apostrophe in front if a spreadsheet would run it as a formula."""
-    return "'" + text if re.match(r"[=+\-@\t\r]", text) else text
+    return "'" + text if text.startswith(_FORMULA_SIGNS) else text
+
+
+def as_cell(text: str) -> str:
+    """`as_text`, but text that is only a signed number is left as it is."""
+    return text if text[:1] == "-" and re.fullmatch(r"-\d+(\.\d+)?", text) else as_text(text)
 
 
 def for_spreadsheets(frame: pl.DataFrame) -> pl.DataFrame:
-    """`as_text` on every text column; text that is only a signed number is left as it is."""
+    """`as_cell` on every text column."""
     text = pl.col(pl.String)
     risky = text.str.contains(r"^[=+\-@\t\r]") & ~text.str.contains(r"^-\d+(\.\d+)?$")
     return frame.with_columns(pl.when(risky).then("'" + text).otherwise(text).name.keep())

@@ -18,20 +18,20 @@ if TYPE_CHECKING:
 LEAST_READINGS = 100_000
 
 
-def _is_stored(store: Store) -> bool:
+def is_stored(store: Store) -> bool:
     return ("stored",) in store.rows("meta/own_tables")
 
 
 def drop(store: Store) -> None:
     """Before the views are made anew."""
-    if _is_stored(store):
+    if is_stored(store):
         store.run("stored/drop")
 
 
 def update(store: Store) -> None:
-    if not _is_stored(store) and store.value("stored/worth_it", least=LEAST_READINGS):
+    if not is_stored(store) and store.value("stored/worth_it", least=LEAST_READINGS):
         store.run("stored/begin")
-    if _is_stored(store):
+    if is_stored(store):
         from wxetl.warehouse import pairs
 
         _update_values(store)

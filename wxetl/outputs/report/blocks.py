@@ -1,6 +1,7 @@
 """What a page is made of: sections that hold charts, tables and sentences."""
 
 import base64
+import csv
 import html
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,9 +11,10 @@ from typing import Any, Literal
 
 import numpy as np
 import polars as pl
+from markupsafe import Markup
 
-from wxetl.outputs.templating import number, render
-from wxetl.outputs.text import as_text, for_spreadsheets, safe_name
+from wxetl.outputs.templating import render
+from wxetl.outputs.text import as_cell, as_text, safe_name
 from wxetl.series import stamp
 
 Json = dict[str, Any]
@@ -66,22 +68,54 @@ class Table:
     most: int = 500
     kind = "table"
 
-    def cells(self, frame: pl.DataFrame) -> list[list[str]]:
-        def text(name: str, value: Any) -> str:
-            if isinstance(value, float):
-                return number(value, self.decimals.get(name, 1))
-            return (
-                "-"
-                if value is None
-                else value.isoformat(" ", "minutes")
-                if isinstance(value, datetime)
-                else str(value)
-            )
+    def lines(self, frame: pl.DataFrame, linked: bool) -> Markup:
+        """Its rows as HTML. A template would take ten times as long over them."""
+        columns = []
+        for n, column in enumerate(
+            (frame.head(self.most) if frame.height > self.most else frame).iter_columns()
+        ):
+            values = column.to_list()
+            if column.dtype.is_numeric():
+                spec = f"z.{self.decimals.get(column.name, 1)}f" if column.dtype.is_float() else "d"
+                columns.append(
+                    ['<td class="n">' + ("-" if v is None or v != v else format(v, spec)) for v in values]
+                )
+            else:
+                columns.append([_cell(value, self.links if linked and n == 0 else {}) for value in values])
+        return Markup("".join(f"<tr>{'</td>'.join(row)}</td></tr>\n" for row in zip(*columns)))
 
-        return [
-            [text(name, value) for name, value in row.items()]
-            for row in frame.head(self.most).iter_rows(named=True)
-        ]
+    def write(self, path: Path) -> None:
+        """All its rows as CSV. The byte order mark makes Excel read it as UTF-8."""
+        frame = (
+            self.rows if self.footer is None else pl.concat([self.rows, self.footer], how="vertical_relaxed")
+        )
+        with path.open("w", encoding="utf-8-sig", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(map(as_text, frame.columns))
+            writer.writerows(zip(*map(_for_csv, frame.iter_columns())))
+
+
+def _cell(value: object, links: dict[str, str]) -> str:
+    text = (
+        "-"
+        if value is None
+        else value.isoformat(" ", "minutes")
+        if isinstance(value, datetime)
+        else str(value)
+    )
+    shown = (
+        f'<a href="{html.escape(links[text])}">{html.escape(text)}</a>'
+        if text in links
+        else html.escape(text)
+    )
+    return ('<td class="long">' if len(text) > 50 else "<td>") + shown
+
+
+def _for_csv(column: pl.Series) -> list[Any]:
+    values = column.to_list()
+    if column.dtype.is_float():
+        return [value and round(value, 5) for value in values]
+    return [value and as_cell(value) for value in values] if column.dtype == pl.String else values
 
 
 @dataclass(frozen=True)
@@ -153,16 +187,7 @@ def write_page(
     tables = path.with_name(f"{path.stem}.tables")
     tables.mkdir(parents=True, exist_ok=True)
     for block in (block for section in sections for block in section.blocks if isinstance(block, Table)):
-        rows = (
-            block.rows
-            if block.footer is None
-            else pl.concat([block.rows, block.footer], how="vertical_relaxed")
-        )
-        cells = for_spreadsheets(rows.with_columns(pl.col(pl.Float64).round(5)))
-        cells = cells.with_columns(pl.col(pl.Datetime).dt.strftime("%Y-%m-%d %H:%M:%S")).cast(pl.String)
-        text = render("report/table.csv", columns=map(as_text, rows.columns), rows=cells.iter_rows())
-        # The byte order mark makes Excel read it as UTF-8.
-        (tables / f"{block.name}.csv").write_text(text, encoding="utf-8-sig", newline="")
+        block.write(tables / f"{block.name}.csv")
     page = render(
         "report/page.html",
         root=root,

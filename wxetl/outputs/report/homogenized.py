@@ -18,11 +18,12 @@ def station_section(
     if differences.is_empty() and years.is_empty():
         return Section("Trends", [_NOT_RUN])
     blocks: list[Block] = []
+    by_month, by_year = (rows.partition_by("variable", as_dict=True) for rows in (differences, years))
     for name in VARIABLES:
-        if (own := differences.filter(variable=name)).height:
-            blocks.append(_difference(name, own, breaks.filter(variable=name)))
-        if (own := years.filter(variable=name)).height:
-            blocks.append(_years(name, own, trends.filter(variable=name, season="year")))
+        if (name,) in by_month:
+            blocks.append(_difference(name, by_month[name,], breaks.filter(variable=name)))
+        if (name,) in by_year:
+            blocks.append(_years(name, by_year[name,], trends.filter(variable=name, season="year")))
     if differences.is_empty():
         blocks.insert(0, Text("It has too few good neighbours, so nothing was adjusted."))
     if breaks.height:

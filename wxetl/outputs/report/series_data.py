@@ -2,69 +2,108 @@
 
 import base64
 import json
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
+
+from wxetl.series import Clock
 
 #: The page draws by these numbers.
 _ORIGINS = {"missing": 0, "observed": 1, "derived": 2, "corrected": 3, "estimated": 4}
 _FROM_CLIMATE = 5
 _ACTIONS = {"suspect": 0, "rejected": 1, "corrected": 2}
+_Columns = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Several series' rows, in any order. Each frame has series_id and second."""
+
+    #: With value: the readings that stand as they are.
+    plain: pl.DataFrame
+    #: All the other steps, with the columns of the values views.
+    others: pl.DataFrame
+    #: One row per flagged reading: action, raw, expected and text.
+    flags: pl.DataFrame
 
 
 def file_name(variable: str, step: int) -> str:
     return f"{variable}_{step}.js"
 
 
-def _packed(column: pl.Series, kind: str) -> str:
-    return base64.b64encode(column.to_numpy().astype("<" + kind).tobytes()).decode()
-
-
-def _worded(text: pl.Series) -> dict[str, Any]:
-    """Each distinct text once."""
-    words = text.unique(maintain_order=True)
-    return {"words": words.to_list(), "says": _packed(text.cast(pl.Enum(words)).to_physical(), "u4")}
-
-
-def write(path: Path, step: int, rows: pl.DataFrame, flags: pl.DataFrame) -> None:
-    """`rows` has every step in order."""
+def write(batch: Batch, files: dict[int, tuple[Path, Clock]]) -> None:
+    """`files` has each series' path and all its steps."""
     # A day made mostly of estimated steps is an estimate. That the night is dark is none.
     estimated = (pl.col("share_estimated") >= 0.5) & (pl.col("method") != "thornton_running")
     origin = pl.when(pl.col("method") == "night").then(pl.lit("derived")).otherwise("origin")
-    rows = rows.with_row_index().with_columns(
+    others = batch.others.with_columns(
         code=pl.when(estimated & (pl.col("basis") == "climate"))
         .then(_FROM_CLIMATE)
         .when(estimated)
         .then(_ORIGINS["estimated"])
         .otherwise(origin.replace_strict(_ORIGINS))
     )
-    estimates = rows.filter(pl.col("code") >= _ORIGINS["estimated"])
     method = pl.when(origin="derived").then(pl.lit("its steps")).otherwise("method")
     how = pl.concat_str(
         pl.format("by {}", method), pl.format("basis: {}", "basis"), separator=", ", ignore_nulls=True
     )
-    marked = (
-        flags.sort(pl.col("action") == "suspect", maintain_order=True)
-        .unique("time", keep="first")
-        .join(rows.select("time", "index", "raw"), on="time")
-        .sort("index")
+    estimates = others.filter(pl.col("code") >= _ORIGINS["estimated"]).select(
+        "series_id", "second", "lower", "upper", text=how
     )
-    data = {
-        "start": rows["time"].dt.epoch("ms")[0],
-        "step": 1000 * step,
-        "value": _packed(rows["value"], "f4"),
-        "origin": _packed(rows["code"], "u1"),
-        "estimates": {
-            "at": _packed(estimates["index"], "u4"),
-            **{name: _packed(estimates[name], "f4") for name in ("lower", "upper")},
-            **_worded(estimates.select(how).to_series()),
-        },
-        "flags": {
-            "at": _packed(marked["index"], "u4"),
-            "action": _packed(marked["action"].replace_strict(_ACTIONS, return_dtype=pl.UInt8), "u1"),
-            **{name: _packed(marked[name], "f4") for name in ("raw", "expected")},
-            **_worded(marked.select(pl.format("{}: {}", "rule", "detail").fill_null("")).to_series()),
-        },
+    flags = batch.flags.with_columns(pl.col("action").replace_strict(_ACTIONS, return_dtype=pl.UInt8))
+    ids = sorted(files)
+    frames = (batch.plain, others.select("series_id", "second", "value", "code"))
+    parts = [_by_series(frame, ids) for frame in frames]
+    words = pl.concat([estimates["text"], flags["text"]]).unique().sort()
+    says = pl.col("text").cast(pl.Enum(words)).to_physical()
+    parts += [
+        _by_series(frame.sort("series_id", "second").with_columns(says), ids) for frame in (estimates, flags)
+    ]
+    texts = words.to_numpy()
+    for series_id, read, rest, guessed, flagged in zip(ids, *parts):
+        path, clock = files[series_id]
+        value, code = np.full(clock.size, np.nan, "<f4"), np.full(clock.size, _ORIGINS["observed"], "u1")
+        value[_places(read, clock)], at = read["value"], _places(rest, clock)
+        value[at], code[at] = rest["value"], rest["code"]
+        data = {
+            "start": 1000 * clock.start,
+            "step": 1000 * clock.step,
+            "estimates": _listed(guessed, clock, texts, lower="f4", upper="f4"),
+            "flags": _listed(flagged, clock, texts, action="u1", raw="f4", expected="f4"),
+        }
+        # The two long texts need no escaping, and json would search them for it.
+        head = f"document.currentScript.series = {json.dumps(data)[:-1]}".encode()
+        path.write_bytes(
+            b'%s, "value": "%s", "origin": "%s"};\n' % (head, *map(base64.b64encode, (value.data, code.data)))
+        )
+
+
+def _by_series(frame: pl.DataFrame, ids: list[int]) -> list[_Columns]:
+    columns = {column.name: column.to_numpy() for column in frame.iter_columns()}
+    # The rows come in long stretches of one series, which a stable sort is quick to join.
+    order = np.argsort(columns["series_id"], kind="stable")
+    ends = np.searchsorted(columns.pop("series_id")[order], ids, "right")
+    return [{name: column[rows] for name, column in columns.items()} for rows in np.split(order, ends[:-1])]
+
+
+def _places(rows: _Columns, clock: Clock) -> np.ndarray:
+    return (rows["second"] - clock.start) // clock.step
+
+
+def _packed(values: Any, kind: str) -> str:
+    return base64.b64encode(np.asarray(values, "<" + kind).tobytes()).decode()
+
+
+def _listed(rows: _Columns, clock: Clock, texts: np.ndarray, **kinds: str) -> dict[str, Any]:
+    """With each distinct text once."""
+    used, says = np.unique(rows["text"], return_inverse=True)
+    columns = {name: _packed(rows[name], kind) for name, kind in kinds.items()}
+    return {
+        "at": _packed(_places(rows, clock), "u4"),
+        **columns,
+        "words": texts[used].tolist(),
+        "says": _packed(says, "u4"),
     }
-    path.write_text(f"document.currentScript.series = {json.dumps(data)};\n", "ascii")

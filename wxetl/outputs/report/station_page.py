@@ -1,6 +1,8 @@
 """The page of one station."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +32,8 @@ _METHOD_COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.RE
 @dataclass(frozen=True)
 class StationData:
     site: dict[str, Any]
-    #: By step: the rows of its final values.
-    values: dict[int, pl.DataFrame]
+    #: The step and variable of each of its data files, in the order of their buttons.
+    series: list[tuple[int, str]]
     #: This station's rows of the views of these names, and its hidden readings.
     coverage: pl.DataFrame
     flags: pl.DataFrame
@@ -43,6 +45,7 @@ class StationData:
     trials: pl.DataFrame
     findings: pl.DataFrame
     #: What homogenisation gave, and the trends of its years.
+    adjustments: pl.DataFrame
     differences: pl.DataFrame
     years: pl.DataFrame
     trends: pl.DataFrame
@@ -62,56 +65,54 @@ def write(data: StationData, path: Path, links: dict[str, str]) -> None:
     subtitle = f"Station {site['station_id']}, {place}" + (
         "" if site["elevation"] is None else f", {site['elevation']:.0f} m"
     )
-    series = _write_series(data, path, links)
-    adjustments = data.breaks.filter(kind="adjustment")
+    series = _described(data, links)
     sections = [
         _series(data, series),
         _quality(data),
         _normals(data),
-        homogenized.station_section(data.differences, adjustments, data.years, data.trends),
+        homogenized.station_section(data.differences, data.adjustments, data.years, data.trends),
         _validation(data),
         _neighbors(data, links),
     ]
     write_page(path, "../", site["name"], subtitle, sections, series)
 
 
-def _write_series(data: StationData, path: Path, links: dict[str, str]) -> list[Json]:
-    """Their data files, and what the page needs to know of each."""
-    folder, found = path.with_suffix(".series"), []
-    folder.mkdir(parents=True)
+def _described(data: StationData, links: dict[str, str]) -> list[Json]:
+    """What the page needs to know of each series."""
+    found, one_step = [], len({step for step, _ in data.series}) == 1
+    columns = ("distance_km", "neighbor_id", "step_s", "variable", "overlap")
+    pairs = [row for row in _rows(data.neighbors, *columns) if row[-1] and row[1] in links]
 
     def address(station_id: str, name: str, step: int) -> str:
         return f"{links[station_id].removesuffix('.html')}.series/{series_data.file_name(name, step)}"
 
-    for step, rows in data.values.items():
-        parts = rows.partition_by("variable", as_dict=True)
-        for name in (name for name in VARIABLES if (name,) in parts):
-            own, traits = {"variable": name, "step_s": step}, VARIABLES[name]
-            series_data.write(
-                folder / series_data.file_name(name, step), step, parts[name,], data.flags.filter(**own)
-            )
-            near = data.neighbors.filter(
-                pl.col("overlap") > 0, pl.col("neighbor_id").is_in(list(links)), **own
-            )
-            near = near.sort("distance_km").head(_OVERLAYS).select("neighbor_id", "distance_km")
-            found.append(
-                {
-                    "variable": name, "step": step, "label": traits.label, "axis": f"{traits.label} ({traits.unit})",
-                    "button": name if len(data.values) == 1 else f"{name}, {step_name(step)}",
-                    "circular": traits.kind == "direction", "file": address(data.site["station_id"], name, step),
-                    "neighbors": [
-                        {"id": f"at {i}", "label": f"{i}, {km:.0f} km", "file": address(i, name, step)}
-                        for i, km in near.iter_rows()
-                    ],
-                }
-            )  # fmt: skip
+    for step, name in data.series:
+        traits, near = VARIABLES[name], sorted(row[:2] for row in pairs if row[2:4] == (step, name))
+        found.append(
+            {
+                "variable": name, "step": step, "label": traits.label, "axis": f"{traits.label} ({traits.unit})",
+                "button": name if one_step else f"{name}, {step_name(step)}",
+                "circular": traits.kind == "direction", "file": address(data.site["station_id"], name, step),
+                "neighbors": [
+                    {"id": f"at {i}", "label": f"{i}, {km:.0f} km", "file": address(i, name, step)}
+                    for km, i in near[:_OVERLAYS]
+                ],
+            }
+        )  # fmt: skip
     return found
+
+
+def _rows(frame: pl.DataFrame, *columns: str) -> list[tuple[Any, ...]]:
+    """A station's tables are small, and plain Python shapes them sooner than a query can be planned."""
+    return list(zip(*(frame.get_column(name).to_list() for name in columns)))
 
 
 def _series(data: StationData, series: list[Json]) -> Section:
     undone = [Text("This station's checks or estimates are out of date.", data.stale)] if data.stale else []
     undone += [] if data.filled else [Text("The gaps have not been filled.", "wxetl fill --all")]
-    worst = data.findings.filter(pl.int_range(pl.len()).over("variable") < _EPISODES)
+    worst = data.findings
+    if worst.height > _EPISODES:
+        worst = worst.filter(pl.int_range(pl.len()).over("variable") < _EPISODES)
     episodes = replace(Episodes.of("Findings, worst first", worst, worst.height), count=data.findings.height)
     return Section(
         "Series", [*undone, Viewer({"station": data.site["station_id"], "series": series}), episodes]
@@ -120,19 +121,14 @@ def _series(data: StationData, series: list[Json]) -> Section:
 
 def _coverage(data: StationData) -> Table:
     counts = ("observed", "corrected", "estimated", "derived", "missing", "rejected")
-    rows = data.coverage.select(
-        "variable",
-        _step(),
-        pl.col("first_time").dt.date().alias("from"),
-        pl.col("last_time").dt.date().alias("to"),
-        *counts,
-        pl.col("climate").alias("from climate alone"),
-    )
-    return Table("coverage", "Values by origin", rows)
-
-
-def _step() -> pl.Expr:
-    return pl.col("step_s").map_elements(step_name, pl.String).alias("step")
+    rows = [
+        (name, step_name(step), first.date(), last.date(), *rest)
+        for name, step, first, last, *rest in _rows(
+            data.coverage, "variable", "step_s", "first_time", "last_time", *counts, "climate"
+        )
+    ]
+    titles = ["variable", "step", "from", "to", *counts, "from climate alone"]
+    return Table("coverage", "Values by origin", pl.DataFrame(rows, titles, orient="row"))
 
 
 def _quality(data: StationData) -> Section:
@@ -142,48 +138,54 @@ def _quality(data: StationData) -> Section:
         )
     blocks: list[Chart | Table | Text] = [Text("No reading was flagged.")]
     if data.flags.height:
-        counts = {
-            action: (pl.col("action") == action).sum() for action in ("suspect", "rejected", "corrected")
-        }
+        counts, actions = (
+            Counter(_rows(data.flags, "variable", "rule", "action")),
+            ("suspect", "rejected", "corrected"),
+        )
+        rules = [
+            (*key, *(counts[*key, action] for action in actions))
+            for key in sorted({key[:2] for key in counts})
+        ]
         blocks = [
             Table(
                 "flags_by_rule",
                 "Flags by rule",
-                data.flags.group_by("variable", "rule").agg(**counts).sort("variable", "rule"),
+                pl.DataFrame(rules, ["variable", "rule", *actions], orient="row"),
             )
         ]
-        found = data.flags.filter(pl.col("action") != "corrected").select(
-            "time", "variable", "rule", "action", "detail"
+        time = pl.col("time").dt.date() if data.flags["step_s"].min() == DAY else pl.col("time")
+        found = data.flags.filter(data.flags["action"] != "corrected").select(
+            time, "variable", "rule", "action", "detail"
         )
-        found = found.with_columns(pl.col("time").dt.date()) if (data.flags["step_s"] == DAY).all() else found
         blocks += [Table("flags", "Rejected and suspect readings", found, most=200)] if found.height else []
-    if (lasting := data.breaks.filter(pl.col("kind") != "adjustment")).height:
+    if data.breaks.height:
         blocks.append(
             Table(
                 "breaks",
                 "Lasting changes, which alter no value",
-                lasting.select("date", "variable", "kind", "detail"),
+                data.breaks.select("date", "variable", "kind", "detail"),
             )
         )
     return Section("Quality control", [_coverage(data), *blocks])
 
 
-def _climate_chart(title: str, rows: pl.DataFrame, x: str, rain_unit: str) -> list[Chart]:
+def _climate_chart(title: str, rows: list[tuple[Any, ...]], x: str, rain_unit: str) -> list[Chart]:
+    """Each row has a month or year, a variable and its value."""
     traces = []
     for name, colour in {"precip": style.SKY, **style.TEMPERATURE_COLOURS}.items():
-        own = rows.filter(variable=name)
-        if own["value"].count():
+        own = {when: value and round(value, 1) for when, variable, value in rows if variable == name and when}
+        if any(value is not None for value in own.values()):
             symbol = {"tmax": "triangle-up", "tmin": "triangle-down"}.get(name, "circle")
             look = {"mode": "lines+markers", "line": {"color": colour}, "marker": {"symbol": symbol}}
             look = {"type": "bar", "marker": {"color": colour}} if name == "precip" else look
-            traces.append({"name": name, "x": own[x].to_list(), "y": own["value"].round(1).to_list(), **look})
+            traces.append({"name": name, "x": list(own), "y": list(own.values()), **look})
     if not traces:
         return []
     layout: dict[str, Any] = {"showlegend": True}
     if x == "month":
         layout["xaxis"] = {"tickvals": list(range(1, 13)), "ticktext": style.MONTHS}
     else:
-        layout["xaxis"] = {"tickformat": "d", "dtick": max(1, rows["year"].n_unique() // 6)}
+        layout["xaxis"] = {"tickformat": "d", "dtick": max(1, len({row[0] for row in rows}) // 6)}
     rain = traces[0]["name"] == "precip"
     if rain and len(traces) > 1:
         traces[1:] = [trace | {"yaxis": "y2"} for trace in traces[1:]]
@@ -213,38 +215,40 @@ def _normals(data: StationData) -> Section:
             "Normals",
             [Text("No month is complete enough yet. Filling the gaps completes them.", "wxetl fill --all")],
         )
-    month = pl.col("month").replace_strict(range(1, 13), style.MONTHS, default="Year")
-    names = [name for name in VARIABLES if name in data.normals["variable"]]
-    monthly = (
-        data.normals.sort("month", nulls_last=True)
-        .with_columns(month)
-        .pivot("variable", index="month", values="value")
+    names = [name for name in VARIABLES if name in set(data.normals["variable"])]
+    monthly, yearly = (
+        _rows(rows, key, "variable", "value")
+        for rows, key in ((data.normals, "month"), (data.yearly, "year"))
     )
-    yearly = data.yearly.pivot("variable", index="year", values="value").sort("year")
-    units = [pl.col(name).alias(f"{name} ({VARIABLES[name].unit})") for name in names]
-
-    def shares(rows: pl.DataFrame, key: str) -> pl.DataFrame:
-        """Of the variable that has the most."""
-        return rows.group_by(key).agg(
-            (100 * pl.max(column)).round().cast(pl.Int64).alias(f"{words} (%, at most)")
-            for column, words in (("share_estimated", "estimated"), ("share_climate", "from climate alone"))
-        )
-
-    monthly = monthly.select("month", *units).join(
-        shares(data.normals.with_columns(month), "month"), on="month", maintain_order="left"
-    )
-    yearly = yearly.select("year", *units).join(shares(data.yearly, "year"), on="year", maintain_order="left")
     return Section(
         "Normals",
         [
-            *_climate_chart(
-                "Monthly normals", data.normals.drop_nulls("month").sort("month"), "month", "mm a month"
+            *_climate_chart("Monthly normals", monthly, "month", "mm a month"),
+            *_climate_chart("Years", yearly, "year", "mm a year"),
+            Table(
+                "normals",
+                "Monthly and yearly normals, estimates included",
+                _periods(data.normals, "month", names),
             ),
-            *_climate_chart("Years", data.yearly.sort("year"), "year", "mm a year"),
-            Table("normals", "Monthly and yearly normals, estimates included", monthly),
-            Table("years", "Complete years", yearly),
+            Table("years", "Complete years", _periods(data.yearly, "year", names)),
         ],
     )
+
+
+def _periods(rows: pl.DataFrame, key: str, names: list[str]) -> pl.DataFrame:
+    """The variables side by side, with the shares of the one that has the most."""
+    values = {(when, name): value for when, name, value in _rows(rows, key, "variable", "value")}
+    periods = sorted({when for when, _ in values}, key=lambda when: when or 13)
+    words = [style.MONTHS[month - 1] if month else "Year" for month in periods] if key == "month" else periods
+    columns = [pl.Series(key, words)]
+    for name in names:
+        own = [values.get((when, name)) for when in periods]
+        columns.append(pl.Series(f"{name} ({VARIABLES[name].unit})", own, pl.Float64))
+    for column, title in (("share_estimated", "estimated"), ("share_climate", "from climate alone")):
+        shares = [(share, when) for share, when in _rows(rows, column, key) if share is not None]
+        most = {when: round(100 * share) for share, when in sorted(shares, key=itemgetter(0))}
+        columns.append(pl.Series(f"{title} (%, at most)", [most.get(when) for when in periods], pl.Int64))
+    return pl.DataFrame(columns)
 
 
 def _scatter(name: str, tried: pl.DataFrame) -> Chart:
@@ -406,14 +410,18 @@ def _neighbors(data: StationData, links: dict[str, str]) -> Section:
             "Neighbours",
             [Text("No other station within 300 km measures the same variables at the same step.")],
         )
-    index = ["neighbor_id", "name", "distance_km", "elevation_diff_m"]
-    rows = data.neighbors.pivot(
-        "variable", index=index, values="correlation", aggregate_function="first"
-    ).sort("distance_km")
-    names = [name for name in VARIABLES if name in rows.columns]
-    rows = rows.select(
-        *(pl.col(a).alias(b) for a, b in zip(index, ("station", "name", "distance (km)", "higher by (m)"))),
-        *(pl.col(n).alias(f"r, {n}") for n in names),
+    index = ("neighbor_id", "name", "distance_km", "elevation_diff_m")
+    # Of several steps, the longest comes first.
+    found = {
+        row[:2]: row[2] for row in reversed(_rows(data.neighbors, "neighbor_id", "variable", "correlation"))
+    }
+    names = [name for name in VARIABLES if name in set(data.neighbors["variable"])]
+    near = sorted(set(_rows(data.neighbors, *index)), key=itemgetter(2, 0))
+    titles = dict.fromkeys(["station", "name"], pl.String) | dict.fromkeys(
+        ["distance (km)", "higher by (m)", *(f"r, {name}" for name in names)], pl.Float64
+    )
+    rows = pl.DataFrame(
+        [(*row, *(found.get((row[0], name)) for name in names)) for row in near], titles, orient="row"
     )
     decimals = {f"r, {name}": 3 for name in names} | {"higher by (m)": 0}
     return Section(

@@ -3,7 +3,6 @@
 import json
 import re
 import shutil
-from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -21,23 +20,21 @@ from wxetl.outputs.report.blocks import Text
 from wxetl.outputs.templating import render
 from wxetl.outputs.text import distinct_names, safe_name
 from wxetl.pipeline.execution.job import Progress
-from wxetl.pipeline.execution.neighborhoods import Target, batches, record_clock
 from wxetl.pipeline.freshness import due as freshness
 from wxetl.pipeline.freshness.graph import digest
 from wxetl.pipeline.freshness.notices import notices, stale_stations
 from wxetl.pipeline.project import Project
-from wxetl.pipeline.publish.export import credits_of, final_values
+from wxetl.pipeline.publish.export import credits_of
+from wxetl.pipeline.publish.report_stations import station_data
 from wxetl.pipeline.results import ReportResult
 from wxetl.pipeline.silence import silent_stations
 from wxetl.readers.sources import OUTPUT_MARK
 from wxetl.registry import CHECKS
 from wxetl.variables import VARIABLES
-from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
 _MANIFEST = ".wxetl-report.json"
-_NEIGHBORS, _REACH_KM = 12, 300
 
 
 def report(
@@ -76,9 +73,10 @@ def report(
     }
     fresh = not folder.exists()
     with whole_folder(folder) as stage:
-        for done, data in enumerate(_stations(store, catalog, due, views, stale)):
+        paths = {i: stage / "stations" / f"{names[i]}.html" for i in due}
+        for done, data in enumerate(station_data(store, catalog, paths, views, stale)):
             progress("Drawing", done, len(due))
-            station_page.write(data, stage / "stations" / f"{names[data.site['station_id']]}.html", links)
+            station_page.write(data, paths[data.site["station_id"]], links)
         progress("Drawing", len(due), len(due))
         network_page.write(
             _network(store, catalog, ids, views, project.config, warnings),
@@ -128,59 +126,6 @@ def _manifest(folder: Path) -> dict[str, str]:
         }
     except (OSError, ValueError, AttributeError):
         return {}
-
-
-def _stations(
-    store: Store, catalog: Catalog, ids: list[str], views: dict[str, pl.DataFrame], stale: dict[str, str]
-) -> Iterator[station_page.StationData]:
-    by_station: dict[str, list[Entry]] = {}
-    for (station_id, _), entries in catalog.records(ids).items():
-        by_station.setdefault(station_id, []).extend(entries)
-    targets = [Target(entries, record_clock(entries)) for entries in by_station.values()]
-    for batch in batches(targets, catalog.sites, 2 * store.budget.rows):
-        entries, station_ids = (
-            [entry for target in batch for entry in target.entries],
-            [target.station_id for target in batch],
-        )
-        near = _neighbors(store, catalog, entries)
-        flags = store.frame("report/flags", ids=[entry.series_id for entry in entries])
-        values = {
-            step: final_values(store, [e for e in entries if e.step == step])
-            for step in sorted({e.step for e in entries}, reverse=True)
-        }
-        for site in store.frame("export/stations", station_ids=station_ids).iter_rows(named=True):
-            own, here = by_station[site["station_id"]], pl.col("station_id") == site["station_id"]
-            yield station_page.StationData(
-                site,
-                {step: rows.filter(here) for step, rows in values.items()},
-                flags=flags.filter(here),
-                neighbors=near.filter(here),
-                trials=store.frame("report/trials", ids=[entry.series_id for entry in own]),
-                checked=all(entry.qc_run for entry in own),
-                stale=stale.get(site["station_id"]),
-                filled=any(entry.fill_run for entry in own),
-                **{name: rows.filter(here) for name, rows in views.items()},
-            )
-
-
-def _neighbors(store: Store, catalog: Catalog, entries: list[Entry]) -> pl.DataFrame:
-    steps = sorted({entry.step for entry in entries}, reverse=True)
-    pairs = pl.concat(
-        neighbors.measure(
-            store, neighbors.candidates(store, [e for e in entries if e.step == step], _REACH_KM, _NEIGHBORS)
-        ).with_columns(step_s=step)
-        for step in steps
-    )
-    owners = {series_id: entry.station_id for series_id, entry in catalog.entries.items()}
-    pairs = pairs.with_columns(
-        pl.col(column).replace_strict(owners, return_dtype=pl.String).alias(name)
-        for column, name in (("series_id", "station_id"), ("neighbor_series_id", "neighbor_id"))
-    )
-    return pairs.with_columns(
-        name=pl.col("neighbor_id").replace_strict(
-            {i: s.name for i, s in catalog.sites.items()}, return_dtype=pl.String
-        )
-    )
 
 
 def _network(

@@ -1,0 +1,121 @@
+"""Loading what the stations' pages show."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from wxetl.outputs.report import series_data
+from wxetl.outputs.report.station_page import StationData
+from wxetl.series import Clock
+from wxetl.variables import VARIABLES
+from wxetl.warehouse import neighbors, stored
+from wxetl.warehouse.catalog import Catalog, Entry
+from wxetl.warehouse.store import Store
+
+_NEIGHBORS, _REACH_KM = 12, 300
+_PAIR = ["series_id", "neighbor_series_id"]
+_MOST_STATIONS = 300
+
+
+def station_data(
+    store: Store,
+    catalog: Catalog,
+    pages: dict[str, Path],
+    views: dict[str, pl.DataFrame],
+    stale: dict[str, str],
+) -> Iterator[StationData]:
+    """For the stations that are to have these pages. Their series' data files are written on the way."""
+    position = {name: n for n, name in enumerate(VARIABLES)}
+    clocks = {
+        series_id: Clock.between(first, last, catalog.entries[series_id].step)
+        for series_id, first, last in store.rows("report/extents")
+        if series_id in catalog.entries
+    }
+    adjustment, tried = pl.col("kind") == "adjustment", {i for (i,) in store.rows("report/tried")}
+    views = views | {
+        "breaks": views["breaks"].remove(adjustment),
+        "adjustments": views["breaks"].filter(adjustment),
+    }
+    parts = {name: _by_station(rows) for name, rows in views.items()}
+    records = {
+        i: sorted(
+            (e for e in catalog.by_station[i] if e.readings), key=lambda e: (-e.step, position[e.variable])
+        )
+        for i in pages
+    }
+    for batch in _batches(records, clocks, store.budget.values):
+        entries = [entry for i in batch for entry in records[i]]
+        ids, folders = (
+            [entry.series_id for entry in entries],
+            {i: pages[i].with_suffix(".series") for i in batch},
+        )
+        for folder in folders.values():
+            folder.mkdir(parents=True)
+        series_data.write(
+            series_data.Batch(
+                *(store.frame(f"report/{name}", ids=ids) for name in ("plain", "others", "flagged"))
+            ),
+            {
+                e.series_id: (
+                    folders[e.station_id] / series_data.file_name(e.variable, e.step),
+                    clocks[e.series_id],
+                )
+                for e in entries
+            },
+        )
+        parts["neighbors"] = _by_station(_neighbors(store, catalog, entries))
+        parts["flags"] = _by_station(store.frame("report/flags", ids=ids))
+        for site in store.frame("export/stations", station_ids=batch).iter_rows(named=True):
+            own = records[i := site["station_id"]]
+            yield StationData(
+                site,
+                [(entry.step, entry.variable) for entry in own],
+                trials=store.frame("report/trials", ids=[e.series_id for e in own])
+                if i in tried
+                else pl.DataFrame(),
+                checked=all(entry.qc_run for entry in own),
+                stale=stale.get(i),
+                filled=any(entry.fill_run for entry in own),
+                **{name: rows.get((i,), rows[()]) for name, rows in parts.items()},
+            )
+
+
+def _by_station(rows: pl.DataFrame) -> dict[tuple[str, ...], pl.DataFrame]:
+    """The empty key has a frame without rows."""
+    return rows.partition_by("station_id", as_dict=True) | {(): rows.clear()}
+
+
+def _batches(
+    records: dict[str, list[Entry]], clocks: dict[int, Clock], most_values: int
+) -> Iterator[list[str]]:
+    """In the order in which they are stored, so that each query reads one part of a table."""
+    batch: list[str] = []
+    size = 0
+    for station_id in sorted(records, key=lambda i: records[i][0].series_id):
+        batch.append(station_id)
+        size += sum(clocks[entry.series_id].size for entry in records[station_id])
+        if size >= most_values // 2 or len(batch) == _MOST_STATIONS:
+            yield batch
+            batch, size = [], 0
+    yield from [batch] if batch else []
+
+
+def _neighbors(store: Store, catalog: Catalog, entries: list[Entry]) -> pl.DataFrame:
+    parts, known = [], None
+    if stored.is_stored(store):
+        known = store.frame("neighbors/stored", station_ids=sorted({entry.station_id for entry in entries}))
+    for step in sorted({entry.step for entry in entries}, reverse=True):
+        found = neighbors.candidates(store, [e for e in entries if e.step == step], _REACH_KM, _NEIGHBORS)
+        if known is not None:
+            parts.append(found.join(known, on=_PAIR).with_columns(step_s=step))
+            found = found.join(known, on=_PAIR, how="anti")
+        if found.height or not parts:
+            parts.append(neighbors.measure(store, found).with_columns(step_s=step))
+    owners = {series_id: entry.station_id for series_id, entry in catalog.entries.items()}
+    pairs = pl.concat(parts).with_columns(
+        pl.col(column).replace_strict(owners, return_dtype=pl.String).alias(name)
+        for column, name in (("series_id", "station_id"), ("neighbor_series_id", "neighbor_id"))
+    )
+    names = {i: site.name for i, site in catalog.sites.items()}
+    return pairs.with_columns(name=pl.col("neighbor_id").replace_strict(names, return_dtype=pl.String))
