@@ -5,6 +5,8 @@ from dataclasses import dataclass
 #: Python and the libraries, before any data.
 _CODE_BYTES = 230_000_000
 _DATABASE_BYTES_A_THREAD = 60_000_000
+#: Reading a table takes this many times its size as text.
+MEMORY_PER_TEXT = 12
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,11 @@ class Budget:
 
     def _share(self, share: float) -> int:
         return int((self.limit_bytes - _CODE_BYTES) * share)
+
+    @property
+    def data_bytes(self) -> int:
+        """All that the code leaves."""
+        return self._share(1)
 
     @property
     def database_bytes(self) -> int:
@@ -33,6 +40,21 @@ class Budget:
     def work_bytes(self) -> int:
         """For the units of work in hand. A single unit may take more."""
         return self._share(0.35)
+
+    @property
+    def file_bytes(self) -> int:
+        """The largest file, as text, that is read at one go."""
+        return self.work_bytes // MEMORY_PER_TEXT
+
+    @property
+    def piece_bytes(self) -> int:
+        """How much of a larger one is read at a time."""
+        return min(self.file_bytes // 2, 24_000_000)
+
+    @property
+    def series_bytes(self) -> int:
+        """For the stations of such a file that are tidied together."""
+        return min(self.work_bytes // 2, 200_000_000)
 
     @property
     def values(self) -> int:

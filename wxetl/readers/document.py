@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -15,9 +15,20 @@ from wxetl.readers import encodings, limits
 from wxetl.readers.shapes import NotDataError
 from wxetl.readers.sources import Source
 from wxetl.readers.table.headers import plain_words
+from wxetl.readers.whole import Whole
 
 _HEAD_BYTES = 1 << 16
 _LETTERS, _FIGURES = re.compile(r"[^\W\d_]"), re.compile(r"\d+")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some of the rows of a large file."""
+
+    first_line: int = 1
+    #: Whole lines, as `plain_text` gives them. Parquet has none.
+    text: bytes | None = None
+    whole: Whole = field(default_factory=Whole)
 
 
 @dataclass
@@ -31,10 +42,28 @@ class Document:
     frame: pl.DataFrame | None = None
     #: The positions of the stations, for a file that holds a grid.
     places: Sequence[tuple[float, float]] = ()
+    #: For a large file, whose `data` is its opening alone: the rows in hand.
+    piece: Piece = field(default_factory=Piece)
+    #: What follows that opening, in blocks. It is read to tell the encoding.
+    rest: Iterable[bytes] = ()
 
     @cached_property
     def encoding(self) -> str:
-        return encodings.marked(self.data) or self.options.encoding or encodings.guessed(self.data)
+        return encodings.marked(self.data) or self.options.encoding or encodings.guessed(self.data, self.rest)
+
+    @property
+    def decoding_errors(self) -> str:
+        if self.encoding.startswith("utf-8") and not self.options.encoding:
+            return encodings.STRAYS
+        # Five bytes have no letter in cp1252; other code pages use them.
+        return "replace" if self.encoding == "cp1252" else "strict"
+
+    def undecodable(self, line: int) -> InputError:
+        return InputError(
+            f"the text is not valid {self.encoding}; it may be cut off",
+            "Save it again, or name its encoding with --encoding.",
+            line,
+        )
 
     @property
     def delimiters(self) -> str:
@@ -46,8 +75,8 @@ class Document:
         odd = next((text for text in texts if text and not text.isascii()), None)
         if odd is None or self.options.encoding or self.encoding not in encodings.CODE_PAGES:
             return []
-        if odd.encode(self.encoding, "replace") not in self.data:  # it is from a workbook, or the file's name
-            return []
+        if not self.rest and odd.encode(self.encoding, "replace") not in self.data:
+            return []  # it is from a workbook, or the file's name
         return [
             f"it is not UTF-8, and was read as {self.encoding}, which gives '{odd}'. --encoding settles that"
         ]
@@ -100,35 +129,35 @@ class Document:
         data = self.data
         if self.encoding != "utf-8" or not data.isascii():
             try:
-                # Five bytes have no letter in cp1252; other code pages use them.
-                errors = "replace" if self.encoding == "cp1252" else "strict"
-                if self.encoding.startswith("utf-8") and not self.options.encoding:
-                    errors = encodings.STRAYS
-                data = data.decode(self.encoding, errors).encode()
+                data = data.decode(self.encoding, self.decoding_errors).encode()
             except UnicodeError as error:
-                raise InputError(
-                    f"the text is not valid {self.encoding}; it may be cut off",
-                    "Save it again, or name its encoding with --encoding.",
-                    data[: getattr(error, "start", 0)].count(b"\n") + 1,
-                ) from None
-        if not data.isascii():
-            data = data.replace(codecs.BOM_UTF8, b"")
-        if b"\r" in data:
-            data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        data = data.replace(b"\n\x1a", b"\n").rstrip(b"\x1a")
-        _check_text(data)
+                raise self.undecodable(data[: getattr(error, "start", 0)].count(b"\n") + 1) from None
+        data = plain_text(data)
+        if not data or data.isspace():
+            raise NotDataError("the file is empty", "Check the download or the export that made it.")
         return data
 
     @cached_property
     def lines(self) -> list[str]:
+        self.piece.whole.indivisible("its rows depend on the lines above them")
         return self.utf8.decode().split("\n")
 
 
-def _check_text(data: bytes) -> None:
-    if not data.strip():
-        raise NotDataError("the file is empty", "Check the download or the export that made it.")
+def plain_text(data: bytes, first_line: int = 1) -> bytes:
+    """UTF-8 with plain line feeds, and without the marks at its start and end."""
+    if not data.isascii():
+        data = data.replace(codecs.BOM_UTF8, b"")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if b"\x1a" in data:
+        data = (b"\n" * (first_line > 1) + data).replace(b"\n\x1a", b"\n").rstrip(b"\x1a")[first_line > 1 :]
+    _check_text(data, first_line)
+    return data
+
+
+def _check_text(data: bytes, first_line: int) -> None:
     if (position := data.find(b"\0")) >= 0:
-        line = data[:position].count(b"\n") + 1
+        line = data[:position].count(b"\n") + first_line
         kind = NotDataError if line < 3 else InputError
         raise kind("holds binary bytes where text is expected", "If it is a damaged table, restore it.", line)
     if len(data) > limits.MAX_LINE_BYTES:
@@ -138,5 +167,5 @@ def _check_text(data: bytes) -> None:
             raise InputError(
                 f"the line is longer than the limit of {limits.MAX_LINE_BYTES:,} bytes",
                 "Check that this is a table with one row a line.",
-                int(lengths.argmax()) + 1,
+                int(lengths.argmax()) + first_line,
             )

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Iterable
+from itertools import chain
 
 from wxetl.readers.table.headers import recognise
 
@@ -30,16 +32,19 @@ def marked(data: bytes) -> str | None:
     return next((name for mark, name in _MARKS if data.startswith(mark)), None)
 
 
-def guessed(data: bytes) -> str:
+def guessed(data: bytes, rest: Iterable[bytes] = ()) -> str:
+    """`rest` is what follows `data`, in blocks."""
     start = data[:400]
     for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):
         if start[offset::2].count(0) > len(start) / 3 and start[1 - offset :: 2].count(0) < len(start) / 20:
             return name
-    if data.isascii():
-        return "utf-8"
-    text = data.decode("utf-8", "replace")
-    broken = text.count("\ufffd")
-    if broken <= len(text) - len(text.encode("ascii", "ignore")) - broken:
+    decoder, broken, sound = codecs.getincrementaldecoder("utf-8")("replace"), 0, 0
+    for block in chain([data], rest, [b""]):
+        if not block.isascii() or decoder.getstate()[0]:
+            text = decoder.decode(block, final=not block)
+            broken += (count := text.count("\ufffd"))
+            sound += len(text) - len(text.encode("ascii", "ignore")) - count
+    if broken <= sound:
         return "utf-8"
     # Western text has its accents among plain letters. Other scripts have whole words beyond ASCII.
     sample = data[:_SAMPLE_BYTES].rpartition(b"\n")[0] or data[:_SAMPLE_BYTES]

@@ -37,6 +37,11 @@ class Format:
         """Names of the station lists that are looked for beside a data file."""
         return self.list_names if self.module else tuple(profiles.built_in(self.name).lists)
 
+    @property
+    def divisible(self) -> bool:
+        """Whether its reader can take a file in pieces: it asks `Whole` whatever rests on more than one row."""
+        return self.module in (None, "table.pages", "agencies.cdo")
+
     def recognises(self, document: Document) -> bool:
         if self.module is None:
             return profiles.match(profiles.built_in(self.name), document) is not None

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from wxetl.errors import InputError
-from wxetl.series import Floats, Ints
+from wxetl.series import Floats, Ints, Mask
 from wxetl.units import Unit
 from wxetl.variables import VARIABLES
 
@@ -75,6 +76,8 @@ class Sheet:
     zone: str | None = None
     #: start: a stamp begins its interval. closing: even a day is stamped at its end, at the next midnight.
     marks: Literal["end", "start", "closing"] = "end"
+    #: Which rows hold a reading, where `columns` are only some of the sheet's.
+    filled: Mask | None = None
 
 
 @dataclass
@@ -87,6 +90,32 @@ class Content:
     issuer: str | None = None
     #: What each used column of a table was taken for.
     roles: dict[str, str] = field(default_factory=dict)
+
+
+class Extent(NamedTuple):
+    """Of a series. Times are in seconds."""
+
+    size: int
+    first: int
+    last: int
+    duplicates: int
+
+
+class Series(Protocol):
+    """Readings that may be on disk."""
+
+    @property
+    def station_id(self) -> str: ...
+    @property
+    def variable(self) -> str: ...
+    @property
+    def step(self) -> int: ...
+    @property
+    def extent(self) -> Extent: ...
+
+    def load(self) -> "Readings": ...
+
+    def renamed(self, station_id: str) -> "Series": ...
 
 
 @dataclass(frozen=True)
@@ -103,6 +132,17 @@ class Readings:
     lines: Ints
     #: Times given twice with different values: (second, value, line, other value, other line).
     duplicates: list[tuple[int, float, int, float, int]]
+
+    @cached_property
+    def extent(self) -> Extent:
+        first, last = (int(self.seconds[0]), int(self.seconds[-1])) if self.seconds.size else (0, 0)
+        return Extent(self.seconds.size, first, last, len(self.duplicates))
+
+    def load(self) -> "Readings":
+        return self
+
+    def renamed(self, station_id: str) -> "Readings":
+        return replace(self, station_id=station_id)
 
 
 def point_id(source: str, lat: float, lon: float) -> str:

@@ -7,13 +7,13 @@ import os
 import time
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import Any
 
 from wxetl.errors import InputError, UsageError
 from wxetl.readers import limits
@@ -23,6 +23,8 @@ _NOT_DATA = {
     ".log", ".md", ".nc", ".part", ".pdf", ".png", ".prj", ".py", ".r", ".sh", ".sql", ".svg", ".tif", ".tmp",
     ".toml", ".wal", ".xml", ".crdownload",
 }  # fmt: skip
+#: How such files begin.
+PARQUET, WORKBOOKS = b"PAR1", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED = (".gz", ".parquet", ".xlsx")
 _BROKEN = (
     zipfile.BadZipFile,
@@ -88,20 +90,28 @@ class Source:
         return size * (6 if (self.member or self.path.name).lower().endswith(_PACKED) else 1)
 
     def read(self) -> bytes:
+        return b"".join(self.blocks())
+
+    def blocks(self, size: int = 1 << 20) -> Generator[bytes, None, None]:
+        """Its bytes, unpacked."""
         try:
-            size = self.path.stat().st_size
-            if self.member is None:
-                _check_size(size, size)
-                data = self.path.read_bytes()
-            else:
-                archive = _archive(self.path, self.path.stat().st_mtime_ns, size)
-                entry = archive.getinfo(self.member)
-                _check_size(entry.file_size, entry.compress_size)
-                data = archive.read(entry)
-            if data[:2] == b"\x1f\x8b":
-                with gzip.open(io.BytesIO(data)) as stream:
-                    return _unpack(stream, len(data))  # type: ignore[arg-type]
-            return data
+            with ExitStack() as opened:
+                status = self.path.stat()
+                stream: Any
+                if self.member is None:
+                    _check_size(packed := status.st_size, packed)
+                    stream = opened.enter_context(self.path.open("rb"))
+                else:
+                    archive = _archive(self.path, status.st_mtime_ns, status.st_size)
+                    entry = archive.getinfo(self.member)
+                    _check_size(packed := entry.file_size, entry.compress_size)
+                    stream = opened.enter_context(archive.open(entry))
+                if stream.peek(2)[:2] == b"\x1f\x8b":
+                    stream = opened.enter_context(gzip.open(stream))
+                done = 0
+                while block := stream.read(size):
+                    _check_size(done := done + len(block), packed)
+                    yield block
         except _BROKEN as error:
             raise InputError(
                 f"the archive cannot be unpacked ({error})", "Download or pack it again."
@@ -157,15 +167,6 @@ def check_packed(data: bytes) -> None:
     if zipfile.is_zipfile(io.BytesIO(data)):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             _check_size(sum(entry.file_size for entry in archive.infolist()), len(data))
-
-
-def _unpack(stream: IO[bytes], packed: int) -> bytes:
-    parts, size = [], 0
-    while part := stream.read(1 << 24):
-        size += len(part)
-        _check_size(size, packed)
-        parts.append(part)
-    return b"".join(parts)
 
 
 @lru_cache(maxsize=2)

@@ -1,9 +1,9 @@
 """Storing files' readings. Where files disagree, `ingest/resolve.sql` decides."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,10 @@ _RECORD = {
     "wind_height": pl.Float64, "timezone": pl.String, "first_date": pl.Date, "last_date": pl.Date,
     "stamp_zone": pl.String, "rain_day_ends": pl.String, "kind": pl.String,
 }  # fmt: skip
+#: Further from 1970 than any reading.
+_FAR_S = 50_000_000_000
+#: A series, a file, and what that file has of it.
+_Part = tuple[int, int, Any]
 
 
 def timestamps(seconds: Any) -> pl.Series:
@@ -43,8 +47,8 @@ class NewFile:
     stamp: str | None
     #: Rows of wx.station_records, without file_id.
     records: list[dict[str, Any]]
-    #: Each has the fields of a reader's `Readings`.
-    series: list[Any]
+    #: Each is a reader's `Series`, which may be on disk.
+    series: Sequence[Any]
 
 
 class SeriesIds:
@@ -90,27 +94,44 @@ class Loader:
         ids, fresh = self._series_ids.of((one.station_id, one.variable, one.step) for _, one in series)
         self._touched.update(ids)
         parts = [(series_id, file_id, one) for series_id, (file_id, one) in zip(ids, series)]
-        store.append("wx.duplicates", _duplicates(parts))
+        most = store.budget.values
+        for batch in _batches([part for part in parts if part[2].extent.duplicates], most):
+            store.append("wx.duplicates", _duplicates(_loaded(batch)))
         parts = sorted(
-            (part for part in parts if part[2].seconds.size), key=lambda p: (p[0], p[2].seconds[0])
+            (part for part in parts if part[2].extent.size), key=lambda p: (p[0], p[2].extent.first)
         )
         spans = _spans(parts)
         store.append("wx.file_spans", spans)
         self._starts += spans["first_time"].bottom_k(1).to_list()
 
         # A new series whose files do not overlap needs no comparing, and that is the bulk of a first load.
-        fresh -= {a[0] for a, b in pairwise(parts) if a[0] == b[0] and a[2].seconds[-1] >= b[2].seconds[0]}
+        fresh -= {a[0] for a, b in pairwise(parts) if a[0] == b[0] and a[2].extent.last >= b[2].extent.first}
         plain = pl.col("series_id").is_in(list(fresh))
-        store.append("wx.observations", _readings([part for part in parts if part[0] in fresh]))
+        for batch in _batches([part for part in parts if part[0] in fresh], most):
+            for _, _, readings in _stretches(_loaded(batch), most):
+                store.append("wx.observations", readings)
         store.append(
             "wx.changes", spans.filter(plain).drop("file_id").with_columns(source=pl.lit("readings"))
         )
         compared = spans.filter(~plain) if before is None else pl.concat([spans.filter(~plain), before])
-        self._resolve(compared, _readings([part for part in parts if part[0] not in fresh]), replaced)
+        self._compare(compared, [part for part in parts if part[0] not in fresh], replaced)
+
+    def _compare(self, spans: pl.DataFrame, parts: list[_Part], retired: list[int]) -> None:
+        most = self._store.budget.values
+        batches = _batches(parts, most) or [[]]
+        for batch in batches:
+            # A batch takes along the series before it that the file no longer has, and the last one all the rest.
+            due = pl.lit(True) if batch is batches[-1] else pl.col("series_id") <= batch[-1][0]
+            own, spans = spans.filter(due), spans.filter(~due)
+            for first, last, readings in _stretches(_loaded(batch), most):
+                within = own.with_columns(
+                    pl.col("first_time").clip(lower_bound=first), pl.col("last_time").clip(upper_bound=last)
+                )
+                self._resolve(within.filter(pl.col("first_time") <= pl.col("last_time")), readings, retired)
 
     def remove(self, file_ids: list[int]) -> None:
         """Take these files out, with their history. Readings that they outranked come back."""
-        self._resolve(self._store.frame("ingest/retire", file_ids=file_ids), _readings([]), file_ids)
+        self._resolve(self._store.frame("ingest/retire", file_ids=file_ids), _readings([], []), file_ids)
         self._store.run("ingest/forget_history", file_ids=file_ids)
 
     def restamp(self, stamps: dict[str, str | None]) -> None:
@@ -147,8 +168,8 @@ class Loader:
         rows, records = [], []
         for file in files:
             file_id = self._file_ids[file.path]
-            last = max((int(one.seconds[-1]) for one in file.series if one.seconds.size), default=None)
-            count = sum(one.seconds.size for one in file.series)
+            last = max((one.extent.last for one in file.series if one.extent.size), default=None)
+            count = sum(one.extent.size for one in file.series)
             rows.append((file_id, file.path, file.format, file.sha256, file.options, file.stamp, last, count))
             records += [record | {"file_id": file_id} for record in file.records]
         names = ["file_id", "path", "format", "sha256", "options", "stamp", "last_time", "readings"]
@@ -158,14 +179,40 @@ class Loader:
         self._store.append("wx.station_records", pl.DataFrame(records, _RECORD))
 
 
-_Part = tuple[int, int, Any]
+def _batches(parts: list[_Part], most: int) -> list[list[_Part]]:
+    """Of about `most` readings each, or of one series. Parts of one series that follow each other stay together."""
+    batches: list[list[_Part]] = []
+    size = most
+    for _, group in groupby(parts, key=lambda part: part[0]):
+        own = list(group)
+        count = sum(one.extent.size + 10 * one.extent.duplicates for _, _, one in own)
+        if size >= most or count >= most:
+            batches.append([])
+            size = 0
+        batches[-1] += own
+        size += count
+    return batches
 
 
-def _readings(parts: list[_Part]) -> pl.DataFrame:
+def _loaded(parts: list[_Part]) -> list[_Part]:
+    return [(series_id, file_id, one.load()) for series_id, file_id, one in parts]
+
+
+def _stretches(parts: list[_Part], most: int) -> Iterator[tuple[datetime, datetime, pl.DataFrame]]:
+    """All of time, cut so that no part has over `most` readings in a stretch: its bounds, and its readings."""
+    cuts = sorted({int(second) for _, _, one in parts for second in one.seconds[most::most]})
+    for begin, end in pairwise([-_FAR_S, *cuts, _FAR_S]):
+        first, last = timestamps([begin, end - 1])
+        rows = [slice(*one.seconds.searchsorted((begin, end))) for _, _, one in parts]
+        yield first, last, _readings(parts, rows)
+
+
+def _readings(parts: list[_Part], rows: list[slice]) -> pl.DataFrame:
     def joined(name: str, dtype: type) -> np.ndarray:
-        return np.concatenate([np.empty(0, dtype), *(getattr(one, name) for _, _, one in parts)], dtype=dtype)
+        arrays = (getattr(one, name)[own] for (_, _, one), own in zip(parts, rows))
+        return np.concatenate([np.empty(0, dtype), *arrays], dtype=dtype)
 
-    sizes = [one.seconds.size for _, _, one in parts]
+    sizes = [own.stop - own.start for own in rows]
     return pl.DataFrame(
         {
             "series_id": np.repeat(np.array([part[0] for part in parts], np.int32), sizes),
@@ -184,8 +231,8 @@ def _spans(parts: list[_Part]) -> pl.DataFrame:
         {
             "file_id": pl.Series([part[1] for part in parts], dtype=pl.Int32),
             "series_id": pl.Series([part[0] for part in parts], dtype=pl.Int32),
-            "first_time": timestamps([one.seconds[0] for _, _, one in parts]),
-            "last_time": timestamps([one.seconds[-1] for _, _, one in parts]),
+            "first_time": timestamps([one.extent.first for _, _, one in parts]),
+            "last_time": timestamps([one.extent.last for _, _, one in parts]),
         }
     )
 

@@ -1,6 +1,7 @@
 """Keeping one identifier to one station: one source, one place, and one sub-daily step at a time."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import combinations, product
@@ -11,7 +12,7 @@ from wxetl.physics.earth import distance_km
 from wxetl.pipeline.ingest.survey import Item
 from wxetl.readers import limits
 from wxetl.readers.registry import USERS_FORMATS
-from wxetl.readers.shapes import Content, Grid, Readings, StationRecord
+from wxetl.readers.shapes import Content, Grid, Series, StationRecord
 from wxetl.series import DAY, stamp, step_name
 from wxetl.warehouse.store import Store
 
@@ -89,7 +90,7 @@ class Identities:
                 names[station_id] = spare
         return names
 
-    def check(self, item: Item, content: Content, series: list[Readings]) -> list[str]:
+    def check(self, item: Item, content: Content, series: Sequence[Series]) -> list[str]:
         """Warnings on a file's stations. Raises if one is not the station of that id."""
         for station_id, own in _reaches(item, series).items():
             self._check_steps(station_id, own)
@@ -98,7 +99,7 @@ class Identities:
             note for station_id, new in fresh.items() for note in self._compare(station_id, new, item.key)
         ]
 
-    def admit(self, item: Item, content: Content, series: list[Readings]) -> None:
+    def admit(self, item: Item, content: Content, series: Sequence[Series]) -> None:
         for station_id, own in _reaches(item, series).items():
             self._reaches[station_id] += own
             known = dict(self.grids[station_id])
@@ -192,10 +193,8 @@ def _positions(item: Item, content: Content) -> dict[str, list[_Position]]:
     return found
 
 
-def _reaches(item: Item, series: list[Readings]) -> dict[str, list[_Reach]]:
+def _reaches(item: Item, series: Sequence[Series]) -> dict[str, list[_Reach]]:
     found = defaultdict(list)
-    for s in (s for s in series if s.step < DAY and s.seconds.size):
-        found[s.station_id].append(
-            _Reach(item.key, s.variable, s.step, int(s.seconds[0]), int(s.seconds[-1]))
-        )
+    for s in (s for s in series if s.step < DAY and s.extent.size):
+        found[s.station_id].append(_Reach(item.key, s.variable, s.step, s.extent.first, s.extent.last))
     return found

@@ -1,8 +1,7 @@
 """Reading the files that are due, and turning away those that do not fit the warehouse."""
 
-import hashlib
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 from wxetl.budget import Budget
@@ -11,29 +10,15 @@ from wxetl.pipeline.execution.job import Progress
 from wxetl.pipeline.execution.threads import in_threads
 from wxetl.pipeline.ingest.identity import Identities
 from wxetl.pipeline.ingest.nearby import check_nearby
+from wxetl.pipeline.ingest.parsing import Parsed, Parser
 from wxetl.pipeline.ingest.questions import whole_refusal
 from wxetl.pipeline.ingest.starter import starter_profile
-from wxetl.pipeline.ingest.survey import Item, Plan, Survey, signature_of
+from wxetl.pipeline.ingest.survey import Item, Plan, Survey
 from wxetl.pipeline.results import IngestResult
-from wxetl.readers.document import Document
-from wxetl.readers.normalise.tidy import tidy
-from wxetl.readers.shapes import Content, Grid, NotDataError, Readings
-from wxetl.readers.table.stated import offset_name
+from wxetl.readers.shapes import Content, Grid, NotDataError
 from wxetl.series import DAY
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.store import Store
-
-
-@dataclass(frozen=True)
-class Parsed:
-    item: Item
-    content: Content = field(default_factory=Content)
-    series: list[Readings] = field(default_factory=list)
-    error: InputError | None = None
-
-    @property
-    def readings(self) -> int:
-        return sum(one.seconds.size for one in self.series)
 
 
 def accepted(
@@ -42,18 +27,22 @@ def accepted(
     """The files that can be loaded. What becomes of each is added to the survey's result."""
     identities, result, stations = Identities(store), found.result, set()
 
+    parser = Parser(budget, plan.home)
+
     def retried(item: Item) -> Parsed:
-        parsed = _checked(_parse(item, identities.grids, identities.places), identities, store)
+        parsed = _checked(parser.parse(item, identities.grids, identities.places), identities, store)
         if dry_run:
             _offer_starter(parsed, result)
         return parsed
 
     progress("Reading", 0, len(found.due))
-    parse = partial(_parse, grids={station_id: list(grids) for station_id, grids in identities.grids.items()})
+    parse = partial(
+        parser.parse, grids={station_id: list(grids) for station_id, grids in identities.grids.items()}
+    )
     for done, parsed in enumerate(in_threads(parse, found.due, budget), 1):
         item = parsed.item
         if _rests_on_earlier(parsed, identities.grids):
-            parsed = _parse(item, identities.grids, identities.places)
+            parsed = parser.parse(item, identities.grids, identities.places)
         try:
             parsed = _checked(parsed, identities, store)
         except InputError as error:
@@ -88,9 +77,9 @@ def _rests_on_earlier(parsed: Parsed, grids: Mapping[str, list[Grid]]) -> bool:
     """Whether a file that was read alongside it may have told its step, set its grid, or placed a station."""
     if parsed.error:
         return "step cannot be told" in parsed.error.cause or "holds a grid" in parsed.error.cause
-    timed = (one for one in parsed.series if one.step < DAY and one.seconds.size)
+    timed = (one for one in parsed.series if one.step < DAY and one.extent.size)
     return any(
-        (one.seconds[0] - dict(grids.get(one.station_id, ())).get(one.step, one.seconds[0])) % one.step
+        (one.extent.first - dict(grids.get(one.station_id, ())).get(one.step, one.extent.first)) % one.step
         for one in timed
     )
 
@@ -127,7 +116,7 @@ def _checked(parsed: Parsed, identities: Identities, store: Store | None) -> Par
         ]
         parsed = replace(
             parsed,
-            series=[replace(s, station_id=names.get(s.station_id, s.station_id)) for s in parsed.series],
+            series=[s.renamed(names.get(s.station_id, s.station_id)) for s in parsed.series],
         )
         content.notes += [
             f"{old} is another source's station too, so this one is called {new}"
@@ -139,25 +128,3 @@ def _checked(parsed: Parsed, identities: Identities, store: Store | None) -> Par
         if store and (place := identities.position(item, records[one.station_id])):
             check_nearby(store, one, *place)
     return parsed
-
-
-def _parse(item: Item, grids: Mapping[str, list[Grid]], places: Sequence[tuple[float, float]] = ()) -> Parsed:
-    assert item.format is not None
-    content = Content()
-    try:
-        data = item.source.read()
-        if hashlib.sha256(data).hexdigest() != item.sha256:
-            raise InputError("the file changed while it was being read", "It will load once it is complete.")
-        document = Document(item.source, data, item.options, places=places)
-        content = item.format.read(document)
-        series = [] if item.is_list else tidy(content, item.options, grids)
-        if item.format.name in ("table", "stations"):  # an agency's code page is known
-            content.notes += document.doubts(
-                text for r in content.stations for text in (r.station_id, r.name)
-            )
-        return Parsed(replace(item, signature=signature_of(item)), content, series)
-    except InputError as error:
-        lon = next((r.lon for r in content.stations if r.lon is not None), item.options.lon)
-        if error.fix.get("timezone") == "UTC" and lon is not None:
-            error.fix["timezone"] = offset_name(round(((lon + 180) % 360 - 180) / 15))
-        return Parsed(item, error=error)

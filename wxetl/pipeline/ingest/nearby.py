@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from wxetl.errors import InputError
-from wxetl.readers.shapes import Readings
+from wxetl.readers.shapes import Series
 from wxetl.readers.table.headers import unit_of
 from wxetl.series import DAY
 from wxetl.variables import VARIABLES
@@ -15,11 +15,12 @@ _KM = 50
 _RIVALS = {"temperature": ("F",), "depth": ("in", "0.1mm"), "speed": ("km/h",), "radiation": ("MJ/m2",)}
 
 
-def check_nearby(store: Store, one: Readings, lat: float, lon: float, elevation: float | None) -> None:
+def check_nearby(store: Store, series: Series, lat: float, lon: float, elevation: float | None) -> None:
     """Stop if the readings are far from every neighbour's, and another unit would bring them among those."""
-    traits = VARIABLES[one.variable]
-    if one.step != DAY or one.seconds.size < 60 or traits.quantity not in _RIVALS or traits.declaration:
+    traits = VARIABLES[series.variable]
+    if series.step != DAY or series.extent.size < 60 or traits.quantity not in _RIVALS or traits.declaration:
         return
+    one = series.load()
     given = pl.DataFrame({"time": timestamps(one.seconds), "value": one.values})
     rows = store.rows(
         "ingest/nearby_means",

@@ -8,7 +8,8 @@ from wxetl.pipeline.alone import alone_notes
 from wxetl.pipeline.execution.job import Job, Progress, Run
 from wxetl.pipeline.fill.days import settle
 from wxetl.pipeline.ingest.identity import family_of
-from wxetl.pipeline.ingest.intake import Parsed, accepted
+from wxetl.pipeline.ingest.intake import accepted
+from wxetl.pipeline.ingest.parsing import Parsed
 from wxetl.pipeline.ingest.survey import Plan, Survey, survey
 from wxetl.pipeline.results import IngestResult, Preview
 from wxetl.pipeline.settings import adopt
@@ -103,18 +104,19 @@ def dry_run(plan: Plan, budget: Budget, progress: Progress) -> IngestResult:
 def _preview(parsed: Parsed) -> Preview:
     item = parsed.item
     assert item.format is not None
-    series = [one for one in parsed.series if one.seconds.size]
+    series = [one for one in parsed.series if one.extent.size]
     columns = dict.fromkeys(
         (c.header, c.variable, c.unit.name, c.unit_from) for s in parsed.content.sheets for c in s.columns
     )
     period, rows = "", pl.DataFrame()
     if series:
         step = series[0].step
-        first, last = min(one.seconds[0] for one in series), max(one.seconds[-1] for one in series)
+        first, last = min(one.extent.first for one in series), max(one.extent.last for one in series)
         period = f"{stamp(first, step)} to {stamp(last, step)}{'' if step == DAY else ' UTC'}, step {step_name(step)}"
-        own = [one for one in series if (one.station_id, one.step) == (series[0].station_id, step)]
+        own = (one.load() for one in series if (one.station_id, one.step) == (series[0].station_id, step))
         parts = [
-            pl.DataFrame({"time": timestamps(one.seconds[:5]), one.variable: one.values[:5]}) for one in own
+            pl.DataFrame({"time": timestamps(one.seconds[:5]), one.variable: one.values[:5].copy()})
+            for one in own
         ]
         rows = pl.concat(parts, how="align").sort("time").head(5)
         clock = pl.col("time").dt.date().alias("date") if step == DAY else pl.col("time")

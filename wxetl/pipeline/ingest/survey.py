@@ -9,12 +9,13 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from wxetl.budget import Budget
+from wxetl.budget import MEMORY_PER_TEXT, Budget
 from wxetl.config import IngestSettings, ReadOptions
 from wxetl.errors import InputError, UsageError
 from wxetl.pipeline.execution.threads import in_threads
 from wxetl.pipeline.results import IngestResult
 from wxetl.readers import profiles
+from wxetl.readers.large.opening import opening_of
 from wxetl.readers.registry import FORMATS, Format, format_of, named_format
 from wxetl.readers.sources import Source, find_sources, still_growing
 from wxetl.variables import VARIABLES, users_own
@@ -33,6 +34,8 @@ class Item:
     #: The user's --stations file, which outranks what data files say.
     is_stations_file: bool = False
     sha256: str = ""
+    #: As text, once it has been looked at.
+    size: int = 0
     #: A hash of how the file is read.
     signature: str = ""
     stamp: str | None = None
@@ -42,7 +45,7 @@ class Item:
 
     @property
     def working_bytes(self) -> int:
-        return 12 * self.source.text_bytes()
+        return MEMORY_PER_TEXT * (self.size or self.source.text_bytes())
 
     @property
     def is_list(self) -> bool:
@@ -132,7 +135,7 @@ def survey(plan: Plan, store: Store | None, budget: Budget, trust_stamps: bool =
     """With `trust_stamps`, a file whose size and times are on record is not read."""
     known = {path: Known(*rest) for path, _, *rest in store.rows("ingest/files")} if store else {}
     removed = store.rows("remove/removed") if store else []
-    look = partial(_looked_at, known=known, trust_stamps=trust_stamps)
+    look = partial(_looked_at, known=known, trust_stamps=trust_stamps, budget=budget)
     items = list(in_threads(look, plan.items, budget))
     beside = [look(plan.item(source)) for source in _lists_beside(items, plan.home)]
     items += [item for item in beside if item.is_list]
@@ -179,7 +182,7 @@ def _profile_hash(path: str, *_version: int) -> str:
     return profiles.load(Path(path)).fingerprint()
 
 
-def _looked_at(item: Item, known: Mapping[str, Known], trust_stamps: bool) -> Item:
+def _looked_at(item: Item, known: Mapping[str, Known], trust_stamps: bool, budget: Budget) -> Item:
     """The file with its hash and format, and whether the warehouse has it as it is."""
     before = known.get(item.key, Known("", "", "", None))
     earlier = FORMATS.get(before.format)
@@ -192,13 +195,13 @@ def _looked_at(item: Item, known: Mapping[str, Known], trust_stamps: bool) -> It
         )
         if as_before and trust_stamps and item.stamp and item.stamp == before.stamp:
             return replace(item, sha256=before.sha256, format=earlier, unchanged=True)
-        data = item.source.read()
-        item = replace(item, sha256=hashlib.sha256(data).hexdigest())
+        opening = opening_of(item.source, budget.file_bytes)
+        item = replace(item, sha256=opening.sha256, size=opening.size)
         if as_before and item.sha256 == before.sha256:
             return replace(item, format=earlier, unchanged=True)
         if item.is_stations_file or before.signature.endswith("s"):
             return replace(item, is_stations_file=True, format=FORMATS["stations"])
-        return replace(item, format=format_of(item.source, data, item.options))
+        return replace(item, format=format_of(item.source, opening.data, item.options))
     except InputError as error:
         return replace(item, error=error.within(str(item.source)))
 

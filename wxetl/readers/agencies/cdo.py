@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -55,7 +56,9 @@ def read(document: Document) -> Content:
         e for e in _READ if cells.find(e) is not None and heading(e, cells.options).rank != MAPPED
     ):
         with unless_minor(ELEMENTS[element][0], []):  # it is then listed as unused
-            columns[element] = _column(cells, element, document.options)
+            columns[element] = cells.whole.attempt(
+                element, partial(_column, cells, element, document.options)
+            )
     mapped = {cells.header[n].upper(): column for n, column in mapped_columns(cells, {}).items()}
     taken = {column.variable for column in mapped.values()}
     columns = {
@@ -69,7 +72,11 @@ def read(document: Document) -> Content:
         lacks = np.isnan(peak.values)
         flags = np.where(lacks, flags_or_none(five), flags_or_none(peak))
         columns["WSFG"] = replace(peak, values=np.where(lacks, five.values, peak.values), flags=flags)
-    columns = {element: column for element, column in columns.items() if not np.isnan(column.values).all()}
+    columns = {
+        element: column
+        for element, column in columns.items()
+        if not cells.whole.all((element, "empty"), np.isnan(column.values).all())
+    }
     if unknown := [
         c.variable
         for c in columns.values()

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from itertools import accumulate, pairwise
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -13,12 +14,21 @@ from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers.normalise.clock import Placed, check_days, place, seconds_of
 from wxetl.readers.normalise.counters import differenced
-from wxetl.readers.normalise.plausible import check_company, check_traces, check_unit, converted
-from wxetl.readers.shapes import Column, Content, Grid, Readings, Sheet, StationRecord, unless_minor
+from wxetl.readers.normalise.plausible import (
+    Written,
+    as_written,
+    check_company,
+    check_traces,
+    check_unit,
+    converted,
+)
+from wxetl.readers.normalise.tally import Tally
+from wxetl.readers.shapes import Column, Content, Grid, Readings, Series, Sheet, StationRecord, unless_minor
 from wxetl.series import DAY, Flag, Floats, Ints, Mask, stamp
 from wxetl.variables import VARIABLES
 
 Rows = Ints | slice
+S = TypeVar("S", bound=Series)
 #: The longest run of blanks that a total of unstated length is taken to cover.
 _LONGEST_TOTAL = 31
 
@@ -35,74 +45,107 @@ class _Piece:
 def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Sequence[Grid]]) -> list[Readings]:
     """The file's series. `content` gains a record for each station, and notes."""
     if options.station_id and content.sheets:
-        _rename(content, options.station_id)
-    pieces: dict[tuple[str, str, int], list[_Piece]] = defaultdict(list)
-    doubted: dict[str, InputError] = {}
-
-    def judge(column: Column, values: np.ndarray, lines: Ints, step: int, share: float) -> None:
-        try:
-            check_unit(column, values, lines, step, share)
-        except InputError as error:
-            if not VARIABLES[column.variable].minor:
-                raise
-            doubted.setdefault(column.variable, error)
-
+        rename(content, options.station_id, {i for sheet in content.sheets for i in stations_of(sheet)})
+    tidier = Tidier(content, options, grids)
     for sheet in content.sheets:
-        whole = [np.full(sheet.lines.size, np.nan) for _ in sheet.columns]
-        step = DAY
-        for column in sheet.columns:
-            if column.variable == "precip" and column.unit_from in ("assumed", "file", "option"):
-                check_traces(column, sheet.lines)
-        for rows, placed, sizes in _placed(sheet, options, grids, content.notes):
+        written = as_written(sheet)
+        check_traces(sheet.columns, written)
+        tallies, steps = tidier.add(sheet, several=len(stations_of(sheet)) > 1)
+        tidier.judge_sheet(sheet.columns, tallies, next(reversed(steps.values()), DAY), written)
+    return tidier.finish(tidier.take())
+
+
+class Tidier:
+    """Takes a file's sheets whole, or a few stations and variables at a time."""
+
+    def __init__(self, content: Content, options: ReadOptions, grids: Mapping[str, Sequence[Grid]]) -> None:
+        self._content, self._options, self._grids = content, options, grids
+        self._pieces: dict[tuple[str, str, int], list[_Piece]] = defaultdict(list)
+        self._doubted: dict[str, InputError] = {}
+
+    def add(self, sheet: Sheet, several: bool) -> tuple[list[Tally], dict[str, int]]:
+        """Gives each column's values in wxetl's unit, and each station's step.
+
+        `several`: the sheet has several stations in the file, though these rows may not.
+        """
+        notes, steps = self._content.notes, dict[str, int]()
+        tallies: list[list[Tally]] = [[] for _ in sheet.columns]
+        for rows, placed, sizes in _placed(sheet, several, self._options, self._grids, notes):
             step, lines, cuts = placed.step, sheet.lines[rows], [0, *accumulate(sizes.values())]
-            for column, values in zip(sheet.columns, whole):
-                values[rows] = own = converted(
+            steps |= dict.fromkeys(sizes, step)
+            for column, seen in zip(sheet.columns, tallies):
+                own = converted(
                     column, column.values[rows], step if placed.widths is None else step * placed.widths
                 )
                 spans = None if column.spans is None else column.spans[rows]
                 if column.counter and (step < DAY or column.counter != "day"):
                     own, spans = _counted(column, own, seconds_of(sheet.stamps)[rows], placed, cuts)
-                    values[rows] = own
-                    content.notes.append(f"'{column.header}' is a running total, so each step has its rise")
+                    notes.append(f"'{column.header}' is a running total, so each step has its rise")
                 elif (
                     column.variable == "precip"
                     and column.unit_from != "format"
                     and (lost := np.nansum(own[~placed.kept]))
                 ):
-                    content.notes.append(f"the rows that were left out hold {lost:.1f} mm of rain")
+                    notes.append(f"the rows that were left out hold {lost:.1f} mm of rain")
+                seen.append(Tally.of(own, lines))
                 arrays, keep = _arrays(column, own, spans, rows, lines, placed)
-                kept_before = np.concatenate([[0], np.cumsum(keep)])[cuts].tolist()
+                sums = (
+                    np.add.reduceat(keep, cuts[:-1], dtype=np.int64) if len(sizes) > 1 else [len(arrays[0])]
+                )
+                kept_before = [0, *accumulate(map(int, sums))]
                 for station, (a, b), (begin, end) in zip(sizes, pairwise(cuts), pairwise(kept_before)):
-                    if not isinstance(rows, slice) and b - a >= 100:
-                        judge(column, own[a:b], lines[a:b], step, share=0.25)
+                    if several and b - a >= 100:
+                        self._judge(column, Tally.of(own[a:b], lines[a:b]), step, share=0.25)
                     if end > begin:
                         piece = _Piece(step, tuple(array[begin:end] for array in arrays))
-                        pieces[station, column.variable, step].append(piece)
-        for column, values in zip(sheet.columns, whole):
-            judge(column, values, sheet.lines, step, share=0.05)
+                        self._pieces[station, column.variable, step].append(piece)
+        return [Tally.joined(seen) for seen in tallies], steps
+
+    def judge_sheet(self, columns: list[Column], tallies: list[Tally], step: int, written: Written) -> None:
+        for column, tally in zip(columns, tallies):
+            self._judge(column, tally, step, share=0.05)
             if column.overruled:
-                content.notes.append(
+                self._content.notes.append(
                     f"'{column.header}' says {column.overruled}, and was read as {column.unit.name}, as --unit says"
                 )
-        check_company(sheet.columns, sheet.lines)
-    pieces = {key: found for key, found in pieces.items() if key[1] not in doubted}
-    for name, error in doubted.items():
-        with unless_minor(name, content.notes, insist=not pieces):
-            raise error
-    series = [_merge(station, variable, found) for (station, variable, _), found in sorted(pieces.items())]
-    if not series and (content.sheets or not content.stations):
-        raise InputError("it has a header but no readings", "Check the download or the export that made it.")
-    _describe(content, series)
-    content.notes = list(dict.fromkeys(content.notes))
-    return series
+        check_company(columns, written)
+
+    def _judge(self, column: Column, tally: Tally, step: int, share: float) -> None:
+        try:
+            check_unit(column, tally, step, share)
+        except InputError as error:
+            if not VARIABLES[column.variable].minor:
+                raise
+            self._doubted.setdefault(column.variable, error)
+
+    def take(self) -> list[Readings]:
+        """The series of what was added since the last time."""
+        return [_merge(key[0], key[1], self._pieces.pop(key)) for key in sorted(self._pieces)]
+
+    def finish(self, series: list[S]) -> list[S]:
+        content = self._content
+        series = [one for one in series if one.variable not in self._doubted]
+        for name, error in self._doubted.items():
+            with unless_minor(name, content.notes, insist=not series):
+                raise error
+        if not series and (content.sheets or not content.stations):
+            raise InputError(
+                "it has a header but no readings", "Check the download or the export that made it."
+            )
+        _describe(content, series)
+        content.notes = list(dict.fromkeys(content.notes))
+        return series
 
 
-def _rename(content: Content, station_id: str) -> None:
-    found = {
-        i
-        for s in content.sheets
-        for i in ([s.station_ids] if isinstance(s.station_ids, str) else s.station_ids.unique())
-    }
+def stations_of(sheet: Sheet) -> list[str]:
+    ids = sheet.station_ids
+    if isinstance(ids, str):
+        return [ids]
+    return [ids[0]] if len(ids) and (ids == ids[0]).all() else ids.unique().to_list()
+
+
+def rename(content: Content, station_id: str, found: set[str]) -> None:
+    """`found` are the stations that have rows."""
     if len(found) > 1:
         raise InputError(
             f"--station-id names one station, and the file holds {len(found)}", "Leave the option out."
@@ -111,17 +154,24 @@ def _rename(content: Content, station_id: str) -> None:
     content.stations = [replace(r, station_id=station_id) for r in content.stations if r.station_id in found]
 
 
+def filled_rows(sheet: Sheet) -> Mask:
+    if sheet.filled is not None:
+        return sheet.filled
+    filled = np.zeros(sheet.lines.size, bool)
+    for column in sheet.columns:
+        filled |= ~np.isnan(column.values)
+    return filled
+
+
 def _placed(
-    sheet: Sheet, options: ReadOptions, grids: Mapping[str, Sequence[Grid]], notes: list[str]
+    sheet: Sheet, several: bool, options: ReadOptions, grids: Mapping[str, Sequence[Grid]], notes: list[str]
 ) -> Iterator[tuple[Rows, Placed, dict[str, int]]]:
     """Rows that share a grid, station after station; where they fall; and how many each station has."""
     ids, lines = sheet.station_ids, sheet.lines
     if not lines.size:
         return
-    filled = np.any(
-        [np.zeros(lines.size, bool), *(~np.isnan(column.values) for column in sheet.columns)], axis=0
-    )
-    if isinstance(ids, str) or (ids == ids[0]).all():
+    filled = filled_rows(sheet)
+    if isinstance(ids, str) or not several:
         station = ids if isinstance(ids, str) else ids[0]
         placed = place(sheet.stamps, lines, sheet, options, grids.get(station, ()), filled, notes)
         yield slice(None), placed, {station: lines.size}
@@ -219,25 +269,24 @@ def _merge(station: str, variable: str, pieces: list[_Piece]) -> Readings:
     return Readings(station, variable, step, seconds, values, flags, spans, lines, duplicates)
 
 
-def _describe(content: Content, series: list[Readings]) -> None:
+def _describe(content: Content, series: Sequence[Series]) -> None:
     """Give each station with readings a dated record, and note what the user should know."""
     reach: dict[str, list[int]] = defaultdict(list)
     for one in series:
-        reach[one.station_id] += [*one.seconds[:1], *one.seconds[-1:], *(d[0] for d in one.duplicates)]
-        if one.duplicates:
-            second, value, line, other, other_line = one.duplicates[0]
-            more = (
-                f"; {len(one.duplicates) - 1} more in the conflicts view" if len(one.duplicates) > 1 else ""
-            )
+        reach[one.station_id] += [one.extent.first, one.extent.last] if one.extent.size else []
+        if one.extent.duplicates:
+            duplicates = one.load().duplicates
+            reach[one.station_id] += [duplicates[0][0], duplicates[-1][0]]
+            second, value, line, other, other_line = duplicates[0]
+            more = f"; {len(duplicates) - 1} more in the conflicts view" if len(duplicates) > 1 else ""
             content.notes.append(
                 f"lines {line} and {other_line} give {one.variable} of {one.station_id} on {stamp(second, one.step)} "
                 f"as {value:g} and {other:g}, so it counts as a gap{more}"
             )
     horizon = int(datetime.now(UTC).timestamp()) + 2 * DAY
-    ahead = [s for s in series if s.seconds.size and s.seconds[-1] > horizon]
-    if ahead:
+    if ahead := next((s.load() for s in series if s.extent.last > horizon), None):
         content.notes.append(
-            f"line {ahead[0].lines[-1]} has a reading in the future, on {stamp(ahead[0].seconds[-1])}"
+            f"line {ahead.lines[-1]} has a reading in the future, on {stamp(ahead.extent.last)}"
         )
     described = {record.station_id for record in content.stations}
     records = content.stations + [StationRecord(station) for station in reach if station not in described]

@@ -4,20 +4,21 @@ import codecs
 import io
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 import polars as pl
 
 from wxetl.errors import InputError
 from wxetl.readers.document import Document
 from wxetl.readers.shapes import NotDataError
-from wxetl.readers.sources import check_packed
+from wxetl.readers.sources import PARQUET, WORKBOOKS, check_packed
 from wxetl.readers.table.replies import is_reply, tables_of
-
-_PARQUET, _WORKBOOKS = b"PAR1", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def is_binary(document: Document) -> bool:
-    return document.data.startswith((_PARQUET, *_WORKBOOKS))
+    return document.data.startswith((PARQUET, *WORKBOOKS))
 
 
 def pages_of(document: Document) -> list[Document]:
@@ -25,21 +26,27 @@ def pages_of(document: Document) -> list[Document]:
     if is_reply(document):
         texts = (codecs.BOM_UTF8 + text.encode() for text in tables_of(document))
         return [Document(document.source, text, document.options) for text in texts]
-    if document.data.startswith(_PARQUET):
+    if document.data.startswith(PARQUET):
         return [_parquet(document)]
     return _sheets(document) if is_binary(document) else [document]
 
 
-def _parquet(document: Document) -> Document:
+@contextmanager
+def damaged_parquet() -> Iterator[None]:
     try:
-        frame = pl.read_parquet(io.BytesIO(document.data))
+        yield
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         cause = str(error).splitlines()[0]
         raise InputError(
             f"the Parquet file is damaged or cut off ({cause})", "Write or copy it again."
         ) from None
+
+
+def _parquet(document: Document) -> Document:
+    with damaged_parquet():
+        frame = pl.read_parquet(io.BytesIO(document.data)) if document.frame is None else document.frame
     header = "\t".join(" ".join(name.split()) for name in frame.columns) + "\n"
-    return Document(document.source, codecs.BOM_UTF8 + header.encode(), document.options, frame=frame)
+    return replace(document, data=codecs.BOM_UTF8 + header.encode(), frame=frame)
 
 
 def _sheets(document: Document) -> list[Document]:

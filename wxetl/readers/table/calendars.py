@@ -152,6 +152,7 @@ def row_a_month(page: Document, table: Table, notes: list[str]) -> Table:
     cells = table.cells.rectangular(min(daily) + 28)
     if "day" in roles or (found_months := _months_of_rows(cells, roles)) is None:
         return table
+    cells.whole.indivisible("it has a row for each month")
     count, size = cells.lines.size, max(map(len, groups.values()))
     rows, days = np.repeat(np.arange(count), size), np.tile(np.arange(1, size + 1), count)
     kept = [n for role, n in roles.items() if role in _KEPT]

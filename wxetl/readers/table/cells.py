@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from wxetl.errors import InputError
 from wxetl.readers import limits
 from wxetl.readers.document import Document
 from wxetl.readers.table.headers import recognise
+from wxetl.readers.whole import Whole
 from wxetl.series import Ints, Mask
 
 BLANKS = " "
@@ -32,6 +34,15 @@ class Cells:
     #: How many cells each row really had, where rows can differ.
     widths: Ints | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
+    #: The table that these rows are of.
+    whole: Whole = field(default_factory=Whole)
+
+    def within(self, *names: Hashable) -> "Cells":
+        return replace(self, whole=self.whole.within(*names))
+
+    def part(self, columns: list[pl.Series]) -> "Cells":
+        """A few cells to look at, which say nothing of the others."""
+        return replace(self, columns=columns, whole=Whole())
 
     def with_missing(self, *codes: str) -> "Cells":
         return replace(self, options=self.options.updated(missing=[*self.options.missing, *codes]))
@@ -67,7 +78,9 @@ class Cells:
 
     def _text(self, index: int) -> pl.Series:
         column = self.columns[index]
-        if column.dtype.is_float() and (column.drop_nulls() % 1 == 0).all():
+        if column.dtype.is_float() and self.whole.all(
+            ("integers", index), (column.drop_nulls() % 1 == 0).all()
+        ):
             column = column.cast(pl.Int64, strict=False)
         text = column.cast(pl.String).str.strip_chars(_SPACE)
         empty = text == ""
@@ -88,7 +101,8 @@ class Cells:
         """About the first of the `bad` rows; `{}` in the cause stands for its cell."""
         rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
         cell = str(self.columns[index][int(rows[0])] or "").strip()[:40]
-        more = f" (and {rows.size - 1:,} more)" if rows.size > 1 else ""
+        count = self.whole.sums((cause, index), {"rows": rows.size}, lambda total: total["rows"])
+        more = f" (and {count - 1:,} more)" if count > 1 else ""
         return InputError(
             cause.replace("{}", repr(cell), 1) + more, remedy, int(self.lines[rows[0]]), fix=fix
         )
@@ -133,10 +147,10 @@ def read_cells(
     document: Document, delimiter: str, header_at: int, header: list[str] | None = None, skip: int = 0
 ) -> Cells:
     """The rows under line `header_at` (from 0; -1 if there is none), less `skip` lines, blanks and comments."""
+    piece = document.piece
     if (frame := document.frame) is not None:
-        return Cells(
-            frame.columns, frame.get_columns(), np.arange(frame.height) + 1, options=document.options
-        )
+        rows = np.arange(frame.height) + piece.first_line
+        return Cells(frame.columns, frame.get_columns(), rows, options=document.options, whole=piece.whole)
     *above, body = document.utf8.split(b"\n", header_at + skip + 1)
     if len(above) <= header_at + skip:
         above, body = [*above, body], b""
@@ -147,6 +161,9 @@ def read_cells(
             f"has over {limits.MAX_COLUMNS:,} columns", "Split it, or use a long table.", header_at + 1
         )
     first_line = header_at + skip + 2
+    if piece.text is not None:
+        left = max(first_line - piece.first_line, 0)
+        body, first_line = b"".join(piece.text.split(b"\n", left)[left:]), piece.first_line + left
     if delimiter == BLANKS:
         body, delimiter = _tabs_for_blanks(body, len(header), above[header_at] if above else b""), "\t"
     body = body.rstrip(b"\n") + b"\n"
@@ -154,7 +171,9 @@ def read_cells(
         body, delimiter, len(header), first_line
     )
     return _without_blank_rows(
-        Cells(header, columns, lines + first_line, header_at + 1 or None, widths, document.options)
+        Cells(
+            header, columns, lines + first_line, header_at + 1 or None, widths, document.options, piece.whole
+        )
     )
 
 
@@ -162,10 +181,8 @@ def _without_blank_rows(cells: Cells) -> Cells:
     """Drop empty rows, comments, and the header where joined files repeat it."""
     first = cells.text(0)
     comment = first.str.starts_with("#") | first.str.starts_with("!")
-    if comment.any() and recognise(cells.header[0]).target in ("station_id", "name"):
-        # A whole row of a station called #2 is no comment. #A1 among rows of A1 is.
-        whole = pl.Series(np.asarray(cells.widths) == len(cells.header)) & first.str.contains(r"^.[^\s#]")
-        comment &= ~whole | first.str.slice(1).is_in(first.unique().implode())
+    if recognise(cells.header[0]).target in ("station_id", "name"):
+        comment = _true_comments(cells, comment)
     drop = (comment | (first == cells.header[0].strip())).fill_null(False)
     if first.has_nulls():
         blank = first.is_null()
@@ -174,6 +191,19 @@ def _without_blank_rows(cells: Cells) -> Cells:
                 blank &= cells.text(index).is_null()
         drop |= blank
     return cells.keep(~drop.to_numpy())
+
+
+def _true_comments(cells: Cells, marked: pl.Series) -> pl.Series:
+    """A whole row of a station called #2 is no comment. #A1 among rows of A1 is."""
+    first, full = cells.text(0), marked
+    if marked.any():
+        full = marked & pl.Series(np.asarray(cells.widths) == len(cells.header))
+        full &= first.str.contains(r"^.[^\s#]")
+    names = cells.whole.union("marked rows", first.filter(full).str.slice(1), sorted)
+    if not names:
+        return marked
+    stations = cells.whole.union("marked stations", first.filter(first.is_in(names)).unique(), sorted)
+    return marked & (~full | first.str.slice(1).is_in(stations))
 
 
 def _tabs_for_blanks(body: bytes, width: int, header: bytes) -> bytes:

@@ -13,7 +13,7 @@ from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.headers import bare, plain_words
 from wxetl.readers.table.layout import Layout, fits
 from wxetl.readers.table.numbers import number
-from wxetl.series import Flag, Mask, runs
+from wxetl.series import Flag, runs
 
 _MISSING = 255
 _MEANINGS = {flag.name.lower(): int(flag) for flag in Flag} | {"good": 0, "missing": _MISSING}
@@ -64,15 +64,20 @@ def flag_column(layout: Layout, index: int, rule: Rule | None) -> int | None:
     )
 
 
-def settled(column: Column, blank: Mask) -> Column:
+def settled(column: Column, cells: Cells, index: int) -> Column:
     """With what the flags say of the values themselves."""
     assert column.flags is not None
     values, flags = column.values, column.flags.copy()
     values[flags == _MISSING] = np.nan
     # The days that a total covers are written as a doubtful 0. Those zeros are no readings.
-    for begin, end in zip(*runs((flags == Flag.SUSPECT) & ~(values > 0))):
+    doubtful, whole = (flags == Flag.SUSPECT) & ~(values > 0), cells.whole.within(index)
+    cut = whole.any("cut total", not whole.ends and doubtful[-1:].any())
+    if whole.any("totals", (flags == Flag.ACCUMULATED).any()) and cut:
+        whole.indivisible("its totals cover the rows above them")
+    for begin, end in zip(*runs(doubtful)):
         if end < flags.size and flags[end] == Flag.ACCUMULATED:
             values[begin:end] = np.nan
+    blank = cells.text(index).is_null().to_numpy()
     flags[(flags == _MISSING) | ((flags == Flag.TRACE) & (values != 0) & ~blank)] = Flag.NONE
     return replace(column, values=values, flags=flags)
 
@@ -84,7 +89,8 @@ def in_degrees(cells: Cells, index: int) -> Cells:
     text = cells.text(index).str.to_uppercase()
     words = set(text.filter(text.str.contains(r"^\p{L}+$")).unique())
     letters = set("".join(word for word in words if len(word) < 4 and set(word) <= set("NESWOZ")))
-    east = "" if {"E", "W"} <= letters or not {"E", "W"} & letters else "W" if "E" in letters else "E"
+    letters = cells.whole.union(("compass", index), letters & {"E", "W"}, set)
+    east = "" if len(letters) != 1 else "W" if "E" in letters else "E"
     english = str.maketrans("Z北南東西" + "O" * len(east), "SNSEW" + east)
     degrees = {point: str(22.5 * n or 360) for n, point in enumerate(_POINTS.split())}
     known = {word: degrees.get(word.translate(english), word) for word in words} | dict.fromkeys(

@@ -90,7 +90,8 @@ def station_ids(cells: Cells, index: int) -> pl.Series:
         ids = ids.str.replace(r'^="(.*)"$', "${1}").str.replace(r"^'([=+\-@\d])", "${1}")
     if ids.str.contains("\u00a0", literal=True).any():
         ids = ids.str.replace_all("\u00a0", " ", literal=True)
-    if len(ids) and ids[0].endswith(".0") and ids.str.contains(r"^\d+\.0$").all():
+    floats = len(ids) and ids[0].endswith(".0") and ids.str.contains(r"^\d+\.0$").all()
+    if cells.whole.all(("floats", index), floats):
         ids = ids.str.strip_suffix(".0")  # whole numbers that passed through a column of floats
     return ids
 

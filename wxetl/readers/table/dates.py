@@ -12,6 +12,7 @@ from wxetl.errors import InputError
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.headers import plain_words
 from wxetl.readers.table.numbers import numbers
+from wxetl.readers.whole import Whole
 
 # English, French, Spanish, Portuguese, German, Italian, Dutch, Indonesian and Russian. Any start of three letters or
 # more will do.
@@ -43,11 +44,11 @@ def parse_stamps(
     cells: Cells, index: int, date_format: str | None = None, order: str | None = None, timed: bool = False
 ) -> pl.Series:
     """`order` is the source's habit, dmy or mdy, for what the rows leave open. `timed`: a column has the time."""
-    column = cells.columns[index]
+    column, cells = cells.columns[index], cells.within("stamps", index)
     if isinstance(column.dtype, pl.Datetime):
         column = column.dt.cast_time_unit("us")
         stamps = column.dt.convert_time_zone("UTC") if column.dtype.time_zone else column  # type: ignore[attr-defined]
-        if _once_a_day(cells, column.dt.date(), column.dt.time()) and column.dtype != stamps.dtype:
+        if column.dtype != stamps.dtype and _once_a_day(cells, column.dt.date(), column.dt.time()):
             stamps = column.dt.date()
     elif column.dtype == pl.Date:
         stamps = column
@@ -65,7 +66,8 @@ def parse_stamps(
 def _once_a_day(cells: Cells, dates: pl.Series, clock: pl.Series) -> bool:
     """Such rows are daily values, and keep the date as it is written, whatever the zone."""
     said = cells.options.step is not None and parse_step(cells.options.step) == 86_400
-    return clock.n_unique() == 1 and not clock.has_nulls() and (said or dates.n_unique() > 1)
+    times, days = cells.whole.kinds("times", clock.unique()), cells.whole.kinds("days", dates.unique())
+    return times == 1 and not clock.has_nulls() and (said or days > 1)
 
 
 def _by_format(text: pl.Series, layout: str) -> pl.Series:
@@ -100,16 +102,18 @@ def _layout_like(sample: str, order: str) -> str:
 
 
 def _by_look(cells: Cells, index: int, text: pl.Series, order: str | None, timed: bool) -> pl.Series:
-    sample = next((cell for cell in text.head(50) if cell), "")
+    sample = cells.whole.first("sample", next((cell for cell in text.head(50) if cell), ""))
     for look, layout in (
         (r"\d{4}-\d\d-\d\d", "%Y-%m-%d"),
         (r"\d{8}", "%Y%m%d"),
         (r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", "%Y-%m-%d %H:%M:%S"),
     ):
         # The length is checked because the parser would take 2020-01-1, a line cut short.
-        if re.fullmatch(look, sample) and (text.str.len_bytes() == len(sample)).all():
+        if re.fullmatch(look, sample) and cells.whole.all(
+            "even", (text.str.len_bytes() == len(sample)).all()
+        ):
             stamps = _by_format(text, layout)
-            if not stamps.has_nulls():
+            if not cells.whole.any("odd", stamps.has_nulls()):
                 return stamps
     if re.fullmatch(r"\d{5}([.,]\d+)?", sample):
         return _from_serials(cells, index)
@@ -128,7 +132,7 @@ def _from_serials(cells: Cells, index: int) -> pl.Series:
     days[np.abs(days) > 1e5] = np.nan
     micros = pl.Series(np.round(days * 86_400) * _MICRO, nan_to_null=True).cast(pl.Int64)
     stamps = micros.cast(pl.Datetime("us"))
-    return stamps if np.nansum(days % 1) else stamps.dt.date()
+    return stamps if cells.whole.any("fractions", np.nansum(days % 1)) else stamps.dt.date()
 
 
 @lru_cache(maxsize=1024)
@@ -182,14 +186,21 @@ def _dates_from(cells: Cells, index: int, parts: pl.DataFrame, habit: str | None
     day_first = month_first.zip_with(parts["a"].str.contains(r"^\p{L}").fill_null(False), day_first)
     month_first = day_first.zip_with(parts["b"].str.contains(r"^\p{L}").fill_null(False), month_first)
     readings = {"dmy": iso.zip_with(year_first, day_first), "mdy": iso.zip_with(year_first, month_first)}
-    readings |= {"ymd": iso} if short.all() else {}
-    fewest = min(dates.null_count() for dates in readings.values())
-    readings = {order: dates for order, dates in readings.items() if dates.null_count() == fewest}
-    order = _by_sequence(readings) or (habit if habit in readings else None)
+    whole = cells.whole
+    all_short = whole.all("short years", short.all())
+    readings |= {"ymd": iso} if all_short else {}
+    fitting = whole.sums(
+        "impossible dates",
+        {order: dates.null_count() for order, dates in readings.items()},
+        lambda counts: [order for order in counts if counts[order] == min(counts.values())],
+    )
+    readings = {order: dates for order, dates in readings.items() if order in fitting} or readings
+    order = _by_sequence(readings, whole.within(*readings)) or (habit if habit in readings else None)
+    logged = whole.all("hours", timed or parts["hour"].is_not_null().all())
     sample = cells.text(index).drop_nulls().first()
     fix = _layout_like(str(sample), order or next(iter(readings)))
     # Only loggers keep a time of day with such a year, and none is a century old.
-    if short.any() and not (short.all() and (timed or parts["hour"].is_not_null().all())):
+    if short.any() and not (all_short and logged):
         raise cells.error(
             short, index, "{} does not give the year in four digits",
             "Give the layout with --date-format, such as %d/%m/%y (which takes the latest year that is past).",
@@ -198,37 +209,51 @@ def _dates_from(cells: Cells, index: int, parts: pl.DataFrame, habit: str | None
     if order:
         return readings[order]
     first, *others = readings.values()
+    if not (unclear := (first != others[0]) | (first != others[-1])).any():
+        return first  # the rows in question are in another piece
     raise cells.error(
-        (first != others[0]) | (first != others[-1]), index,
+        unclear, index,
         f"{{}} could be {' or '.join(_ORDERS[name] for name in readings)}, and no other row tells",
         "Give --date-format %d/%m/%Y or --date-format %m/%d/%Y, with the file's own separator.", date_format=fix,
     )  # fmt: skip
 
 
-def _by_sequence(readings: dict[str, pl.Series]) -> str | None:
+def _by_sequence(readings: dict[str, pl.Series], whole: Whole) -> str | None:
     """The order in which the rows follow each other day by day, where no day above 12 tells."""
     (order, dates), *others = readings.items()
-    if dates.has_nulls() or all(dates.equals(other) for _, other in others):
+    if not others:
         return order
+    alike = whole.all("alike", all(dates.equals(other) for _, other in others))
+    if whole.any("faulty", dates.has_nulls()) or alike:
+        return order
+
+    def clearly_best(steps: dict[str, int]) -> str | None:
+        best, second = sorted(steps, key=lambda name: -steps[name])[:2]
+        return best if steps[best] >= 2 and steps[best] > 2 * steps[second] else None
+
     steps = {name: int((one.to_physical().diff().abs() == 1).sum()) for name, one in readings.items()}
-    best, second = sorted(steps, key=lambda name: -steps[name])[:2]
+    if not (best := whole.sums("steps", steps, clearly_best)):
+        return None
     # The first of each month, read the other way, would look like 12 days in January of each year.
-    monthly = readings[best].dt.month().n_unique() == 1 and readings[best].dt.year().n_unique() > 1
-    return best if steps[best] >= 2 and steps[best] > 2 * steps[second] and not monthly else None
+    months = whole.kinds((best, "months"), readings[best].dt.month().unique())
+    years = whole.kinds((best, "years"), readings[best].dt.year().unique())
+    return None if months == 1 and years > 1 else best
 
 
 def _with_time(cells: Cells, index: int, dates: pl.Series, parts: pl.DataFrame) -> pl.Series:
-    if parts["hour"].is_null().all():
+    whole = cells.whole
+    if whole.all("no hours", parts["hour"].is_null().all()):
         return dates
     hour, minute, second = (pl.col(name).cast(pl.Int64).fill_null(0) for name in ("hour", "minute", "second"))
     hour = pl.when(pl.col("half").is_null()).then(hour).otherwise(hour % 12 + 12 * (pl.col("half") == "p"))
     clock = hour * 3600 + minute * 60 + second
     seconds = parts.select(pl.when(minute < 60, second < 61, clock <= 86_400).then(clock)).to_series()
     zone = parts["zone"]
-    elsewhere = any(_offset_s(name) for name in zone.drop_nulls().unique())
-    if (elsewhere or seconds[0] == 86_400) and _once_a_day(cells, dates, seconds):
+    elsewhere = whole.any("offsets", any(_offset_s(name) for name in zone.drop_nulls().unique()))
+    closing = whole.first("24:00", seconds[0] == 86_400)
+    if (elsewhere or closing) and _once_a_day(cells, dates, seconds):
         return dates
-    if zone.is_not_null().any():
+    if zoned := whole.any("zones", zone.is_not_null().any()):
         lacking = zone.is_null() & dates.is_not_null()
         if lacking.any():
             raise cells.error(
@@ -236,7 +261,7 @@ def _with_time(cells: Cells, index: int, dates: pl.Series, parts: pl.DataFrame) 
             )
         seconds -= zone.replace_strict({z: _offset_s(z) for z in zone.drop_nulls().unique()}, default=None)
     stamps = (dates.to_physical().cast(pl.Int64) * 86_400 + seconds) * _MICRO
-    return stamps.cast(pl.Datetime("us", "UTC" if zone.is_not_null().any() else None))
+    return stamps.cast(pl.Datetime("us", "UTC" if zoned else None))
 
 
 def _offset_s(zone: str) -> int:
@@ -257,7 +282,9 @@ def dates_from_columns(
         offsets = days.fill_nan(None).clip(-1, 400).cast(pl.Int32) - 1
         dates = (make_dates(years, ones, ones).to_physical() + offsets).cast(pl.Date)
         closes = (
-            (dates.dt.ordinal_day() == 1) & (pl.int_range(len(days), eager=True) == len(days) - 1) & timed
+            (dates.dt.ordinal_day() == 1)
+            & (pl.int_range(len(days), eager=True) == len(days) - 1)
+            & (timed and cells.whole.ends)
         )
         bad = ((dates.dt.year() != years) & ~closes).fill_null(True) | (days % 1 != 0)
     else:
@@ -281,15 +308,18 @@ def add_time_of_day(cells: Cells, dates: pl.Series, hour: int, minute: int | Non
     if not len(dates):
         return dates.cast(pl.Datetime("us"))
     text = cells.text(hour).str.to_lowercase().str.replace(r"^1899-12-3\d\s|\.0$", "")
+    cells = cells.within("time of day")
+    whole = cells.whole
+    fractions = whole.any("fractions", text.str.contains(r"^\d\d?[.,]\d+$").any())
     if minute is not None:
         text = text + ":" + cells.text(minute).str.strip_suffix(".0").str.zfill(2)
-    elif text.str.contains(r"^\d\d?[.,]\d+$").any() and text.str.contains(r"^\d\d?([.,]\d+)?$").all():
+    elif fractions and whole.all("numbers", text.str.contains(r"^\d\d?([.,]\d+)?$").all()):
         hours = numbers(cells, hour)
         # 7.30 is half past seven, unless some fraction is too large for minutes, or all are halves.
-        decimal = (hours % 1 >= 0.6).any() or (hours % 0.5 == 0).all()
+        decimal = whole.any("large", (hours % 1 >= 0.6).any()) | whole.all("halves", (hours % 0.5 == 0).all())
         minutes = np.round(hours * 60 if decimal else hours // 1 * 60 + hours % 1 * 100).astype(int)
         text = pl.Series([f"{count // 60}:{count % 60:02}" for count in minutes])
-    elif text.str.contains(r"^\d{3,4}\b").any():
+    elif whole.any("run together", text.str.contains(r"^\d{3,4}\b").any()):
         text = text.zip_with(text.str.contains(r"\D").fill_null(True), text.str.zfill(4))
     parts = (" " + text).str.extract_groups("^" + _TIME.replace("[:h.]", "[:h]")).struct.unnest()
     if parts["hour"].has_nulls():

@@ -1,7 +1,6 @@
 """Finding the table in a file: its separator, its header line, and where its rows end."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -148,9 +147,9 @@ def _no_header(lines: list[str]) -> InputError:
 
 def without_footer(cells: Cells, clock_column: int) -> tuple[Cells, list[int]]:
     """Drop the notes and totals that follow the last dated row; give their lines."""
-    if cells.columns[clock_column].dtype != pl.String or not cells.lines.size:
+    if cells.columns[clock_column].dtype != pl.String or not cells.lines.size or not cells.whole.ends:
         return cells, []
-    tail = replace(cells, columns=[column.tail(30) for column in cells.columns])
+    tail = cells.part([column.tail(30) for column in cells.columns])
     dated = (
         r"^'?(\d[\d\s.,/:+TZ-]*([apAP][mM]|UTC)?$|\d{1,2}\S{0,3}[\s./-]+\p{L}{3}\S*[\s./-]+\d\d"
         r"|(\p{L}+\.?,?[\s./-]+){1,2}\d{1,2},?\s\d{4}$)"

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -52,6 +53,8 @@ def read_table(table: Table, profile: Profile, file_name: str, content: Content)
         content.notes.append(f"line {footer[0]} and what follows has no date, and was taken as a footer")
     layout = _preferred(replace(layout, cells=cells.rectangular()))
     stamps, step = stamps_of(layout), parse_step(profile.step) if profile.step else None
+    whole = cells.whole
+    whole.agree("whether its stamps are dates or times", stamps.dtype)
     content.roles |= {
         layout.cells.header[n]: role for role, n in sorted(at.items(), key=lambda pair: pair[1])
     }
@@ -64,12 +67,13 @@ def read_table(table: Table, profile: Profile, file_name: str, content: Content)
     distinct = (
         [ids] if isinstance(ids, str) else ids.unique().to_list() if profile.title or said.fields else []
     )
-    if not any(record.lat is not None for record in records):
-        records += said.records(distinct[0] if len(distinct) == 1 else None)
+    if not whole.any("positions", any(record.lat is not None for record in records)):
+        records += said.records(distinct[0] if whole.kinds("stations", distinct) == 1 else None)
     if profile.kind == "reanalysis":
         ids, records = _as_points(layout, ids, records)
         distinct = [record.station_id for record in records]
     blank = replace(blank, station_ids=ids, zone=zone_of(layout, said, records[-1].lon if records else None))
+    whole.agree("its time zone; --timezone settles that", blank.zone)
     first = len(content.sheets)
     (_long if "value" in at else _wide_by_variable)(layout, blank, content)
     columns = [column for sheet in content.sheets[first:] for column in sheet.columns]
@@ -82,6 +86,7 @@ def _preferred(layout: Layout) -> Layout:
     cells = layout.cells
     if not layout.profile.prefer or (index := cells.find(layout.profile.prefer)) is None:
         return layout
+    cells.whole.indivisible("it gives some rows in several grades")
     keys = {role: cells.text(layout.at[role]) for role in ("station_id", "date", "time") if role in layout.at}
     grades = pl.DataFrame(keys | {"grade": cells.text(index).fill_null("")})
     best = grades.select(pl.col("grade") == pl.col("grade").max().over(list(keys))).to_series()
@@ -133,8 +138,11 @@ def _with_traits(
     for name, variable in (("wind_height", "wind_speed"), ("rain_day_ends", "precip")):
         rule = layout.headings[layout.at[variable]].rule if variable in layout.at else None
         traits[name] = getattr(rule, name, None) or getattr(profile, name)
-    if "precip" not in layout.at or (
-        sheet.step != DAY and sheet.stamps.dt.truncate("1d").ne(sheet.stamps).any()
+    if traits["rain_day_ends"] and (
+        "precip" not in layout.at
+        or layout.cells.whole.any(
+            "times", sheet.step != DAY and sheet.stamps.dt.truncate("1d").ne(sheet.stamps).any()
+        )
     ):
         traits["rain_day_ends"] = None
     traits["stamp_zone"] = (
@@ -187,7 +195,8 @@ def _wide_by_variable(layout: Layout, blank: Sheet, content: Content) -> None:
         found = layout.headings[layout.at[name]]
         insist = found.rank == MAPPED or len(variables) == 1
         with unless_minor(name, content.notes, insist, optional=chosen):
-            columns.append(values_of(layout, layout.at[name], name, found))
+            read = partial(values_of, layout, layout.at[name], name, found)
+            columns.append(layout.cells.whole.attempt(("column", name), read))
     if layout.profile.blank_is_dry:
         reported = np.any([~np.isnan(column.values) for column in columns], axis=0)
         for column in (column for column in columns if column.variable == "precip"):
@@ -214,18 +223,19 @@ def _long(layout: Layout, blank: Sheet, content: Content) -> None:
             names.is_null(), at["variable"], "the row names no variable", "Fill it in on every row."
         )
     keys = pl.DataFrame({"name": names}).with_columns(unit=cells.text(at["unit"]) if "unit" in at else None)
-    for name, unit in sorted(keys.unique().rows(), key=str):
+    pairs = sorted(keys.unique().rows(), key=str)
+    alone = cells.whole.kinds("variables", {name for name, _ in pairs}) == 1
+    for name, unit in pairs:
         found = heading(name, options)
         if not found.target or found.target not in VARIABLES:
             content.unused += [name] if found.target != "ignore" else []
             continue
         rows = keys.select((pl.col("name") == name) & pl.col("unit").eq_missing(unit)).to_series()
-        part, ids = replace(layout, cells=cells.keep(rows.to_numpy())), blank.station_ids
+        part, ids = replace(layout, cells=cells.keep(rows.to_numpy()).within(name, unit)), blank.station_ids
         unit = unit or found.unit_text or layout.headings[at["value"]].unit_text
-        with unless_minor(found.target, content.notes, insist=found.rank == MAPPED or names.n_unique() == 1):
-            column = replace(
-                values_of(part, at["value"], found.target, replace(found, unit_text=unit)), header=name
-            )
+        with unless_minor(found.target, content.notes, insist=found.rank == MAPPED or alone):
+            read = partial(values_of, part, at["value"], found.target, replace(found, unit_text=unit))
+            column = replace(part.cells.whole.attempt("column", read), header=name)
             stations, stamps = ids if isinstance(ids, str) else ids.filter(rows), blank.stamps.filter(rows)
             content.sheets.append(
                 replace(blank, station_ids=stations, stamps=stamps, lines=part.cells.lines, columns=[column])

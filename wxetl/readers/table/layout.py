@@ -56,6 +56,7 @@ def lay_out(table: Table, profile: Profile, legend: dict[str, str]) -> Layout:
     layout = Layout(cells, table.names, headings, {}, profile)
     if not profile.title:
         layout = replace(layout, headings=_borne_out(layout))
+        cells.whole.agree("what its columns are; --column settles that", layout.headings)
     at = _chosen(layout)
     if "value" in at and "variable" not in at and at.keys() & VARIABLES.keys():
         del at["value"]
@@ -149,8 +150,8 @@ def _chosen(layout: Layout) -> dict[str, int]:
 
 
 def _holds(cells: Cells, index: int, pattern: str, rows: int = 500) -> bool:
-    sample = replace(cells, columns=[cells.columns[index].head(rows)]).text(0).drop_nulls()
-    return len(sample) > 0 and sample.str.contains(pattern).all()
+    sample = cells.part([cells.columns[index].head(rows)]).text(0).drop_nulls()
+    return cells.whole.first((pattern, index), len(sample) > 0 and sample.str.contains(pattern).all())
 
 
 def _sample(cells: Cells, index: int) -> pl.Series:
@@ -175,16 +176,20 @@ def _borne_out(layout: Layout) -> list[Heading]:
             headings[n] = Heading("ignore" if key == "id" else None)
         elif key == "hr" and not targets & {"hour", "time"} and _counts_hours(cells, n, clock):
             headings[n] = Heading("hour")
-        elif key == "tx" and cells.lines.size > 20 and _sample(cells, n).n_unique() == 1:
+        elif key == "tx" and cells.lines.size > 20 and _sample_kinds(cells, n) == 1:
             headings[n] = Heading(None)  # a transmitter's number
         elif layout.names[n].endswith("_F") and _marks_filling(layout.names):
             headings[n] = replace(found, unit_text=None, needs_unit=True)
     return headings
 
 
+def _sample_kinds(cells: Cells, index: int) -> int:
+    return cells.whole.kinds(("sample", index), _sample(cells, index).unique())
+
+
 def _are_readings(cells: Cells, index: int, role: str) -> bool:
-    values = _sample(cells, index)
-    return values.n_unique() > 1 and (role == "name" or (values % 1 != 0).any())
+    fractions = cells.whole.any(("fractions", index), (_sample(cells, index) % 1 != 0).any())
+    return _sample_kinds(cells, index) > 1 and (role == "name" or fractions)
 
 
 def _times(cells: Cells, clock: list[int]) -> int:

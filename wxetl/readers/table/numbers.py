@@ -5,6 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
+from wxetl.errors import InputError
 from wxetl.readers.table.cells import Cells
 from wxetl.series import Floats, Mask
 
@@ -31,9 +32,7 @@ def numbers_and_traces(cells: Cells, index: int, *, rain: bool) -> tuple[Floats,
     elif column.dtype.is_nested() or column.dtype in (pl.Binary, pl.Object):
         raise cells.error(np.ones(len(column), bool), index, "{} is not a number", "Give one number a cell.")
     else:
-        parsed = column.cast(pl.String).cast(pl.Float64, strict=False)
-        if parsed.null_count() > column.null_count() or _has_point_groups(cells, index, parsed):
-            parsed, traces = _parse(cells, index, rain)
+        parsed, traces = _parse(cells, index, rain)
     values = parsed.to_numpy(writable=True)
     values[np.isinf(values)] = np.nan
     if codes := _numeric(cells.options.missing):
@@ -48,19 +47,35 @@ def _numeric(codes: list[str]) -> list[float]:
     return [value for code in codes if (value := number(code)) is not None]
 
 
-def _has_point_groups(cells: Cells, index: int, parsed: pl.Series) -> bool:
+def _has_point_groups(cells: Cells, index: int) -> bool:
     """Whether 1.013 might be a thousand and thirteen: only where the table's decimal mark is a comma."""
     start = cells.columns[index].head(200).cast(pl.String)
-    return (
-        start.str.contains(r"^[1-9]\.\d{3}$").any() and (cells.options.decimal or _evident_mark(cells)) == ","
-    )
+    grouped = cells.whole.first(("point groups", index), start.str.contains(r"^[1-9]\.\d{3}$").any())
+    return grouped and _decimal_mark(cells) == ","
 
 
 def _parse(cells: Cells, index: int, rain: bool) -> tuple[pl.Series, Mask | None]:
-    text = cells.text(index)
+    text, traces = cells.columns[index].cast(pl.String), None
     parsed = text.cast(pl.Float64, strict=False)
-    if parsed.null_count() == text.null_count() and not _has_point_groups(cells, index, parsed):
+    if parsed.null_count() > text.null_count():
+        text = cells.text(index)
+        parsed = text.cast(pl.Float64, strict=False)
+    if worded := parsed.null_count() > text.null_count():
+        text, traces = _without_words(cells, text, rain)
+    commas = cells.whole.any(("commas", index), worded and text.str.contains(",", literal=True).any())
+    if _has_point_groups(cells, index) or commas:
+        if not worded:
+            text, traces = _without_words(cells, text, rain)
+        text = _with_points(cells, index, text)
+    elif not worded:
         return parsed, None
+    parsed = text.cast(pl.Float64, strict=False)
+    if parsed.null_count() > text.null_count():
+        raise _not_numbers(cells, index, parsed.is_null() & text.is_not_null())
+    return parsed, traces
+
+
+def _without_words(cells: Cells, text: pl.Series, rain: bool) -> tuple[pl.Series, Mask | None]:
     text = text.str.to_lowercase()
     text = text.set(
         text.is_in([*_MISSING, *(code.lower() for code in cells.options.missing)]).fill_null(False), None
@@ -68,36 +83,41 @@ def _parse(cells: Cells, index: int, rain: bool) -> tuple[pl.Series, Mask | None
     traces = text.is_in([*_TRACE, *map(str.lower, cells.options.trace)] if rain else []).fill_null(False)
     text = text.set(traces, "0").str.replace(r"^[−–]", "-").str.strip_prefix("'")
     text = text.str.replace(r"^([+-]?\d{1,3})[\s\u00a0\u202f'’](\d{3}(?:[.,]\d*)?)$", "${1}${2}")
-    if text.str.contains(",", literal=True).any() or _has_point_groups(cells, index, parsed):
-        mark = cells.options.decimal or _evident_mark(cells)
-        if mark is None and text.str.contains(_GROUPED[","]).any():
+    return text, traces.to_numpy() if traces.any() else None
+
+
+def _with_points(cells: Cells, index: int, text: pl.Series) -> pl.Series:
+    """With a point for the decimal mark, and no thousands marks."""
+    grouped = {group: text.str.contains(pattern).fill_null(False) for group, pattern in _GROUPED.items()}
+    if cells.whole.any(("groups", index), grouped[","].any() or grouped["."].any()):
+        mark = _decimal_mark(cells)
+        if mark is None and grouped[","].any():
             raise cells.error(
-                text.str.contains(_GROUPED[","]), index,
+                grouped[","], index,
                 "the comma in {} could be a decimal mark or a thousands mark",
                 "Say which is the decimal mark: --decimal , or --decimal .", decimal=".",
             )  # fmt: skip
         group = "," if mark == "." else "."
-        grouped = text.str.contains(_GROUPED[group]).fill_null(False)
-        text = text.str.replace_all(group, "", literal=True).zip_with(grouped, text)
-        if cells.options.decimal != ".":
-            text = text.str.replace(",", ".", literal=True)
-    parsed = text.cast(pl.Float64, strict=False)
-    if parsed.null_count() > text.null_count():
-        bad, name = parsed.is_null() & text.is_not_null(), cells.header[index]
-        cause, codes = (
-            f"{{}} in column '{name}' is not a number",
-            cells.text(index).filter(bad).unique().sort(),
-        )
-        if len(codes) > 5:
-            remedy = "Correct it, or leave the column out with --column NAME=ignore."
-            raise cells.error(bad, index, cause, remedy, columns={name or str(index + 1): "ignore"})
-        remedy = "Correct it, or declare it a code with --missing or --trace."
-        raise cells.error(bad, index, cause, remedy, missing=codes.to_list())
-    return parsed, traces.to_numpy() if traces.any() else None
+        text = text.str.replace_all(group, "", literal=True).zip_with(grouped[group], text)
+    return text if cells.options.decimal == "." else text.str.replace(",", ".", literal=True)
 
 
-def _evident_mark(cells: Cells) -> str | None:
-    """The decimal mark, by the table's numbers that can be read only one way."""
+def _not_numbers(cells: Cells, index: int, bad: pl.Series) -> InputError:
+    name = cells.header[index]
+    cause = f"{{}} in column '{name}' is not a number"
+    own = cells.text(index).filter(bad).unique().head(6)
+    codes = cells.whole.union(("codes", index), own, lambda found: sorted(found) if len(found) <= 5 else None)
+    if codes is None:
+        remedy = "Correct it, or leave the column out with --column NAME=ignore."
+        return cells.error(bad, index, cause, remedy, columns={name or str(index + 1): "ignore"})
+    remedy = "Correct it, or declare it a code with --missing or --trace."
+    return cells.error(bad, index, cause, remedy, missing=codes)
+
+
+def _decimal_mark(cells: Cells) -> str | None:
+    """The user's; else by the table's numbers that can be read only one way."""
+    if cells.options.decimal:
+        return cells.options.decimal
     votes = {",": 0, ".": 0}
     for column in cells.columns[:50]:
         if column.dtype == pl.String:
@@ -106,7 +126,9 @@ def _evident_mark(cells: Cells) -> str | None:
                 m = re.escape(mark)
                 clear = rf"^[+-]?((\d{{1,3}}[.,]\d{{3}}|\d*){m}(\d{{1,2}}|\d{{4,}})|(0|\d{{4,}}){m}\d{{3}})$"
                 votes[mark] += int(sample.str.contains(clear).sum())
-    return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
+    return cells.whole.sums(
+        "decimal mark", votes, lambda cast: max(cast, key=cast.__getitem__) if any(cast.values()) else None
+    )
 
 
 def number(text: str | None) -> float | None:

@@ -48,9 +48,11 @@ def read(document: Document, source: str | None = None) -> Content:
                 content.stations += station_list.records(table.cells, page.options)
                 continue
             table = row_a_month(page, _of_its_year(page, table, count), content.notes)
-            for part in [profile.with_(part) for part in profile.parts] or [profile]:
+            for n, part in enumerate([profile.with_(part) for part in profile.parts] or [profile]):
                 for own in _by_station(_rows_for(table, part)):
-                    read_table(own, part, page.source.name, content)
+                    if own.cells.lines.size or not own.cells.whole.ledger:  # an empty piece has no say
+                        own = replace(own, cells=own.cells.within(n, own.name))
+                        read_table(own, part, page.source.name, content)
         except InputError as error:
             if count == 1 or not isinstance(error, NotDataError):
                 raise _in_sheet(error, page, count) from None

@@ -36,11 +36,14 @@ def stamps_of(layout: Layout) -> pl.Series:
     if (
         time is not None
         and cells.lines.size
-        and (stamps.dtype == pl.Date or (stamps.dt.truncate("1d") == stamps).all())
+        and (
+            stamps.dtype == pl.Date
+            or cells.whole.all("midnights", (stamps.dt.truncate("1d") == stamps).all())
+        )
     ):
-        whole = cells.text(time).str.contains(r"^(19|20)\d\d-\d\d-\d\d").all()
+        dated = cells.whole.all("dated times", cells.text(time).str.contains(r"^(19|20)\d\d-\d\d-\d\d").all())
         stamps = (
-            parse_stamps(cells, time) if whole else add_time_of_day(cells, stamps, time, at.get("minute"))
+            parse_stamps(cells, time) if dated else add_time_of_day(cells, stamps, time, at.get("minute"))
         )
     if profile.utc_since and stamps.dtype == pl.Datetime("us"):
         since, hours = profile.utc_since

@@ -13,6 +13,7 @@ from wxetl.readers.table.columns import SYSTEMS, flags_from, read_column
 from wxetl.readers.table.headers import Heading, unit_of
 from wxetl.readers.table.layout import Layout
 from wxetl.readers.table.numbers import numbers
+from wxetl.readers.whole import Whole
 from wxetl.series import Flag, Floats
 from wxetl.variables import VARIABLES
 
@@ -35,6 +36,7 @@ def values_of(layout: Layout, index: int, variable: str, found: Heading) -> Colu
     sample = next(
         (c for c in cells.columns[index].head(20) if isinstance(c, str) and re.search(r"\d", c)), ""
     )
+    sample = cells.whole.first(("first cell", index), sample)
     if (tail := re.fullmatch(r"\s*[-+−]?[\d.,]+\s*([^\d.,\s].*)", sample)) and unit_of(tail[1], variable):
         unit = tail[1]  # cells like "12.5 mm"
         cells = cells.with_column(index, cells.text(index).str.strip_suffix(unit.strip()))
@@ -56,7 +58,7 @@ def values_of(layout: Layout, index: int, variable: str, found: Heading) -> Colu
     if (
         column.unit_from == "assumed"
         and (found.needs_unit or usual == UNSETTLED)
-        and not np.isnan(column.values).all()
+        and not cells.whole.all(("empty", index), np.isnan(column.values).all())
     ):
         run = found.needs_unit and traits.quantity == "speed"
         guess = "km" if run else _likely_unit(column)
@@ -67,14 +69,14 @@ def values_of(layout: Layout, index: int, variable: str, found: Heading) -> Colu
             fix={"units": {variable: guess}},
         )
     if layout.profile.title and column.flags is not None:
-        column = codes.settled(column, cells.text(index).is_null().to_numpy())
+        column = codes.settled(column, cells, index)
     if variable == "precip" and "span" in layout.at:
         column = replace(
             column, spans=np.nan_to_num(numbers(cells, layout.at["span"])).clip(0, 1000).astype(np.int16)
         )
     if rule and rule.counter:
         return replace(column, counter=rule.counter)
-    if found.counter and traits.aggregate == "sum" and _counts_up(column.values):
+    if found.counter and traits.aggregate == "sum" and _counts_up(column.values, cells.whole.within(index)):
         return replace(column, counter="day" if found.counter == "day" else "total")
     return column
 
@@ -88,11 +90,12 @@ def _likely_unit(column: Column) -> str:
     return "km/h" if quantity == "speed" else column.unit.name
 
 
-def _counts_up(values: Floats) -> bool:
+def _counts_up(values: Floats, whole: Whole) -> bool:
     """Amounts fall after most wet steps. A running total hardly ever does."""
     readings = values[values >= 0]
     wet = readings[:-1] > 0
-    return wet.sum() >= 5 and (readings[1:] >= readings[:-1])[wet].mean() >= 0.85
+    counts = {"wet": int(wet.sum()), "held": int((readings[1:] >= readings[:-1])[wet].sum())}
+    return whole.sums("counts up", counts, lambda n: n["wet"] >= 5 and n["held"] / n["wet"] >= 0.85)
 
 
 def _flags(layout: Layout, variable: str) -> Flags | None:
