@@ -59,7 +59,9 @@ def write(path, layout, size):
                 elif layout == "long":
                     part = part.unpivot(index=["station_id", "date"])
                 elif layout == "columns":
-                    part = part.pivot("station_id", index="date", values="tmax")
+                    names = part["station_id"].head(stations).to_list()
+                    columns = pl.DataFrame(part["tmax"].to_numpy().reshape(-1, stations), names, orient="row")
+                    part = columns.insert_column(0, part["date"].gather_every(stations))
                 part.write_csv(
                     file,
                     include_header=not file.tell(),
