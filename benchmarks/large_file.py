@@ -19,7 +19,7 @@ LAYOUTS = {
     "by-station": (DAY, None, 35),
     "by-time": (DAY, None, 35),
     "long": (DAY, None, 112),
-    "columns": (DAY, None, 4.7),
+    "columns": (DAY, 5000, 4.8),
     "hourly": (HOUR, 500, 50),
     "one-station": (MINUTE, 1, 50),
 }
@@ -29,7 +29,7 @@ def rows(stations, steps, step):
     """Each of these stations at each of these steps, in order of time."""
     rng, size = np.random.default_rng([stations.start, steps.start]), len(stations) * len(steps)
     seconds = np.repeat(steps, len(stations)) * int(step.total_seconds())
-    times = datetime(1940, 1, 1) + pl.Series(seconds * 1000).cast(pl.Duration("ms"))
+    times = datetime(1780 if step == DAY else 1940, 1, 1) + pl.Series(seconds * 1000).cast(pl.Duration("ms"))
     warmth = rng.normal(14, 6, size)
     return pl.DataFrame(
         {

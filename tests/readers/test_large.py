@@ -67,9 +67,10 @@ def network(stations=4, length=150):
     return rows.with_columns(tmax=tmax, precip=rain)
 
 
-def table(header, row, count=600, **odd):
-    """A row for each day. `odd` puts other text in place of some: at_5="..."."""
-    rows = [odd.get(f"at_{n}") or row(n, day) for n, day in enumerate(days(count))]
+def table(header, row="{},9.5", count=600, **odd):
+    """A row for each day, from a pattern or a function of its number. at_5="..." stands in for row 5."""
+    patterns = (odd.get(f"at_{n}") or (row(n) if callable(row) else row) for n in range(count))
+    rows = map(str.format, patterns, days(count))
     return "\n".join([header, *rows, ""])
 
 
@@ -132,16 +133,16 @@ LATE = {
         + "".join(f"S{n},01/{day:02}/2001,{n}.5\n" for day in (2, 4, 6, 13) for n in range(40))
         + "".join(f"S{n},02/01/2001,{n}.5\n" for n in range(40))
     ).replace(".5", ".50000000000"),
-    "decimal mark": table("date;tmax", lambda n, day: f"{day};1,013", at_590="2002-08-14;9,5"),
-    "thousands": table("date;tmax;pressure", lambda n, day: f"{day};9,5;998", at_9="2001-01-10;9;998,5", at_590="2002-08-14;9;1.013"),
-    "minor column": table("date,tmax,snow_depth", lambda n, day: f"{day},9.5,1", at_300="2001-10-28,9,x", at_590="2002-08-14,9,y"),
-    "compass": table("date,tmax,wind_dir", lambda n, day: f"{day},9.5,SO", at_590="2002-08-14,9,E"),
-    "station as a float": table("station_id,date,tmax", lambda n, day: f"12.0,{day},9.5", at_590="12.5,2002-08-14,9"),
-    "comment": table("station_id,date,tmax", lambda n, day: f"A,{day},9.5", at_5="#B,2001-01-06,3", at_590="B,2002-08-14,9"),
-    "code page": table("station_id,date,tmax", lambda n, day: f"A,{day},9.5", at_590="Évora,2002-08-14,9").encode("cp1252"),
-    "duplicate": table("date,tmax", lambda n, day: f"{day},9.5", at_590="2001-01-03,4", at_591="2001-01-04,9.5"),
-    "a hot spell": table("date,tmax", lambda n, day: f"{day},{90.5 if n >= 1175 else 9.5}", 1200),
-}  # fmt: skip
+    "decimal mark": table("date;tmax", "{};1,013", at_590="{};9,5"),
+    "thousands": table("date;tmax;pressure", "{};9,5;998", at_9="2001-01-10;9;998,5", at_590="{};9;1.013"),
+    "minor column": table("date,tmax,snow_depth", "{},9.5,1", at_300="{},9,x", at_590="{},9,y"),
+    "compass": table("date,tmax,wind_dir", "{},9.5,SO", at_590="{},9,E"),
+    "station as a float": table("station_id,date,tmax", "12.0,{},9.5", at_590="12.5,{},9"),
+    "comment": table("station_id,date,tmax", "A,{},9.5", at_5="#B,2001-01-06,3", at_590="B,{},9"),
+    "code page": table("station_id,date,tmax", "A,{},9.5", at_590="Évora,{},9").encode("cp1252"),
+    "duplicate": table("date,tmax", at_590="2001-01-03,4", at_591="2001-01-04,9.5"),
+    "a hot spell": table("date,tmax", lambda n: "{},90.5" if n >= 1175 else "{},9.5", 1200),
+}
 
 
 @pytest.mark.parametrize("case", LATE)
@@ -150,17 +151,23 @@ def test_what_a_late_row_tells_holds_for_the_early_ones(case):
 
 
 FAULTS = {
-    "line 592: 'x' in column 'tmax'": table("date,tmax", lambda n, day: f"{day},9.5", at_590="2002-08-14,x"),
-    "line 302: 'x' in column 'tmax' is not a number (and 1 more)": table("date,tmax", lambda n, day: f"{day},9.5", at_300="2001-10-28,x", at_590="2002-08-14,y"),
-    "line 592: the row has 3 cells": table("date,tmax", lambda n, day: f"{day},9.5", at_590="2002-08-14,9,5"),
-    "line 592: '2002-02-30' is not a date": table("date,tmax", lambda n, day: f"{day},9.5", at_590="2002-02-30,9"),
-    "line 302: 'Total' is not a date": table("date,tmax", lambda n, day: f"{day},9.5", at_300="Total,"),
-    "line 592: holds binary bytes": table("date,tmax", lambda n, day: f"{day},9.5", at_590="2002-08-14,\0"),
-    "line 502: 100 of 600 values": table("date,tmax", lambda n, day: f"{day},{90.5 if n >= 500 else 9.5}"),
-    "line 2: 'precip' is -1 on 3 rows": table("date,precip", lambda n, day: f"{day},{0.5 if n % 250 else -1}"),
-    "line 2: 'tmax' is mostly below": table("date,tmax,tmin", lambda n, day: f"{day},9.5,{12 if n < 350 else 2}"),
-    "line 2: 'tmax' has whole numbers around 50": table("date,tmax", lambda n, day: f"{day},{50 if n < 350 else 30}"),
-}  # fmt: skip
+    "line 592: 'x' in column 'tmax'": table("date,tmax", at_590="{},x"),
+    "line 302: 'x' in column 'tmax' is not a number (and 1 more)": table(
+        "date,tmax", at_300="{},x", at_590="{},y"
+    ),
+    "line 592: the row has 3 cells": table("date,tmax", at_590="{},9,5"),
+    "line 592: '2002-02-30' is not a date": table("date,tmax", at_590="2002-02-30,9"),
+    "line 302: 'Total' is not a date": table("date,tmax", at_300="Total,"),
+    "line 592: holds binary bytes": table("date,tmax", at_590="{},\0"),
+    "line 502: 100 of 600 values": table("date,tmax", lambda n: "{},90.5" if n >= 500 else "{},9.5"),
+    "line 2: 'precip' is -1 on 3 rows": table("date,precip", lambda n: "{},0.5" if n % 250 else "{},-1"),
+    "line 2: 'tmax' is mostly below": table(
+        "date,tmax,tmin", lambda n: "{},9.5,12" if n < 350 else "{},9.5,2"
+    ),
+    "line 2: 'tmax' has whole numbers around 50": table(
+        "date,tmax", lambda n: "{},50" if n < 350 else "{},30"
+    ),
+}
 
 
 @pytest.mark.parametrize("message", FAULTS)

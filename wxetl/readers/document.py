@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import polars as pl
@@ -19,6 +19,8 @@ from wxetl.readers.whole import Whole
 
 _HEAD_BYTES = 1 << 16
 _LETTERS, _FIGURES = re.compile(r"[^\W\d_]"), re.compile(r"\d+")
+_MARKS = re.compile(r"[,;\t]")
+_AS_ZEROS = str.maketrans("123456789", "000000000")
 
 
 @dataclass(frozen=True)
@@ -85,16 +87,15 @@ class Document:
     def head(self) -> list[str]:
         """The first lines, for telling formats apart. This never fails."""
         text = self.data[:_HEAD_BYTES].decode(self.encoding, "replace").lstrip("\ufeff")
+        if "\r" not in text:
+            return text.split("\n", limits.HEAD_LINES)[: limits.HEAD_LINES]
         return re.split(r"\r*\n|\r", text, maxsplit=limits.HEAD_LINES)[: limits.HEAD_LINES]
 
     @cached_property
     def worded(self) -> list[int]:
         """Which of the first lines have more letters than figures, as a header has."""
-        return [
-            at
-            for at, line in enumerate(self.head)
-            if len(_LETTERS.findall(line[:400])) > len(_FIGURES.findall(line[:400]))
-        ]
+        shapes = "\n".join(self.head).translate(_AS_ZEROS).split("\n")
+        return [at for at, shape in enumerate(shapes) if _is_worded(shape[:400])]
 
     @cached_property
     def splittings(self) -> list[tuple[int, str, str]]:
@@ -116,7 +117,7 @@ class Document:
     @cached_property
     def headings(self) -> list[tuple[int, set[str]]]:
         """The same lines as sets of cells, each as plain words."""
-        rows = [(at, re.split(r"[,;\t]", self.head[at][:4000])) for at, _ in self.openings]
+        rows = [(at, _MARKS.split(self.head[at][:4000])) for at, _ in self.openings]
         return [
             (at, {" ".join(plain_words(cell)) for cell in row if not cell[-1:].isdigit()})
             for at, row in rows
@@ -141,6 +142,12 @@ class Document:
     def lines(self) -> list[str]:
         self.piece.whole.indivisible("its rows depend on the lines above them")
         return self.utf8.decode().split("\n")
+
+
+@lru_cache(maxsize=4096)
+def _is_worded(shape: str) -> bool:
+    """With all figures as zeros, the rows of a table have only a few shapes."""
+    return len(_LETTERS.findall(shape)) > len(_FIGURES.findall(shape))
 
 
 def plain_text(data: bytes, first_line: int = 1) -> bytes:

@@ -145,6 +145,12 @@ class Readings:
         return replace(self, station_id=station_id)
 
 
+def distinct_names(ids: pl.Series | str) -> list[str]:
+    if isinstance(ids, str):
+        return [ids]
+    return [ids[0]] if len(ids) and (ids == ids[0]).all() else ids.unique().to_list()
+
+
 def point_id(source: str, lat: float, lon: float) -> str:
     """A point of a reanalysis is named by its position, so that its files join."""
     return f"{source}_{lat:.2f}_{(lon + 180) % 360 - 180:.2f}"

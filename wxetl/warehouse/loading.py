@@ -1,5 +1,6 @@
 """Storing files' readings. Where files disagree, `ingest/resolve.sql` decides."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -92,7 +93,6 @@ class Loader:
         store.run("ingest/welcome_back", paths=[file.path for file in files])
         series = [(self._file_ids[file.path], one) for file in files for one in file.series]
         ids, fresh = self._series_ids.of((one.station_id, one.variable, one.step) for _, one in series)
-        self._touched.update(ids)
         parts = [(series_id, file_id, one) for series_id, (file_id, one) in zip(ids, series)]
         most = store.budget.values
         for batch in _batches([part for part in parts if part[2].extent.duplicates], most):
@@ -102,19 +102,34 @@ class Loader:
         )
         spans = _spans(parts)
         store.append("wx.file_spans", spans)
-        self._starts += spans["first_time"].bottom_k(1).to_list()
 
         # A new series whose files do not overlap needs no comparing, and that is the bulk of a first load.
         fresh -= {a[0] for a, b in pairwise(parts) if a[0] == b[0] and a[2].extent.last >= b[2].extent.first}
         plain = pl.col("series_id").is_in(list(fresh))
+        measured: set[int] = set()
         for batch in _batches([part for part in parts if part[0] in fresh], most):
-            for _, _, readings in _stretches(_loaded(batch), most):
-                store.append("wx.observations", readings)
+            measured |= self._add(_loaded(batch))
+        self._touched.update(set(ids) - measured)
+        self._starts += (
+            spans.remove(pl.col("series_id").is_in(list(measured)))["first_time"].bottom_k(1).to_list()
+        )
         store.append(
             "wx.changes", spans.filter(plain).drop("file_id").with_columns(source=pl.lit("readings"))
         )
         compared = spans.filter(~plain) if before is None else pl.concat([spans.filter(~plain), before])
         self._compare(compared, [part for part in parts if part[0] not in fresh], replaced)
+
+    def _add(self, parts: list[_Part]) -> set[int]:
+        """Store new series. Gives those that it has also measured, which costs far less here than in the table."""
+        store, files = self._store, Counter(part[0] for part in parts)
+        for _, _, readings in _stretches(parts, store.budget.values):
+            store.append("wx.observations", readings)
+        simple = [part for part in parts if files[part[0]] == 1 and part[2].spans.max() <= 1]
+        if simple:
+            sizes = pl.Series([one.extent.size for _, _, one in simple])
+            store.run("ingest/set_extents", new_extents=_spans(simple).with_columns(readings=sizes))
+            store.append("wx.holes", _holes(simple))
+        return {part[0] for part in simple}
 
     def _compare(self, spans: pl.DataFrame, parts: list[_Part], retired: list[int]) -> None:
         most = self._store.budget.values
@@ -212,11 +227,12 @@ def _readings(parts: list[_Part], rows: list[slice]) -> pl.DataFrame:
         arrays = (getattr(one, name)[own] for (_, _, one), own in zip(parts, rows))
         return np.concatenate([np.empty(0, dtype), *arrays], dtype=dtype)
 
-    sizes = [own.stop - own.start for own in rows]
+    sizes, micros = [own.stop - own.start for own in rows], joined("seconds", np.int64)
+    micros *= 1_000_000
     return pl.DataFrame(
         {
             "series_id": np.repeat(np.array([part[0] for part in parts], np.int32), sizes),
-            "time": timestamps(joined("seconds", np.int64)),
+            "time": pl.Series(micros).cast(pl.Datetime("us")),
             "value": joined("values", np.float64),
             "flag": joined("flags", np.uint8),
             "span": joined("spans", np.int16),
@@ -235,6 +251,17 @@ def _spans(parts: list[_Part]) -> pl.DataFrame:
             "last_time": timestamps([one.extent.last for _, _, one in parts]),
         }
     )
+
+
+def _holes(parts: list[_Part]) -> pl.DataFrame:
+    ids, firsts, lasts = [], [], []
+    for series_id, _, one in parts:
+        before = np.flatnonzero(one.seconds[1:] - one.seconds[:-1] > one.step)
+        ids.append(np.full(before.size, series_id, np.int32))
+        firsts.append(one.seconds[before] + one.step)
+        lasts.append(one.seconds[before + 1] - one.step)
+    columns = map(np.concatenate, (ids, firsts, lasts))
+    return with_times(pl.DataFrame(dict(zip(("series_id", "first_time", "last_time"), columns))))
 
 
 def _duplicates(parts: list[_Part]) -> pl.DataFrame:

@@ -19,8 +19,8 @@ T = TypeVar("T", bound=Work)
 R = TypeVar("R")
 
 
-def in_threads(work: Callable[[T], R], units: Iterable[T], budget: Budget) -> Iterator[R]:
-    """Results in the order of the units. No more are in hand at once than fit the budget."""
+def in_threads(work: Callable[[T], R], units: Iterable[T], budget: Budget, ahead: int = 3) -> Iterator[R]:
+    """Results in the order of the units. No more are in hand at once than fit the budget, nor than `ahead` a thread."""
     from threadpoolctl import threadpool_limits
 
     # One BLAS thread a worker: faster for many small problems, and the sums do not depend on the cores.
@@ -30,7 +30,7 @@ def in_threads(work: Callable[[T], R], units: Iterable[T], budget: Budget) -> It
             for unit in units:
                 size = unit.working_bytes
                 while pending and (
-                    len(pending) > 3 * budget.threads
+                    len(pending) > ahead * budget.threads
                     or size + sum(held for _, held in pending) > budget.work_bytes
                 ):
                     yield pending.popleft()[0].result()

@@ -20,6 +20,9 @@ from wxetl.series import DAY
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.store import Store
 
+#: So many files a thread are read ahead, so that reading goes on while a batch is stored.
+_AHEAD = 32
+
 
 def accepted(
     plan: Plan, found: Survey, store: Store | None, budget: Budget, progress: Progress, dry_run: bool = False
@@ -39,7 +42,7 @@ def accepted(
     parse = partial(
         parser.parse, grids={station_id: list(grids) for station_id, grids in identities.grids.items()}
     )
-    for done, parsed in enumerate(in_threads(parse, found.due, budget), 1):
+    for done, parsed in enumerate(in_threads(parse, found.due, budget, _AHEAD), 1):
         item = parsed.item
         if _rests_on_earlier(parsed, identities.grids):
             parsed = parser.parse(item, identities.grids, identities.places)

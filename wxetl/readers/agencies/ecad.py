@@ -71,7 +71,7 @@ def read(document: Document) -> Content:
 
 
 def recognises_list(document: Document) -> bool:
-    return any(re.match(r"\s*STAID\s*,\s*STANAME", line) for line in document.head)
+    return any(re.match(r"\s*STAID\s*,\s*STANAME", line) for line in document.head if "STAID" in line)
 
 
 def _degrees(sign: str, *parts: str) -> float:

@@ -9,12 +9,12 @@ from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers.large.cutting import Cutter
 from wxetl.readers.large.scratch import Scratch, SetAside
-from wxetl.readers.large.spool import Spool
+from wxetl.readers.large.spool import Spool, Spooled
 from wxetl.readers.normalise.plausible import check_traces
-from wxetl.readers.normalise.tally import Tally
+from wxetl.readers.normalise.tally import NOTHING
 from wxetl.readers.normalise.tidy import Tidier, rename
 from wxetl.readers.registry import Format
-from wxetl.readers.shapes import Content, Grid, StationRecord
+from wxetl.readers.shapes import Content, Grid, Sheet, StationRecord
 from wxetl.readers.whole import IndivisibleError, Ledger
 from wxetl.series import DAY
 
@@ -85,21 +85,27 @@ def tidy_spooled(
     if (largest := max((group.working_bytes for group in groups), default=0)) > most_bytes:
         too_large(largest)
     tidier, scratch, series = Tidier(content, options, grids), Scratch(folder), list[SetAside]()
-    tallies = [[Tally.joined([]) for _ in own.blank.columns] for own in sheets]
-    steps: list[dict[str, int]] = [{} for _ in sheets]
-    names = list(spool.numbers)
+    tallies = {own: [NOTHING] * len(own.blank.columns) for own in sheets}
+    steps, names = dict.fromkeys(sheets, DAY), list(spool.numbers)
+
+    def add(own: Spooled, sheet: Sheet, chosen: list[int]) -> None:
+        sheet = replace(sheet, station_ids=options.station_id or sheet.station_ids)
+        added, step_of = tidier.add(sheet, several=len(own.stations) > 1)
+        # As at one go, the step of the station that comes last stands for the sheet's.
+        steps[own] = step_of.get(options.station_id or names[next(reversed(own.stations))], steps[own])
+        if len(own.stations) == 1 and len(chosen) == len(own.blank.columns):
+            tidier.judge_sheet(own.blank.columns, added, steps[own], own.written)
+            del tallies[own]  # there may be thousands
+        else:
+            for n, tally in zip(chosen, added):
+                tallies[own][n] = tallies[own][n].plus(tally)
+
     for group in groups:
-        for own, seen, step_of in zip(sheets, tallies, steps):
+        for own in sheets:
             if found := spool.rows(own, group):
-                sheet, chosen = found
-                sheet = replace(sheet, station_ids=options.station_id or sheet.station_ids)
-                added, placed = tidier.add(sheet, several=len(own.stations) > 1)
-                step_of |= placed
-                for n in chosen:
-                    seen[n] = seen[n].plus(added.pop(0))
-                del found, sheet
+                add(own, *found)
+                del found
         series += [SetAside.of(one, scratch) for one in tidier.take()]
-    for own, seen, step_of in zip(sheets, tallies, steps):
-        last = options.station_id or names[next(reversed(own.stations))]
-        tidier.judge_sheet(own.blank.columns, seen, step_of.get(last, DAY), own.written)
+    for own, seen in tallies.items():
+        tidier.judge_sheet(own.blank.columns, seen, steps[own], own.written)
     return tidier.finish(sorted(series, key=lambda one: (one.station_id, one.variable, one.step)))

@@ -13,7 +13,7 @@ import polars as pl
 
 from wxetl.readers.large.scratch import Scratch
 from wxetl.readers.normalise.plausible import Written, as_written
-from wxetl.readers.normalise.tally import Tally
+from wxetl.readers.normalise.tally import NOTHING
 from wxetl.readers.normalise.tidy import filled_rows
 from wxetl.readers.shapes import Sheet
 from wxetl.series import Ints
@@ -24,7 +24,7 @@ _ROW_BYTES, _VALUE_BYTES = 50, 50
 _COLUMN_BYTES = 8 + 1 + 2
 
 
-@dataclass
+@dataclass(eq=False)
 class Spooled:
     """One sheet of the file."""
 
@@ -69,7 +69,7 @@ class Spool:
             seen[look] += 1
             own = self.sheets.setdefault((look, seen[look]), Spooled(blank))
             for key, tally in as_written(sheet).items():
-                own.written[key] = own.written.get(key, Tally.joined([])).plus(tally)
+                own.written[key] = own.written.get(key, NOTHING).plus(tally)
             order, sizes = self._by_station(sheet, own)
             stamps = stamps_at.get(id(sheet.stamps)) if isinstance(order, slice) else None
             if stamps is None:

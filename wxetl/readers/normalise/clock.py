@@ -40,6 +40,14 @@ def seconds_of(stamps: pl.Series) -> Ints:
     return ticks * DAY if stamps.dtype == pl.Date else (ticks + 500_000) // 1_000_000
 
 
+def _distinct(seconds: Ints) -> Ints:
+    """As np.unique, which hashes, and takes many times the time and memory on stamps that are in order already."""
+    if (seconds[1:] > seconds[:-1]).all():
+        return seconds
+    ordered = np.sort(seconds)
+    return ordered[np.append(True, ordered[1:] > ordered[:-1])]
+
+
 def place(
     stamps: pl.Series,
     lines: Ints,
@@ -83,7 +91,7 @@ def place(
         seconds = seconds + DAY * closing
     if stamps.dtype == pl.Datetime("us"):
         seconds, kept = _to_utc(seconds, lines, zone, notes)
-    distinct = np.unique(seconds[kept])
+    distinct = _distinct(seconds[kept])
     given, step = step is not None, step or _find_step(distinct, known, lines)
     phase = dict(grids).get(step)
     phase = _find_phase(distinct, step) if phase is None else phase
@@ -124,7 +132,7 @@ def _leave_out(extra: Mask, seconds: Ints, snapped: Ints, step: int, lines: Ints
     what = f"{extra.sum():,} of {extra.size:,} stamps are off the {step_name(step)} grid"
     regular = np.unique(seconds[extra] % step, return_counts=True)[1].max() > max(slots.size / 2, 3)
     if extra.mean() > 0.1 and (regular or np.isin(snapped[extra], slots).mean() < 0.8):
-        finest = int(_nominal(np.quantile(np.diff(np.unique(seconds)), [0.1]).astype(np.int64))[0])
+        finest = int(_nominal(np.quantile(np.diff(_distinct(seconds)), [0.1]).astype(np.int64))[0])
         raise InputError(
             what,
             "Give the true step with --step, or split the file where the step changes.",
@@ -203,7 +211,7 @@ def _refuse_strays(seconds: Ints, lines: Ints) -> None:
 
 def _is_daily(seconds: Ints, known: Grid | None) -> bool:
     """One stamp a day at the same hour, give or take daylight saving, is daily data."""
-    distinct = np.unique(seconds)
+    distinct = _distinct(seconds)
     if distinct.size == 1:
         return bool(distinct[0] % DAY == 0) and known is None
     return bool(distinct.size == 0 or np.diff(distinct).min() >= DAY - 3 * 3600)
@@ -211,7 +219,7 @@ def _is_daily(seconds: Ints, known: Grid | None) -> bool:
 
 def _refuse_monthly(days: Ints, lines: Ints) -> None:
     if days.size >= 6 and abs(days[1] - days[0]) != DAY:
-        gaps = np.diff(np.unique(days)) // DAY
+        gaps = np.diff(_distinct(days)) // DAY
         if gaps.size >= 5 and gaps.min() >= 28 and np.median(gaps) <= 31:
             raise InputError("the rows are a month apart", "wxetl reads daily or finer data.", int(lines[1]))
 
@@ -291,7 +299,7 @@ def _find_phase(distinct: Ints, step: int) -> int:
     phase = int(phases[counts.argmax()])
     return (
         phase
-        if min(phase, step - phase) > step / 10 and counts.max() > np.unique(distinct // step).size / 2
+        if min(phase, step - phase) > step / 10 and counts.max() > _distinct(distinct // step).size / 2
         else 0
     )
 

@@ -13,6 +13,7 @@ _CODES = np.array([
     -99999, -9999.99, -9999.9, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99,
     99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999, 32767, -32768,
 ])  # fmt: skip
+_LEAST_CODE = np.abs(_CODES).min()
 #: The likeliest first.
 _OTHER_UNITS = {
     "temperature": ("F", "0.1C", "K"),
@@ -38,7 +39,8 @@ def converted(column: Column, values: Floats, step: int | Ints) -> Floats:
     as_weather = unit.convert(_CODES, longest)
     always = ((_CODES < 0) & (_CODES % 1 != 0)) | ((_CODES == 99.99) & (variable.kind == "rain"))
     codes = _CODES[(as_weather < low) | (as_weather > high) | always]
-    values = np.where(np.isin(values, codes), np.nan, values)
+    if (np.abs(values) >= _LEAST_CODE).any():
+        values = np.where(np.isin(values, codes), np.nan, values)
     return np.round(unit.convert(values, step), 6) if unit.converts else values
 
 

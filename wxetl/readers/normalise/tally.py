@@ -12,6 +12,8 @@ from wxetl.series import Floats, Ints, Mask
 
 #: No instrument gives so many different values. A model's output does, and is tallied to four or five digits.
 _MOST_VALUES = 100_000
+#: So few are not worth counting.
+_FEW_VALUES = 200
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Tally:
     def joined(cls, parts: Sequence[Tally]) -> Tally:
         if len(parts) == 1:
             return parts[0]
-        parts = [cls(np.empty(0), np.empty(0, np.int32)), *parts]
+        parts = parts or [NOTHING]
         counted = any(part.counts is not None for part in parts)
         return cls(
             np.concatenate([part.values for part in parts]),
@@ -43,7 +45,9 @@ class Tally:
         return np.ones(self.values.size, np.int64) if self.counts is None else self.counts
 
     def plus(self, other: Tally) -> Tally:
-        """Both, with each value once."""
+        """Both, in little memory."""
+        if self.values.size + other.values.size <= _FEW_VALUES:
+            return Tally.joined([self, other])
         total = self
         for start in range(0, other.values.size, 5 * _MOST_VALUES):
             total = Tally.joined([total, other.only(slice(start, start + 5 * _MOST_VALUES))])._condensed()
@@ -86,3 +90,6 @@ class Tally:
         order, count = np.argsort(self.values), self.count()
         middle = np.searchsorted(np.cumsum(self.counts[order]), [(count - 1) // 2, count // 2], "right")
         return float(self.values[order[middle]].mean())
+
+
+NOTHING = Tally(np.empty(0), np.empty(0, np.int32))

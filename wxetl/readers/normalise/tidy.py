@@ -23,7 +23,17 @@ from wxetl.readers.normalise.plausible import (
     converted,
 )
 from wxetl.readers.normalise.tally import Tally
-from wxetl.readers.shapes import Column, Content, Grid, Readings, Series, Sheet, StationRecord, unless_minor
+from wxetl.readers.shapes import (
+    Column,
+    Content,
+    Grid,
+    Readings,
+    Series,
+    Sheet,
+    StationRecord,
+    distinct_names,
+    unless_minor,
+)
 from wxetl.series import DAY, Flag, Floats, Ints, Mask, stamp
 from wxetl.variables import VARIABLES
 
@@ -45,12 +55,16 @@ class _Piece:
 def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Sequence[Grid]]) -> list[Readings]:
     """The file's series. `content` gains a record for each station, and notes."""
     if options.station_id and content.sheets:
-        rename(content, options.station_id, {i for sheet in content.sheets for i in stations_of(sheet)})
+        rename(
+            content,
+            options.station_id,
+            {i for sheet in content.sheets for i in distinct_names(sheet.station_ids)},
+        )
     tidier = Tidier(content, options, grids)
     for sheet in content.sheets:
         written = as_written(sheet)
         check_traces(sheet.columns, written)
-        tallies, steps = tidier.add(sheet, several=len(stations_of(sheet)) > 1)
+        tallies, steps = tidier.add(sheet, several=len(distinct_names(sheet.station_ids)) > 1)
         tidier.judge_sheet(sheet.columns, tallies, next(reversed(steps.values()), DAY), written)
     return tidier.finish(tidier.take())
 
@@ -137,13 +151,6 @@ class Tidier:
         return series
 
 
-def stations_of(sheet: Sheet) -> list[str]:
-    ids = sheet.station_ids
-    if isinstance(ids, str):
-        return [ids]
-    return [ids[0]] if len(ids) and (ids == ids[0]).all() else ids.unique().to_list()
-
-
 def rename(content: Content, station_id: str, found: set[str]) -> None:
     """`found` are the stations that have rows."""
     if len(found) > 1:
@@ -217,15 +224,15 @@ def _arrays(
     spans = np.zeros(values.size, np.int16) if covered is None else covered.astype(np.int16)
     variable = VARIABLES[column.variable]
     if variable.aggregate == "sum":
-        values = np.where((flags == Flag.TRACE) & np.isnan(values), 0.0, values)
+        values = np.where((flags == Flag.TRACE.value) & np.isnan(values), 0.0, values)
         if placed.crowded is not None and not column.counter:
             shared = np.flatnonzero(placed.crowded & ~np.isnan(values))
             slots = np.unique(placed.seconds[shared], return_inverse=True)[1]
             values[shared] = np.bincount(slots, values[shared])[slots]
         if placed.widths is not None:
             spans = np.maximum(spans, placed.widths.astype(np.int16))
-        flags[(spans > 1) & (flags < Flag.ACCUMULATED)] = Flag.ACCUMULATED
-    else:
+        flags[(spans > 1) & (flags < Flag.ACCUMULATED.value)] = Flag.ACCUMULATED
+    elif column.flags is not None:
         flags[((flags == Flag.TRACE) & (variable.quantity != "snow")) | (flags == Flag.ACCUMULATED)] = (
             Flag.NONE
         )

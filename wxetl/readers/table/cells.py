@@ -36,6 +36,8 @@ class Cells:
     options: ReadOptions = field(default_factory=ReadOptions)
     #: The table that these rows are of.
     whole: Whole = field(default_factory=Whole)
+    #: No cell has blanks around it, or is empty text. Most tables are so, and that is quickly seen in their bytes.
+    trimmed: bool = False
 
     def within(self, *names: Hashable) -> "Cells":
         return replace(self, whole=self.whole.within(*names))
@@ -48,7 +50,8 @@ class Cells:
         return replace(self, options=self.options.updated(missing=[*self.options.missing, *codes]))
 
     def with_column(self, index: int, column: pl.Series) -> "Cells":
-        return replace(self, columns=[column if n == index else own for n, own in enumerate(self.columns)])
+        columns = [column if n == index else own for n, own in enumerate(self.columns)]
+        return replace(self, columns=columns, trimmed=False)
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -78,6 +81,8 @@ class Cells:
 
     def _text(self, index: int) -> pl.Series:
         column = self.columns[index]
+        if self.trimmed:
+            return column
         if column.dtype.is_float() and self.whole.all(
             ("integers", index), (column.drop_nulls() % 1 == 0).all()
         ):
@@ -167,29 +172,49 @@ def read_cells(
     if delimiter == BLANKS:
         body, delimiter = _tabs_for_blanks(body, len(header), above[header_at] if above else b""), "\t"
     body = body.rstrip(b"\n") + b"\n"
-    columns, widths, lines = _cut_fast(body, delimiter, len(header)) or _cut_slowly(
-        body, delimiter, len(header), first_line
+    fast = _cut_fast(body, delimiter, len(header))
+    columns, widths, lines = fast or _cut_slowly(body, delimiter, len(header), first_line)
+    trimmed = fast is not None and _is_trimmed(body, delimiter)
+    cells = Cells(
+        header,
+        columns,
+        lines + first_line,
+        header_at + 1 or None,
+        widths,
+        document.options,
+        piece.whole,
+        trimmed,
     )
-    return _without_blank_rows(
-        Cells(
-            header, columns, lines + first_line, header_at + 1 or None, widths, document.options, piece.whole
-        )
-    )
+    return _without_blank_rows(cells, b"#" in body or b"!" in body)
 
 
-def _without_blank_rows(cells: Cells) -> Cells:
-    """Drop empty rows, comments, and the header where joined files repeat it."""
+def _is_trimmed(body: bytes, delimiter: str) -> bool:
+    if not body.isascii() or b'"' in body or (delimiter != "\t" and b"\t" in body):
+        return False
+    if b" " not in body:
+        return True
+    raw = np.frombuffer(body, np.uint8)
+    blanks = np.flatnonzero(raw == 32)
+    beside = np.concatenate([raw[blanks - 1], raw[blanks + 1]])
+    return not ((beside == 10) | (beside == ord(delimiter))).any()
+
+
+def _without_blank_rows(cells: Cells, marked: bool) -> Cells:
+    """Drop empty rows, comments, and the header where joined files repeat it. Unless `marked`, there is no # or !."""
     first = cells.text(0)
-    comment = first.str.starts_with("#") | first.str.starts_with("!")
+    if marked:
+        comment = first.str.starts_with("#") | first.str.starts_with("!")
+    else:
+        comment = pl.Series(np.zeros(len(first), bool))
     if recognise(cells.header[0]).target in ("station_id", "name"):
         comment = _true_comments(cells, comment)
-    drop = (comment | (first == cells.header[0].strip())).fill_null(False)
+    drop = comment | (first == cells.header[0].strip())
     if first.has_nulls():
         blank = first.is_null()
         for index in range(1, len(cells.columns)):
             if blank.any():
                 blank &= cells.text(index).is_null()
-        drop |= blank
+        drop = drop.fill_null(False) | blank
     return cells.keep(~drop.to_numpy())
 
 
@@ -199,7 +224,7 @@ def _true_comments(cells: Cells, marked: pl.Series) -> pl.Series:
     if marked.any():
         full = marked & pl.Series(np.asarray(cells.widths) == len(cells.header))
         full &= first.str.contains(r"^.[^\s#]")
-    names = cells.whole.union("marked rows", first.filter(full).str.slice(1), sorted)
+    names = cells.whole.union("marked rows", first.filter(full).str.slice(1) if full.any() else (), sorted)
     if not names:
         return marked
     stations = cells.whole.union("marked stations", first.filter(first.is_in(names)).unique(), sorted)
@@ -227,7 +252,7 @@ def _cut_fast(body: bytes, delimiter: str, width: int) -> tuple[list[pl.Series],
     """With Polars, if each line is one row and none is too wide. Polars does not count cells, so NumPy does."""
     raw = np.frombuffer(body, np.uint8)
     ends, marks = np.flatnonzero(raw == 10), np.flatnonzero(raw == ord(delimiter))
-    if b'"' in body:
+    if quoted := b'"' in body:
         quotes = np.flatnonzero(raw == 34)
         opening = raw[quotes[::2] - 1]
         if (np.searchsorted(quotes, ends) % 2).any() or not np.isin(opening, (10, 34, ord(delimiter))).all():
@@ -236,9 +261,14 @@ def _cut_fast(body: bytes, delimiter: str, width: int) -> tuple[list[pl.Series],
     widths = np.diff(np.searchsorted(marks, ends), prepend=0) + 1
     if widths.max() > width or widths.size * width > 4 * len(body) + 10_000:
         return None
-    names = delimiter.join(f"c{n}" for n in range(width)).encode()
+    names = [f"c{n}" for n in range(width)]
     try:
-        frame = pl.read_csv(names + b"\n" + body, separator=delimiter, infer_schema=False)
+        frame = pl.read_csv(
+            delimiter.join(names).encode() + b"\n" + body,
+            separator=delimiter,
+            schema=dict.fromkeys(names, pl.String),
+            quote_char='"' if quoted else None,
+        )
     except pl.exceptions.PolarsError:
         return None
     return (frame.get_columns(), widths, np.arange(ends.size)) if frame.height == ends.size else None

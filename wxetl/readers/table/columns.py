@@ -8,7 +8,7 @@ import polars as pl
 
 from wxetl.config import ReadOptions, parse_zone
 from wxetl.errors import InputError
-from wxetl.readers.shapes import Column, Flags, StationRecord
+from wxetl.readers.shapes import Column, Flags, StationRecord, distinct_names
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.headers import unit_of
 from wxetl.readers.table.numbers import number, numbers, numbers_and_traces
@@ -85,10 +85,11 @@ def station_ids(cells: Cells, index: int) -> pl.Series:
         raise cells.error(
             ids.is_null(), index, "the row names no station", "Fill in the station on every row."
         )
-    if ids.str.starts_with("=").any() or ids.str.starts_with("'").any():
+    names = distinct_names(ids)
+    if any(name.startswith(("=", "'")) for name in names):
         # How spreadsheets, and wxetl's own CSV, keep an identifier as text.
         ids = ids.str.replace(r'^="(.*)"$', "${1}").str.replace(r"^'([=+\-@\d])", "${1}")
-    if ids.str.contains("\u00a0", literal=True).any():
+    if any("\u00a0" in name for name in names):
         ids = ids.str.replace_all("\u00a0", " ", literal=True)
     floats = len(ids) and ids[0].endswith(".0") and ids.str.contains(r"^\d+\.0$").all()
     if cells.whole.all(("floats", index), floats):

@@ -73,9 +73,9 @@ def _once_a_day(cells: Cells, dates: pl.Series, clock: pl.Series) -> bool:
 def _by_format(text: pl.Series, layout: str) -> pl.Series:
     try:
         if re.search("%:?[HIRTXsz]", layout):
-            stamps = text.str.to_datetime(layout, time_unit="us", strict=False)
+            stamps = text.str.to_datetime(layout, time_unit="us", strict=False, cache=False)
         else:
-            stamps = text.str.to_date(layout, strict=False)
+            stamps = text.str.to_date(layout, strict=False, cache=False)
     except pl.exceptions.PolarsError:
         raise InputError(
             f"--date-format {layout} is no usable layout", "Write it like %d/%m/%Y %H:%M."

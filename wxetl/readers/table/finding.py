@@ -19,6 +19,7 @@ from wxetl.variables import VARIABLES
 #: For a table of no known source.
 PLAIN = Profile()
 CLOCK_ROLES = {"date", "time", "year", "day"}
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NUMERIC = re.compile(r"[-+]?[\d.,/:\sTZ+-]*\d[\d.,/:\sTZ+-]*")
 
 
@@ -148,6 +149,8 @@ def _no_header(lines: list[str]) -> InputError:
 def without_footer(cells: Cells, clock_column: int) -> tuple[Cells, list[int]]:
     """Drop the notes and totals that follow the last dated row; give their lines."""
     if cells.columns[clock_column].dtype != pl.String or not cells.lines.size or not cells.whole.ends:
+        return cells, []
+    if _ISO_DATE.fullmatch(cells.columns[clock_column][-1] or ""):
         return cells, []
     tail = cells.part([column.tail(30) for column in cells.columns])
     dated = (

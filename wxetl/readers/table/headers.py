@@ -68,6 +68,7 @@ ELSEWHERE = re.compile(
     r"\b(soil|boden|sol|suelo|solo|ground|grass|surface|water|sea|leaf|in|indoor|inside|innen|panel|logger|sensor|"
     r"battery|cpu|apparent|feels|wet|chill|rate|intensity|flag|qc|quality|time|days|hours|duration|std|sd)\b"
 )
+_WORD = re.compile(r"[^\W_]+")
 ZONE = r"(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?"
 
 
@@ -91,7 +92,7 @@ def plain_words(text: str) -> list[str]:
         text = unicodedata.normalize(
             "NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
         )
-    return re.findall(r"[^\W_]+", text.lower())
+    return _WORD.findall(text.lower())
 
 
 def _key(text: str) -> str:
@@ -174,6 +175,8 @@ def bare(header: str) -> str:
 
 def heading(header: str, options: ReadOptions, *other_names: str) -> Heading:
     """The user's mapping if there is one, else what the name says."""
+    if not options.columns:
+        return recognise(header)
     names = {form.strip().lower() for name in (header, *other_names) for form in (name, bare(name))}
     for name, target in options.columns.items():
         if name.strip().lower() in names:

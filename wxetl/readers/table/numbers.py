@@ -15,6 +15,8 @@ _MISSING = [
     "inf", "-inf", "<na>", "\\n", "#value!", "#div/0!", "-----", "------", "--.-", "-.-", "*****",
 ]  # fmt: skip
 _TRACE = ["t", "tr", "tr.", "trace", "ip", "<0.1", "<0,1", "<0.01", "<0.2"]
+#: Among cells that are parted by zero bytes, which no text has.
+_POINT_GROUP = re.compile(r"\0[1-9]\.\d{3}\0")
 _GROUPED = {",": r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$", ".": r"^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$"}
 
 
@@ -49,8 +51,8 @@ def _numeric(codes: list[str]) -> list[float]:
 
 def _has_point_groups(cells: Cells, index: int) -> bool:
     """Whether 1.013 might be a thousand and thirteen: only where the table's decimal mark is a comma."""
-    start = cells.columns[index].head(200).cast(pl.String)
-    grouped = cells.whole.first(("point groups", index), start.str.contains(r"^[1-9]\.\d{3}$").any())
+    start = "\0".join(filter(None, cells.columns[index].head(200).cast(pl.String).to_list()))
+    grouped = cells.whole.first(("point groups", index), bool(_POINT_GROUP.search(f"\0{start}\0")))
     return grouped and _decimal_mark(cells) == ","
 
 
