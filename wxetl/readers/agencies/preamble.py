@@ -14,6 +14,9 @@ def labels(lines: list[str], delimiter: str) -> dict[str, tuple[str, int]]:
 
 def header_line(document: Document, *starts: str) -> int | None:
     """The first line, from 0, whose words begin with one of `starts`."""
+    text = "\n".join(document.head).lower()
+    if text.isascii() and not any(start.split()[0] in text for start in starts):
+        return None  # as for most files, which are spared finding the words of their rows
     wanted = tuple(start + " " for start in starts)
     return next((at for at, words in document.openings if words.startswith(wanted)), None)
 

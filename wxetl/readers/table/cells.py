@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -136,10 +137,10 @@ def split_line(line: str, delimiter: str) -> list[str]:
     if delimiter == BLANKS:
         tokens = re.findall(r'"[^"]*"|[^\s(\[]*(?:\s?[(\[][^)\]]*[)\]])+\S*|\S+', line)
         return [token.strip('"') for token in tokens]
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
-    except csv.Error:
-        cells = line.split(delimiter)
+    cells = line.split(delimiter) if line else []
+    if '"' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
     return [cell.strip(_SPACE) for cell in cells]
 
 
@@ -171,7 +172,8 @@ def read_cells(
         body, first_line = b"".join(piece.text.split(b"\n", left)[left:]), piece.first_line + left
     if delimiter == BLANKS:
         body, delimiter = _tabs_for_blanks(body, len(header), above[header_at] if above else b""), "\t"
-    body = body.rstrip(b"\n") + b"\n"
+    if not body.endswith(b"\n") or body.endswith(b"\n\n"):
+        body = body.rstrip(b"\n") + b"\n"
     fast = _cut_fast(body, delimiter, len(header))
     columns, widths, lines = fast or _cut_slowly(body, delimiter, len(header), first_line)
     trimmed = fast is not None and _is_trimmed(body, delimiter)
@@ -258,7 +260,7 @@ def _cut_fast(body: bytes, delimiter: str, width: int) -> tuple[list[pl.Series],
         if (np.searchsorted(quotes, ends) % 2).any() or not np.isin(opening, (10, 34, ord(delimiter))).all():
             return None
         marks = marks[np.searchsorted(quotes, marks) % 2 == 0]
-    widths = np.diff(np.searchsorted(marks, ends), prepend=0) + 1
+    widths = _widths(marks, ends, width)
     if widths.max() > width or widths.size * width > 4 * len(body) + 10_000:
         return None
     names = [f"c{n}" for n in range(width)]
@@ -272,6 +274,15 @@ def _cut_fast(body: bytes, delimiter: str, width: int) -> tuple[list[pl.Series],
     except pl.exceptions.PolarsError:
         return None
     return (frame.get_columns(), widths, np.arange(ends.size)) if frame.height == ends.size else None
+
+
+def _widths(marks: Ints, ends: Ints, usual: int) -> Ints:
+    """How many cells each line has, from the places of the separators and the line ends."""
+    if usual > 1 and marks.size == ends.size * (usual - 1):
+        rows = marks.reshape(ends.size, -1)
+        if (rows[:, -1] < ends).all() and (rows[1:, 0] > ends[:-1]).all():
+            return np.full(ends.size, usual)
+    return np.diff(np.searchsorted(marks, ends), prepend=0) + 1
 
 
 def _cut_slowly(
