@@ -63,7 +63,8 @@ guided AS (
     FROM moving AS c
     JOIN wx.guides AS g ON g.guide_id = c.station_id
     JOIN open AS o ON o.layer = c.layer AND o.subject = g.station_id
-    WHERE c.reach = 'guides'
+    -- Only a guide's readings are used, and not the days made from them.
+    WHERE c.reach = 'guides' AND c.across_steps
         AND coalesce(c.first_time <= o.last_time + INTERVAL 2 DAY AND c.last_time >= o.first_time - INTERVAL 2 DAY, true)
 ),
 -- Interpolation draws on the whole network.

@@ -1,10 +1,12 @@
 """--workers and --memory-limit. benchmarks/scale.py measures what a large network takes."""
 
+import gc
 import sys
 import threading
 import time
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 from polars.testing import assert_frame_equal
 from support import cli, everything, load
@@ -73,6 +75,24 @@ def test_a_finished_station_leaves_no_array_behind(loaded, monkeypatch):
     monkeypatch.setattr(fill, "neighborhoods", watched)
     loaded.fill(qc=False)
     assert [sorted(vars(target.clock)) for target in targets] == [["size", "start", "step"]] * 6
+
+
+def test_no_array_waits_for_the_collector_of_cycles(loaded):
+    """It goes by the number of objects, and a large network's arrays would fill the memory before it ran."""
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        loaded.fill()
+        gc.collect()
+        held = [
+            part
+            for part in gc.get_referents(*gc.garbage)
+            if isinstance(part, np.ndarray) and part.size > 1000
+        ]
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
+    assert len(held) == 0
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")

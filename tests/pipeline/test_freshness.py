@@ -8,7 +8,7 @@ import duckdb
 import numpy as np
 import polars as pl
 import pytest
-from support import cli, days, in_a_row, write
+from support import cli, days, in_a_row, load, write
 
 import wxetl
 
@@ -246,6 +246,31 @@ def test_points_stay_stale_until_their_days_are_made_again(revised):
         revised.sql("FROM point_daily")
     revised.interpolate(points="points.csv", start="2019-06-01", end="2019-07-31")
     assert revised.sql("FROM stale").is_empty()
+
+
+def test_points_rest_on_the_anemometers_heights(revised):
+    revised.fill()
+    revised.interpolate(points="points.csv", start="2019-06-01", end="2019-07-31")
+    assert revised.sql("FROM stale").is_empty()
+    write("site/wxetl.toml", Path("site/wxetl.toml").read_text() + "[stations.A]\nwind_height = 10\n")
+    warehouse = wxetl.open(config="site/wxetl.toml")
+    warehouse.run()
+    assert warehouse.sql("SELECT layer FROM stale")["layer"].to_list() == ["points"]
+
+
+def test_two_loggers_that_fill_each_other_are_fresh_afterwards():
+    rng = np.random.default_rng(0)
+    times = pl.datetime_range(date(2020, 5, 1), date(2020, 7, 1), "1h", time_zone="UTC", eager=True)
+    air = 15 - 5 * np.cos(np.arange(len(times)) * np.pi / 12) + rng.normal(0, 0.3, len(times)).cumsum()
+    rows = pl.concat(
+        pl.DataFrame(
+            {"station_id": i, "time": times, "tmean": (air + rng.normal(0, 0.4, air.size)).round(1)}
+        ).filter(rng.random(air.size) > 0.01)
+        for i in "AB"
+    )
+    warehouse = load(rows, in_a_row("AB"))
+    warehouse.fill()
+    assert warehouse.sql("FROM stale").is_empty()
 
 
 def test_a_fill_of_a_part_leaves_the_rest_stale(revised):

@@ -81,7 +81,7 @@ def examine(case: Case) -> Verdict:
     expected = {name: _expected(subject) for name, subject in subjects.items() if subject.findings}
     for subject in subjects.values():
         subject.values[list(subject.totals)] = [amount for amount, _ in subject.totals.values()]
-    return Verdict(
+    verdict = Verdict(
         [finding for subject in subjects.values() for finding in subject.findings],
         {name: subject.values for name, subject in subjects.items()},
         expected,
@@ -90,6 +90,8 @@ def examine(case: Case) -> Verdict:
         factors,
         {name: s.reference.relation for name, s in subjects.items() if s.reference},
     )
+    subjects.clear()  # each knows the others, so their arrays would stay until the collector looks for cycles
+    return verdict
 
 
 def _blank(series: Series, values: Floats, hood: Neighborhood) -> Mask:

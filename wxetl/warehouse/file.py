@@ -7,6 +7,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from filelock import FileLock, Timeout
 
 from wxetl.budget import Budget
 from wxetl.errors import BusyError, WarehouseError, WxetlWarning
+from wxetl.files.cloning import clone
 from wxetl.files.owner import hand_over
 from wxetl.warehouse import schema, stored
 from wxetl.warehouse.store import Store, translate
@@ -151,6 +153,7 @@ class Change:
         self._new: Store | None = None
         self._held = ExitStack()
         self._copied: tuple[int, int] | None = None
+        self._flush: Future[None] | None = None
 
     @property
     def written(self) -> bool:
@@ -203,11 +206,14 @@ class Change:
     def _copy(self, copy: Path) -> None:
         # Closing any handle on a file drops the process's POSIX locks on it, so this one stays open.
         source = self._held.enter_context(self._file.path.open("rb"))
-        with copy.open("wb") as target:
-            shutil.copyfileobj(source, target, 1 << 20)
+        clone(source, copy)
         hand_over(copy, self._file.path)
         shutil.copystat(self._file.path, copy)
         self._copied = _stamp(self._file.path)
+        # The disk takes the copy while the command works, so that little is left to wait for at the end.
+        if not _WINDOWS:
+            writer = self._held.enter_context(copy.open("r+b"))
+            self._flush = self._held.enter_context(ThreadPoolExecutor(1)).submit(os.fsync, writer.fileno())
 
     def commit(self) -> None:
         if self._new is None:
@@ -220,6 +226,8 @@ class Change:
         self._new.con.execute("CHECKPOINT")
         self._new.close()
         try:
+            if self._flush:
+                self._flush.result()
             _sync(copy)
             if self._old is None:
                 # A log whose database was deleted would be replayed into the new one.

@@ -100,7 +100,8 @@ def basis(catalog: Catalog, config: Config, witnesses: Collection[int] = ()) -> 
     spatial, qc = config.interpolate.fingerprint("qc"), config.qc
     rows = [Basis("filled", None, config.fill.fingerprint(*SCHEDULING))]
     rows.append(Basis("homogenized", None, config.homogenize.fingerprint("run")))
-    rows += [Basis(layer, None, spatial) for layer in ("points", "grid", "projection")]
+    masts = sorted((i, site.wind_height) for i, site in catalog.sites.items() if site.wind_height)
+    rows += [Basis(layer, None, digest(spatial, masts)) for layer in ("points", "grid", "projection")]
     general, days, checks = qc.fingerprint("rules", "corrections", "edits"), config.days.fingerprint(), {}
     logging = {entry.station_id for entry in catalog.entries.values() if not entry.daily}
     scoped = [(rule.stations, rule.fingerprint("stations")) for rule in qc.scoped]
