@@ -50,3 +50,6 @@ CREATE OR REPLACE MACRO wx.among(ids, id) AS
 
 CREATE OR REPLACE MACRO wx.month_of(moment, closes) AS
     date_trunc('month', make_timestamp(epoch_us(moment) - closes::INTEGER))::DATE;
+
+-- To four decimals. A sum of rounded values often ends in a 5, and the order of summing must not decide which way it goes.
+CREATE OR REPLACE MACRO wx.rounded(x) AS round(x + 1e-9, 4);

@@ -23,18 +23,18 @@ WITH months AS (
     GROUP BY m.station_id, m.variable, m.month, v.aggregate
 )
 SELECT
-    station_id, variable, month, round(value, 4) AS value, years, first_year, last_year, basis,
-    round(estimated, 4) AS share_estimated, round(climate, 4) AS share_climate
+    station_id, variable, month, wx.rounded(value) AS value, years, first_year, last_year, basis,
+    wx.rounded(estimated) AS share_estimated, wx.rounded(climate) AS share_climate
 FROM months
 UNION ALL
 SELECT
     station_id, variable, NULL,
-    round(CASE aggregate
+    wx.rounded(CASE aggregate
         WHEN 'sum' THEN sum(value)
         WHEN 'direction' THEN wx.direction(avg(sin(radians(value))), avg(cos(radians(value))))
         ELSE sum(value * days) / sum(days)
-    END, 4),
-    min(years), min(first_year), max(last_year), wx.weakest(basis), round(avg(estimated), 4), round(avg(climate), 4)
+    END),
+    min(years), min(first_year), max(last_year), wx.weakest(basis), wx.rounded(avg(estimated)), wx.rounded(avg(climate))
 FROM months
 GROUP BY station_id, variable, aggregate
 HAVING count(*) = 12;

@@ -29,7 +29,7 @@ years AS (
     GROUP BY station_id, year, variable, aggregate
 )
 SELECT
-    station_id, year, variable, round(total, 4) AS value, dayofyear(make_date(year, 12, 31)) AS days, used AS days_used,
+    station_id, year, variable, wx.rounded(total) AS value, dayofyear(make_date(year, 12, 31)) AS days, used AS days_used,
     round(estimated)::BIGINT AS days_estimated, whole AS complete, basis,
     round(estimated / nullif(used, 0), 4) AS share_estimated, round(climate / nullif(used, 0), 4) AS share_climate,
     wx.interval_end(-1, total, sd, slack, lowest, aggregate) AS lower,
