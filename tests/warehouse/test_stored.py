@@ -100,7 +100,7 @@ def test_correlations_follow_new_days_old_revisions_and_moves(storing):
 
 def test_a_variable_declared_later_gets_its_column(loaded, storing):
     loaded.fill(method="idw", qc=False)
-    write("wxetl.toml", "[variables.soil]\nunit = '°C'\nkind = 'temperature'\n")
+    write("wxetl.toml", "[variables.soil]\nunit = '°C'\nkind = 'temperature'\nlimits = [-30, 60]\n")
     day = date(2030, 1, 1)
     wxetl.open().ingest(
         write("soil.csv", f"station_id,date,soil\nS01,{day},4.5\nS01,{day + timedelta(1)},5\n")
