@@ -90,7 +90,15 @@ class Clock:
     @cached_property
     def months(self) -> Ints:
         """Months since January 1970."""
-        return self.seconds.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+        first, last = np.array([self.start, self.last], "datetime64[s]").astype("datetime64[M]")
+        months = np.arange(first, last + 1)
+        begins = np.searchsorted(self.seconds, months.astype("datetime64[s]").astype(np.int64))
+        return np.repeat(months.astype(np.int64), np.diff(begins, append=self.size))
+
+    @cached_property
+    def calendar_months(self) -> Ints:
+        """0 for January."""
+        return self.months % 12
 
     def within(self, first: int, last: int) -> Mask:
         return (self.seconds >= first) & (self.seconds <= last)
@@ -131,11 +139,12 @@ class Series:
             self._made[make] = None if (made := make(self)) is self else made
         return self._made[make] or self
 
-    def on(self, clock: Clock) -> Floats:
-        """The values on another stretch of the same grid."""
-        out = np.full(clock.size, np.nan)
+    def on(self, clock: Clock, out: Floats | None = None) -> Floats:
+        """The values on another stretch of the same grid, written to `out` if that is given."""
+        out = np.empty(clock.size) if out is None else out
         shift = (self.clock.start - clock.start) // clock.step
-        begin, end = max(shift, 0), min(shift + self.clock.size, clock.size)
+        begin, end = max(shift, 0), max(min(shift + self.clock.size, clock.size), shift, 0)
+        out[:begin] = out[end:] = np.nan
         if end > begin:
             out[begin:end] = self.values[begin - shift : end - shift]
         return out
@@ -179,7 +188,10 @@ class Neighborhood:
 
     def panel(self, neighbors: list[Neighbor]) -> Floats:
         """The neighbours' values, one row each."""
-        return np.array([n.series.on(self.clock) for n in neighbors]).reshape(len(neighbors), self.clock.size)
+        rows = np.empty((len(neighbors), self.clock.size))
+        for row, neighbor in zip(rows, neighbors):
+            neighbor.series.on(self.clock, row)
+        return rows
 
 
 @dataclass(frozen=True)
@@ -217,9 +229,25 @@ def resolution_of(values: Floats) -> float:
     return float(gaps[order[np.searchsorted(np.cumsum(weights[order]), 0.4 * weights.sum())]].round(4))
 
 
+def zeroed(values: Floats, known: Mask | None = None) -> Floats:
+    """With 0 for NaN, or wherever a value is not `known`."""
+    # As whole numbers, the bits can be multiplied away, which is several times quicker than choosing.
+    bits = values.view(f"i{values.itemsize}") * (values == values if known is None else known)
+    return bits.view(values.dtype)
+
+
+def run_starts(labels: NDArray[Any]) -> Ints:
+    """Where each stretch of one label begins."""
+    fresh = np.ones(labels.size, bool)
+    fresh[1:] = labels[1:] != labels[:-1]
+    return fresh.nonzero()[0]
+
+
 def runs(mask: Mask) -> tuple[Ints, Ints]:
     """Where each stretch of True begins, and where it ends (exclusive)."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    padded = np.zeros(mask.size + 2, bool)
+    padded[1:-1] = mask
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]
 
 

@@ -7,7 +7,7 @@ from wxetl.qc.timing import clock_errors, day_offsets
 from wxetl.series import Floats
 from wxetl.stats import cycles
 from wxetl.stats.changepoints import changepoints, sharpest
-from wxetl.stats.windows import nan_median
+from wxetl.stats.order import nan_median
 
 _MARGIN_MONTHS, _PRICE = 6, 2.0
 

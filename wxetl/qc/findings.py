@@ -108,7 +108,10 @@ class Subject:
             action = "suspect"
         if index.size and action == "suspect":
             earlier = [one.index for one in self.findings if one.rule == rule]
-            index = np.setdiff1d(index, np.concatenate([index[:0], *earlier]))
+            fresh = np.zeros(self.values.size, bool)
+            fresh[index] = True
+            fresh[np.concatenate([index[:0], *earlier])] = False
+            index = np.flatnonzero(fresh)
         if index.size:
             details = [detail] * index.size if isinstance(detail, str) else [detail(int(n)) for n in index]
             scores = score_of(np.broadcast_to(strength, self.values.shape)[index])

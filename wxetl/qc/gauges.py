@@ -5,7 +5,7 @@ import numpy as np
 from wxetl.qc.counters import differenced
 from wxetl.qc.findings import Subject
 from wxetl.qc.rain import scatter
-from wxetl.series import DAY, Floats, Ints, Mask, run_lengths
+from wxetl.series import DAY, Floats, Ints, Mask, run_lengths, zeroed
 from wxetl.stats.segments import stretches
 from wxetl.stats.windows import running_mean
 
@@ -85,7 +85,7 @@ def _never_wet(subject: Subject) -> Mask:
     values, found = subject.values, np.zeros(subject.values.size, bool)
     wet = np.where(np.isnan(values), np.nan, values > 0)
     # The share is of the six other weekdays, as this one has no wet day in such a stretch.
-    surprise = -np.log1p(-np.minimum(np.nan_to_num(running_mean(wet, 63)) * 7 / 6, 0.7))
+    surprise = -np.log1p(-np.minimum(zeroed(running_mean(wet, 63)) * 7 / 6, 0.7))
     for weekday in range(7):
         days = np.arange(weekday, values.size, 7)
         days = days[~np.isnan(values[days])]
@@ -99,7 +99,7 @@ def _for_totals(subject: Subject, after: Ints, days: Ints, skipped: Mask) -> Flo
     values, evidence = subject.values, np.full(after.size, np.nan)
     if subject.reference is not None:
         near = subject.reference.middle
-        sums, gaps = (np.append(0, np.cumsum(x)) for x in (np.nan_to_num(near), np.isnan(near)))
+        sums, gaps = (np.append(0, np.cumsum(x)) for x in (zeroed(near), np.isnan(near)))
         whole = np.where(gaps[after + 1] > gaps[after - days], np.nan, sums[after + 1] - sums[after - days])
         gain = np.clip(np.nansum(values + 0 * near) / max(np.nansum(near + 0 * values), 1e-9), 0.6, 1.6)
         one, all_ = ((np.sqrt(values[after]) - np.sqrt(gain * x.clip(0))) ** 2 for x in (near[after], whole))

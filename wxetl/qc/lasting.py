@@ -4,8 +4,9 @@ import numpy as np
 
 from wxetl.qc.findings import Subject
 from wxetl.series import Clock, Floats, Ints, runs
+from wxetl.stats.order import median, nan_median
 from wxetl.stats.segments import stretches
-from wxetl.stats.windows import nan_median, running_mean, running_median, slow_median
+from wxetl.stats.windows import running_mean, running_median, slow_median
 
 #: The days that are averaged, each with the least departure that counts: in the variable's lasting shifts, and in
 #: the spread of such means. Weather parts stations for some days more often than for a month.
@@ -36,7 +37,7 @@ def offset(subject: Subject) -> None:
         return
     x, everywhere = residual[days], np.ones(days.size, bool)
     x = x - running_median(x, everywhere, 365)
-    noise = 1.05 * float(np.median(np.abs(np.diff(x)))) + 1e-9
+    noise = 1.05 * median(np.abs(np.diff(x))) + 1e-9
     # A day's amount of sunshine is compared as that, and not as a step's share of it.
     shift = traits.sizes.shift / (subject.clock.per_day if traits.aggregate == "sum" else 1)
     # Sites differ most in temperature, and least in what is slow and wide, such as pressure.
@@ -49,7 +50,7 @@ def offset(subject: Subject) -> None:
         # The median too, so that a few wild readings are not taken for a stretch.
         middle = running_median(x, everywhere, window)
         level = np.where(np.abs(mean) < np.abs(1.15 * middle), mean, middle)
-        strong, always = np.abs(level) > least * shift, np.median(np.abs(level))
+        strong, always = np.abs(level) > least * shift, median(np.abs(level))
         lately = slow_median(np.abs(level), everywhere, 1461)
         usual = 1.48 * np.maximum(lately, always)
         if days.size < 730:  # the fault itself has bent so short a fit
@@ -64,7 +65,7 @@ def offset(subject: Subject) -> None:
                     strength[first + a : first + b] = np.maximum(strength[first + a : first + b], z[peak])
     for begin, end in zip(*runs(strength > 0)):
         first, after = np.searchsorted(day, [days[begin], days[end - 1] + 1]).tolist()
-        _report(subject, first, after, float(np.median(x[begin:end])), float(strength[begin:end].max()))
+        _report(subject, first, after, median(x[begin:end]), float(strength[begin:end].max()))
 
 
 def _report(subject: Subject, first: int, end: int, size: float, strength: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from wxetl.qc.climate import by_month
 from wxetl.qc.findings import Subject
 from wxetl.qc.weather import explained, stormy
-from wxetl.series import Floats, Mask
+from wxetl.series import Floats, Mask, zeroed
 from wxetl.stats.windows import shifted
 
 
@@ -70,8 +70,8 @@ def neighbors(subject: Subject) -> None:
 
 def modified_zscores(values: Floats, months: np.ndarray) -> Floats:
     """0.6745 (x - median) / MAD within each calendar month (Iglewicz and Hoaglin, 1993); 0 where the MAD is 0."""
-    middle, mad, _ = by_month(values, months)[:, months % 12]
-    return np.nan_to_num(0.6745 * (values - middle) / np.where(mad > 0, mad, np.inf))
+    middle, mad, _ = by_month(values, month := months % 12)
+    return zeroed(0.6745 * (values - middle[month]) / np.where(mad > 0, mad, np.inf)[month])
 
 
 def zscore(subject: Subject) -> None:
@@ -88,7 +88,7 @@ def zscore(subject: Subject) -> None:
         subject.flag("zscore", "rejected", outliers, detail(""), strength)
         return
     # A few weeks of readings do not show what a month can do.
-    month = subject.clock.months % 12
+    month = subject.clock.calendar_months
     outliers &= np.bincount(month, ~np.isnan(subject.values))[month] >= 56
     residual = standardised(subject) * np.sign(scores)
     alone = outliers & np.isnan(residual)

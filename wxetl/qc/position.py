@@ -11,7 +11,7 @@ from wxetl.qc.findings import Subject
 from wxetl.qc.lasting import by_day
 from wxetl.qc.rivals import SEA_LEVEL_HPA
 from wxetl.qc.timing import correlation
-from wxetl.series import YEAR_DAYS, Neighbor, Series, Site
+from wxetl.series import YEAR_DAYS, Neighbor, Series, Site, zeroed
 from wxetl.stats import cycles
 from wxetl.variables import VARIABLES
 
@@ -78,7 +78,7 @@ def by_sun_and_seasons(subjects: dict[str, Subject]) -> Site:
 
 def _against_sun(subject: Subject, site: Site) -> float:
     """The share of the light that is more than the sun can give there, in tenths."""
-    top, light = most_possible(subject.traits, site, subject.clock), np.nan_to_num(subject.values).clip(0)
+    top, light = most_possible(subject.traits, site, subject.clock), zeroed(subject.values).clip(0)
     assert top is not None
     if np.count_nonzero(light) < 10 * subject.clock.per_day**0.5:
         return 0
@@ -88,7 +88,7 @@ def _against_sun(subject: Subject, site: Site) -> float:
 def _against_seasons(subject: Subject, site: Site) -> float:
     """How much warmer the winter is than the summer, in threes of °C. In the tropics, the rains decide that."""
     clock, known = subject.clock, ~np.isnan(subject.values)
-    if site.lat is None or np.unique(clock.months[known][:: clock.per_day] % 12).size < 9:
+    if site.lat is None or np.count_nonzero(np.bincount(clock.calendar_months[known][:: clock.per_day])) < 9:
         return 0
     year = cycles.waves((clock.days[known] - 200) / YEAR_DAYS, 1)[1]
     july = 2 * np.mean((year - year.mean()) * subject.values[known]) / year.var()

@@ -6,7 +6,8 @@ from wxetl.qc.findings import Subject
 from wxetl.qc.lasting import by_day
 from wxetl.qc.limits import record_rain
 from wxetl.qc.reference import Reference
-from wxetl.series import Floats, Ints, runs, step_name
+from wxetl.series import Floats, Ints, runs, step_name, zeroed
+from wxetl.stats.order import median, quantile, sorted_columns
 from wxetl.stats.windows import shifted
 from wxetl.variables import WET_MM
 
@@ -30,7 +31,7 @@ def _days(subject: Subject, reference: Reference) -> tuple[Floats, Ints]:
 
 def _beside(surplus: Floats) -> Floats:
     """Observers read at different hours, so the same storm may be booked a day apart."""
-    some = np.nan_to_num(surplus).clip(0)
+    some = zeroed(surplus).clip(0)
     return shifted(some, 1, 0) + shifted(some, -1, 0)
 
 
@@ -40,9 +41,7 @@ def scatter(subject: Subject) -> float:
     (values, expected, _), _ = _days(subject, subject.reference)
     wet, usual = (expected > 3 * _mm(subject)) & (values >= 0), _USUAL_SCATTER * np.sqrt(_mm(subject))
     own = (
-        1.48 * np.median(np.abs(np.sqrt(values[wet]) - np.sqrt(expected[wet])))
-        if wet.sum() >= 15
-        else 2 * usual
+        1.48 * median(np.abs(np.sqrt(values[wet]) - np.sqrt(expected[wet]))) if wet.sum() >= 15 else 2 * usual
     )
     return float(np.hypot(own, usual) / np.sqrt(2))
 
@@ -56,7 +55,7 @@ def too_much(subject: Subject) -> None:
 
 
 def _heavy(days: Floats, mm: float) -> float:
-    return float(np.quantile(days[days >= mm], 0.95)) if np.count_nonzero(days >= mm) >= 20 else 10 * mm
+    return quantile(days[days >= mm], 0.95) if np.count_nonzero(days >= mm) >= 20 else 10 * mm
 
 
 def _above_neighbors(subject: Subject, reference: Reference) -> None:
@@ -70,11 +69,11 @@ def _above_neighbors(subject: Subject, reference: Reference) -> None:
         grave := np.flatnonzero(values > max(_LOCAL_STORM_MM * mm, 3 * _heavy(values, mm)))
     ).size and per_day == 1:
         # The second wettest of the best neighbours, since the wettest may have the same fault.
-        ordered = -np.sort(-reference.singles[:6], axis=0)
+        ordered = -sorted_columns(-reference.singles[:6])
         few = np.isnan(ordered[min(2, len(ordered) - 1)])
         most = np.where(few, ordered[0], ordered[min(1, len(ordered) - 1)])
         around = np.fmax(shifted(most, 1), shifted(most, -1))
-        around -= np.nan_to_num(np.fmax(shifted(values, 1), shifted(values, -1)))
+        around -= zeroed(np.fmax(shifted(values, 1), shifted(values, -1)))
         nearby = np.fmax(np.maximum(most, expected), np.where(np.isnan(most), np.nan, around))
         wrong[grave] = values[grave] > 1.4 * ratio * nearby[grave] + 25 * mm
 
@@ -148,9 +147,9 @@ def _dry_spells(subject: Subject, reference: Reference) -> None:
     # It may have been booked a day apart.
     middle = reference.middle
     agreed = np.minimum(
-        expected, np.nan_to_num(2 * np.fmax.reduce([shifted(middle, lag) for lag in (-1, 0, 1)])[steps])
+        expected, zeroed(2 * np.fmax.reduce([shifted(middle, lag) for lag in (-1, 0, 1)])[steps])
     )
-    classes = np.digitize(np.nan_to_num(agreed), np.array([0.3, 1, 2, 4, 8, 16]) * mm / per_day**0.5)
+    classes = np.digitize(zeroed(agreed), np.array([0.3, 1, 2, 4, 8, 16]) * mm / per_day**0.5)
     # How often the station stays dry on such days, with a prior for short records.
     prior = np.array([1, 0.6, 0.35, 0.2, 0.1, 0.05, 0.03])
     chance = (np.bincount(classes, dry, 7) + 20 * prior) / (np.bincount(classes, minlength=7) + 20)
@@ -160,7 +159,7 @@ def _dry_spells(subject: Subject, reference: Reference) -> None:
     )
     # Steps within a day are far from independent.
     evidence = np.concatenate([[0], np.cumsum(np.log(chance[classes]) / per_day**0.5)])
-    missed = np.concatenate([[0], np.cumsum(np.nan_to_num(agreed))])
+    missed = np.concatenate([[0], np.cumsum(zeroed(agreed))])
     begins, ends = runs(dry)
     odds, amounts = evidence[ends] - evidence[begins], missed[ends] - missed[begins]
     limit = np.log(subject.settings.dry_chance)

@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from wxetl.qc.counters import differenced
-from wxetl.series import Clock, Floats, Ints, Mask, Neighbor, Neighborhood, Series
+from wxetl.series import Clock, Floats, Ints, Mask, Neighbor, Neighborhood, Series, zeroed
 from wxetl.stats.eligibility import Limits
+from wxetl.stats.order import median, nan_median, places
 from wxetl.stats.panels import Panel, PanelModel, fit_panel, stored_panel
 from wxetl.stats.ridge import fit_ridge
-from wxetl.stats.windows import nan_median, running_median, shifted, slow_median
+from wxetl.stats.windows import running_median, shifted, slow_median
 from wxetl.variables import VARIABLES
 
 #: The nearest stations that references are chosen from, and how far away they may be.
@@ -43,17 +44,16 @@ class Reference:
     clues: Floats
     scale: Floats
 
-    @property
+    @cached_property
     def estimate(self) -> Floats:
         return self.expected + self.offset
 
     @cached_property
     def middle(self) -> Floats:
         """The median of the best neighbours. Unlike the regression, it has learned none of the station's habits."""
-        place = (~np.isnan(self.singles)).cumsum(axis=0, dtype=np.int8)
-        return nan_median(
-            np.where(place <= _WITNESSES, self.singles, np.nan).T.astype(np.float32, order="C"), axis=1
-        )
+        singles = self.singles.astype(np.float32)
+        singles[_WITNESSES:][places(~np.isnan(singles))[_WITNESSES:] > _WITNESSES] = np.nan
+        return nan_median(singles, axis=0)
 
     def spread(self, values: Floats) -> Floats:
         return np.where(values < self.estimate, self.spreads[0], self.spreads[1])
@@ -66,7 +66,7 @@ class Reference:
         lately = nan_median(
             np.where(window == around, values[window], np.nan) - self.singles[:, window], axis=2
         )
-        apart = values[steps] - self.singles[:, steps] - np.nan_to_num(lately)
+        apart = values[steps] - self.singles[:, steps] - zeroed(lately)
         residual, present = values[steps] - self.estimate[steps], ~np.isnan(apart)
         present &= present.cumsum(axis=0) <= _WITNESSES
         return present.sum(axis=0), (present & (apart * np.sign(residual) > np.abs(residual) / 2)).sum(axis=0)
@@ -101,7 +101,7 @@ def reference_for(
     else:
         limits = Limits(None, None, 182 if clock.daily else 14, 0.1, _NEIGHBORS)
         panel = fit_panel(hood, variable, shapes, limits)
-    model, helped = panel.model, panel.present.any(axis=0)
+    model, helped = panel.model, panel.helped
     y, known = panel.own[0], helped & ~np.isnan(panel.own[0])
     if known.sum() < _FEWEST:
         return None
@@ -116,7 +116,7 @@ def reference_for(
     else:
         # The faults that are being looked for must not shape the fit.
         rough = y - middle[0]
-        reach = 3 * middle[0] + 20 if rain else 5 * np.median(np.abs(rough[known])) + 1e-6
+        reach = 3 * middle[0] + 20 if rain else 5 * median(np.abs(rough[known])) + 1e-6
         weights = known * panel.weights / (np.sqrt(1 + middle[0]) if rain else 1)
         tamed = middle[0] + np.clip(rough, -reach, reach)
         ridge, predicted = fit_ridge(x, tamed, weights, np.ones(len(x)), clock, model.plain[0])
@@ -131,7 +131,9 @@ def reference_for(
 
     offset = running_median(y - predicted, known, 31 if clock.daily else 10 * clock.per_day + 1)
     slopes = np.clip(np.std(y[known]) / np.sqrt(np.diag(model.covariance[0])), 0.2, 5)[:, None]
-    singles, clues = panel.near * slopes * panel.scale + cycle, _clues(panel, middle[0], predicted)
+    singles, clues = panel.near * slopes, _clues(panel, middle[0], predicted)
+    singles *= panel.scale
+    singles += cycle
     spreads = _spreads(np.where(known, y - predicted - offset, np.nan), clues, clock) * panel.scale
     return Reference(
         relation, expected, cycle, witnesses, singles, offset * panel.scale, spreads, clues, panel.scale
@@ -148,19 +150,22 @@ def _clues(panel: Panel, middle: Floats, predicted: Floats) -> Floats:
 
 def _spreads(residuals: Floats, clues: Floats, clock: Clock) -> Floats:
     sizes, known = np.abs(residuals), ~np.isnan(residuals)
-    usual = max(float(np.median(sizes[known])), 1e-3)
-    local = np.hypot(slow_median(sizes, known, 91 if clock.daily else 7 * clock.per_day), usual) / np.sqrt(2)
+    usual = max(median(sizes[known]), 1e-3)
+    local = np.sqrt((slow_median(sizes, known, 91 if clock.daily else 7 * clock.per_day) ** 2 + usual**2) / 2)
     spreads = []
     # The power gives a station with frequent large errors a wider spread than its median would.
-    weight = (np.minimum(sizes / local, 8) ** 1.5).astype(np.float32)
+    weight = np.minimum(sizes / local, 8).astype(np.float32)
+    weight *= np.sqrt(weight)
     for side in (residuals <= 0, residuals >= 0):
-        side = side if side.sum() >= _FEWEST else known
-        x, y = clues.compress(side, axis=1), weight[side]
-        gram, mean = (x @ x.T).astype(float), max(float(y.mean()), 1.2)
+        steps = np.flatnonzero(side if np.count_nonzero(side) >= _FEWEST else known)
+        x, y = clues.take(steps, axis=1), weight[steps]
+        gram, mean = np.dot(x, x.T).astype(float), max(float(y.mean()), 1.2)
         # All clues but the constant are shrunk by the weight of some days of readings.
         penalty = np.diag(gram) / y.size * 30 * clock.per_day**0.5 * (np.arange(len(x)) > 0) + 1e-6
         coefficients = np.linalg.solve(gram + np.diag(penalty), x @ y).astype(np.float32)
-        spreads.append(1.1 * local * np.cbrt(np.clip(coefficients @ clues, 0.45 * mean, 5 * mean)) ** 2)
+        powered = np.clip(coefficients @ clues, 0.45 * mean, 5 * mean)
+        # Of the ways to take a power, only this one is vectorised.
+        spreads.append(1.1 * local * np.exp(np.log(powered) / 1.5))
     return np.array(spreads)
 
 
@@ -171,7 +176,7 @@ def refined(
 
     def departure(of: Reference, readings: Floats, most: float) -> Floats:
         reach = most * of.spreads.mean(axis=0)
-        return np.nan_to_num(np.clip(readings - of.estimate, -reach, reach) / of.scale)
+        return zeroed(np.clip(readings - of.estimate, -reach, reach) / of.scale)
 
     own, beside = departure(reference, values, 2.5), [departure(*other, 2.5) for other in others]
     x = np.array(
@@ -182,7 +187,7 @@ def refined(
     if known.sum() < _FEWEST:
         return reference
     fitted = x.compress(known, axis=1)
-    gram = fitted @ fitted.T
+    gram = np.dot(fitted, fitted.T)
     penalty = np.diag(50 * np.diag(gram) / known.sum() + 1e-9)
     change = np.linalg.solve(gram + penalty, fitted @ departure(reference, values, 4)[known]) @ x
     clues = np.vstack([reference.clues, np.abs(x[0]) + np.abs(x[1]), np.abs(x[4::3])], dtype=np.float32)

@@ -7,7 +7,7 @@ import numpy as np
 from wxetl.qc.findings import CERTAIN, Subject
 from wxetl.qc.reference import Reference
 from wxetl.qc.weather import relief
-from wxetl.series import Floats, Ints, Mask, run_lengths, runs, stamp, step_name
+from wxetl.series import Floats, Ints, Mask, run_lengths, run_starts, runs, stamp, step_name, zeroed
 from wxetl.stats.segments import stretches
 from wxetl.stats.windows import running_mean, shifted
 
@@ -142,7 +142,7 @@ def repeated(subject: Subject) -> None:
         # Observers have round figures, and these change with the years: so the chance is that of a tie nearby.
         others = np.where(same, np.nan, subject.values[like])
         ties = np.sum([others == shifted(others, lag, np.nan) for lag in (2, 3, 4, 5)], axis=0) / 4
-        nearby = np.nan_to_num(running_mean(np.where(same, np.nan, ties), 41))
+        nearby = zeroed(running_mean(np.where(same, np.nan, ties), 41))
         own = (same.sum() - running_mean(1.0 * same, 21) * min(21, like.size)).clip(0) / max(like.size, 100)
         round_figure = amount % 1 == 0 or abs(amount / 1.27 - round(amount / 1.27)) < 0.04
         least = (4 if round_figure else 1) * subject.resolution / amount
@@ -203,7 +203,7 @@ def _from_around(subject: Subject, known: Mask) -> tuple[Floats, Floats]:
     steps, all_steps = np.flatnonzero(known), np.arange(known.size)
     values = subject.values[steps]
     move = 1.25 * float(np.abs(np.diff(values)).mean()) + subject.resolution
-    after = np.searchsorted(steps, all_steps)
+    after: Ints = np.cumsum(known) - known
     left, right = (np.abs(all_steps - steps.take(n, mode="clip")) for n in (after - 1, after))
     reach = np.where((after == 0) | (after == steps.size), left, left * right / (left + right).clip(1))
     spread = np.minimum(move * np.sqrt(np.maximum(reach, 0.7)), np.maximum(subject.normal.spread, move))
@@ -214,17 +214,20 @@ def copied(subject: Subject) -> None:
     """Months whose first 28 days are alike in every value."""
     clock, values = subject.clock, subject.values
     months = clock.months if clock.daily else np.concatenate([clock.months[:1], clock.months[:-1]])
-    begins = np.flatnonzero(np.diff(months, prepend=months[0] - 1))
+    begins = run_starts(months)
     ends, size = np.append(begins[1:], clock.size), 28 * clock.per_day
-    alike, plain = defaultdict(list), np.nan_to_num(values + 0.0, nan=-1e9)
-    for begin, end in zip(begins, ends):
-        if end - begin >= size:
-            alike[plain[begin : begin + size].tobytes()].append(np.arange(begin, end))
-    for group in (group for group in alike.values() if len(group) > 1):
-        sample = values[group[0][:size]]
-        if np.count_nonzero(~np.isnan(sample)) < 0.7 * size or np.unique(sample).size < 6:
+    begins, ends = begins[ends - begins >= size], ends[ends - begins >= size]
+    samples = values[begins[:, None] + np.arange(size)]
+    alike, full = defaultdict(list), np.count_nonzero(samples == samples, axis=1) >= 0.7 * size
+    samples = np.where(np.isnan(samples), -1e9, samples + 0.0)[full]
+    for sample, begin, end in zip(
+        samples.view(f"V{8 * size}").ravel().tolist(), begins[full].tolist(), ends[full].tolist()
+    ):
+        alike[sample].append((begin, end))
+    for spans in (spans for spans in alike.values() if len(spans) > 1):
+        if np.unique(values[spans[0][0] :][:size]).size < 6:
             continue
-        misfit = np.full(len(group), np.nan)
+        group, misfit = [np.arange(*span) for span in spans], np.full(len(spans), np.nan)
         if subject.reference is not None:
             errors = [np.abs(values[steps] - subject.reference.expected[steps]) for steps in group]
             misfit = np.array(

@@ -6,9 +6,11 @@ from wxetl.physics.daylight import ceiling
 from wxetl.physics.sun import equation_of_time
 from wxetl.qc.findings import Subject
 from wxetl.qc.lasting import by_day
-from wxetl.series import Floats, runs, stamp
+from wxetl.series import Floats, runs, stamp, zeroed
+from wxetl.stats import cycles
+from wxetl.stats.order import nan_median
 from wxetl.stats.segments import stretches
-from wxetl.stats.windows import nan_median, shifted
+from wxetl.stats.windows import shifted
 
 _DOUBTED = 12.0
 
@@ -30,7 +32,7 @@ def day_offsets(subject: Subject) -> None:
     days = np.flatnonzero(~np.isnan(own + rows.sum(axis=0)))
     if days.size < 20:
         return
-    own, rows = own[days], rows[:, days]
+    own, rows = own[days], rows.take(days, axis=1)
     misfit = np.log((own - rows) ** 2 + 0.15 * own.var() + 1e-12)
     for side, lag, word in ((0, 1, "late"), (2, -1, "early")):
         # An observer who reads in the morning is half a day off, and either day fits now and then.
@@ -79,13 +81,11 @@ def clock_errors(subject: Subject) -> None:
     top = ceiling(subject.site, clock)
     assert top is not None
     solar = clock.days + lon / 360 + equation_of_time(np.floor(clock.days) + 2_440_588) / (2 * np.pi)
-    day, light = (np.floor(solar) - np.floor(solar[0])).astype(int), np.nan_to_num(subject.values).clip(0)
+    day, light = (np.floor(solar) - np.floor(solar[0])).astype(int), zeroed(subject.values).clip(0)
     total, possible = np.bincount(day, light), np.bincount(day, top)
     whole = np.bincount(day, top * ~np.isnan(subject.values)) > 0.93 * possible
     sunny = np.flatnonzero(whole & (total > 0.55 * possible) & (possible > 50 * clock.per_day))
-    phase = np.arctan2(
-        *(np.bincount(day, light * wave(2 * np.pi * (solar % 1 - 0.5))) for wave in (np.sin, np.cos))
-    )
+    phase = np.arctan2(*(np.bincount(day, light * wave) for wave in cycles.waves(solar - 0.5, 1)))
     groups = np.array_split(sunny, max(1, sunny.size // 8)) if sunny.size >= 4 else []
     minutes = np.array([np.median(phase[group]) * 720 / np.pi for group in groups])
     for begin, end in zip(*runs(np.abs(minutes) >= 45)):

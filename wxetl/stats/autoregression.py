@@ -1,9 +1,13 @@
 """Autoregressive models: Burg's coefficients, and the values that best bridge a gap."""
 
-import numpy as np
-from scipy.linalg import solveh_banded
+from collections import defaultdict
 
-from wxetl.series import Floats
+import numpy as np
+
+from wxetl.series import Floats, Ints, runs, zeroed
+
+#: Stretches of so many missing steps are solved apart, so that equal ones share one factorisation.
+_WORTH_SHARING = 100
 
 
 def burg_with_gaps(centred: Floats, order: int) -> Floats:
@@ -11,25 +15,27 @@ def burg_with_gaps(centred: Floats, order: int) -> Floats:
 
     statsmodels' takes no gaps; here, windows that touch a NaN are left out. Stops early where too few remain.
     """
-    forward, backward, coefficients = centred[1:], centred[:-1], np.zeros(0)
-    valid = ~np.isnan(forward + backward)
+    valid, coefficients = ~np.isnan(centred[1:] + centred[:-1]), np.zeros(0)
     holes = not valid.all()
-    forward, backward = np.where(valid, forward, 0), np.where(valid, backward, 0)
+    forward, backward = zeroed(centred[1:], valid), zeroed(centred[:-1], valid)
+    # Each order takes one step off every stretch of windows: these are their edges.
+    first, end = runs(valid)
     for reached in range(order):
         power = forward @ forward + backward @ backward
         if (
             power < 1e-18 * forward.size
             or forward.size <= 1
-            or (holes and np.count_nonzero(valid) < 10 * reached)
+            or (holes and (end - first).sum() < 10 * reached)
         ):
             break
         reflection = 2 * (forward @ backward) / power
         coefficients = np.append(coefficients - reflection * coefficients[::-1], reflection)
-        forward, backward = forward[1:] - reflection * backward[1:], backward[:-1] - reflection * forward[:-1]
-        if holes:
-            valid = valid[1:] & valid[:-1]
-            forward *= valid
-            backward *= valid
+        before = reflection * forward
+        forward -= reflection * backward
+        backward -= before
+        end = end - 1
+        forward[first] = backward[end] = 0
+        forward, backward, first, end = forward[1:], backward[:-1], first[first < end], end[first < end]
     return coefficients
 
 
@@ -39,24 +45,38 @@ def bridge(centred: Floats, coefficients: Floats) -> Floats:
     # Unknown steps beyond both ends stand in for the rest of time.
     margin = order + 100
     padded = np.pad(centred, margin, constant_values=np.nan)
-    missing, out = np.flatnonzero(np.isnan(padded)), np.nan_to_num(padded)
+    missing, out = np.flatnonzero(np.isnan(padded)), zeroed(padded)
     if order and np.isnan(centred).any():
         taps = np.append(1, -coefficients)
         kernel = np.correlate(taps, taps, "full")
         pull = -np.convolve(out, kernel, "full")[order:-order][missing]
         by_lag = np.append(kernel[order:], 0)
-        # Stretches further apart than the order do not interact, so long records are solved in pieces.
-        free = np.flatnonzero(np.diff(missing) > order) + 1
-        cuts = free[np.unique(free // 4000, return_index=True)[1]]
-        for steps, right in zip(np.split(missing, cuts), np.split(pull, cuts)):
-            later = np.lib.stride_tricks.sliding_window_view(
-                np.append(steps, np.full(order, 2**40)), order + 1
-            )
-            band = by_lag.take(later - steps[:, None], mode="clip")[:, : steps.size]
-            band[:, 0] *= 1 + 1e-10
-            out[steps] = (
-                solveh_banded(band.T, right, lower=True, check_finite=False)
-                if steps.size > 1
-                else right / band[0, 0]
-            )
+        for rows in _independent(missing, order):
+            out[missing[rows]] = _solve(missing[rows[0]], by_lag, pull[rows])
     return out[margin : margin + centred.size]
+
+
+def _independent(missing: Ints, order: int) -> list[Ints]:
+    """Positions in `missing`, in rows that do not interact. Those of one array have the same pattern of gaps."""
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(missing) > order) + 1, [missing.size]])
+    alike, rest = defaultdict(list), np.ones(missing.size, bool)
+    for n in np.flatnonzero(np.diff(edges) >= _WORTH_SHARING):
+        begin, end = edges[n : n + 2]
+        alike[np.diff(missing[begin:end]).tobytes()].append(np.arange(begin, end))
+        rest[begin:end] = False
+    # The short stretches are solved together, some thousands of steps at a time.
+    others = np.flatnonzero(rest)
+    cuts = np.searchsorted(others, edges[np.unique(edges // 4000, return_index=True)[1]])
+    return [*map(np.array, alike.values()), *(part[None] for part in np.split(others, cuts) if part.size)]
+
+
+def _solve(steps: Ints, by_lag: Floats, pulls: Floats) -> Floats:
+    from scipy.linalg import solveh_banded
+
+    width = int((np.searchsorted(steps, steps + by_lag.size - 1) - np.arange(steps.size)).max())
+    if width == 1:
+        return pulls / (by_lag[0] * (1 + 1e-10))
+    later = np.lib.stride_tricks.sliding_window_view(np.append(steps, np.full(width - 1, 2**40)), width)
+    band = by_lag.take(later - steps[:, None], mode="clip")
+    band[:, 0] *= 1 + 1e-10
+    return solveh_banded(band.T, pulls.T, overwrite_ab=True, lower=True, check_finite=False).T

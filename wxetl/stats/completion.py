@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxetl.series import Floats, Ints, Mask
+from wxetl.series import Floats, Ints, Mask, zeroed
 
 _RIDGE = 1e-3
+#: The most steps that are completed by one product of matrices.
+_BUNDLE = 32
 
 
 @dataclass(frozen=True)
@@ -16,26 +18,32 @@ class Patterns:
     absent: Mask
     of_step: Ints
     counts: Ints
-    #: The station and step of each absent value.
-    cells: tuple[Ints, Ints]
+    #: The steps at which a station is absent, in rows of one pattern each. A row is filled up with repeats.
+    bundles: Ints
 
     @classmethod
     def of(cls, absent: Mask) -> "Patterns":
-        keys = (2.0 ** np.arange(len(absent))) @ absent
-        _, first, of_step, counts = np.unique(
-            keys, return_index=True, return_inverse=True, return_counts=True
-        )
-        stations, steps = np.nonzero(absent)
-        return cls(absent[:, first].T, of_step, counts, (stations, steps))
+        begins = np.append(0, np.flatnonzero((absent[:, 1:] != absent[:, :-1]).any(axis=0)) + 1)
+        begins = begins[: absent.shape[1]]
+        keys = (2.0 ** np.arange(len(absent))) @ absent[:, begins]
+        keys, first, of_run = np.unique(keys, return_index=True, return_inverse=True)
+        of_step = np.repeat(of_run, np.diff(begins, append=absent.shape[1]))
+        counts = np.bincount(of_step)
+        ends, wanted = np.cumsum(counts), counts * (keys > 0)
+        width = min(1 + int(wanted.sum()) // (2 * keys.size + 1), _BUNDLE)
+        rows = -(-wanted // width)
+        pattern = np.repeat(np.arange(keys.size), rows)
+        starts = (ends - counts - width * (np.cumsum(rows) - rows))[pattern] + width * np.arange(pattern.size)
+        slots = np.minimum(starts[:, None] + np.arange(width), ends[pattern, None] - 1)
+        return cls(absent[:, begins[first]].T, of_step, counts, np.argsort(of_step, kind="stable")[slots])
 
 
 def pairwise_covariance(rows: Floats) -> Floats:
     """From the steps that each pair shares, made positive definite."""
-    known = (~np.isnan(rows)).astype(np.float32)
-    zeroed = np.nan_to_num(rows)
-    shared, squares = (known @ known.T).astype(float), ((zeroed * zeroed) @ known.T).astype(float)
+    known, values = (~np.isnan(rows)).astype(np.float32), zeroed(rows)
+    shared, squares = (np.dot(x, known.T).astype(float) for x in (known, values * values))
     spread = np.sqrt(np.diag(squares) / np.maximum(np.diag(shared), 1)) + 1e-6
-    r = (zeroed @ zeroed.T) / np.maximum(np.sqrt(squares * squares.T), 1e-12)
+    r = np.dot(values, values.T) / np.maximum(np.sqrt(squares * squares.T), 1e-12)
     seldom = shared < 60
     if seldom.any():
         # A pair that never ran together is as alike as its best common acquaintance suggests.
@@ -57,13 +65,14 @@ def complete(rows: Floats, covariance: Floats, patterns: Patterns) -> tuple[Floa
         members = np.nonzero(patterns.absent[group])[1].reshape(-1, size)
         block = (members[:, :, None], members[:, None, :])
         left[group[:, None, None], *block] = np.linalg.inv(precision[block])
-    stations, steps = patterns.cells
-    out = rows.copy()
-    out[stations, steps] = 0
-    pull = out.T @ precision.astype(np.float32)
-    weights = left.reshape(-1, len(rows)).take(patterns.of_step[steps] * len(rows) + stations, axis=0)
-    out[stations, steps] = -np.einsum("ij,ij->i", weights, pull.take(steps, axis=0))
-    return out, left
+    # A step's values times its pattern's matrix are those values, with the expectations in place of the zeros.
+    gains = np.eye(len(rows), dtype=np.float32) - precision.astype(np.float32) @ left
+    steps, bundles = np.ascontiguousarray(zeroed(rows).T), patterns.bundles
+    whole_step = np.dtype((np.void, steps.itemsize * len(rows)))
+    for part in np.array_split(bundles, 1 + len(bundles) // 2000):  # bounds the matrices held at once
+        found = steps.take(part, axis=0) @ gains.take(patterns.of_step[part[:, 0]], axis=0)
+        steps.view(whole_step).put(part, found.view(whole_step))
+    return steps.T, left
 
 
 def estimate_covariance(rows: Floats, rounds: int) -> Floats:
@@ -74,5 +83,5 @@ def estimate_covariance(rows: Floats, rounds: int) -> Floats:
     patterns = Patterns.of(np.isnan(sample))
     for _ in range(rounds if sample.shape[1] > 10 * len(rows) else 0):
         filled, left = complete(sample, covariance, patterns)
-        covariance = (filled @ filled.T + np.tensordot(patterns.counts, left, 1)) / sample.shape[1]
+        covariance = (np.dot(filled, filled.T) + np.tensordot(patterns.counts, left, 1)) / sample.shape[1]
     return covariance

@@ -10,18 +10,22 @@ from wxetl.variables import VARIABLES
 
 def split(variable: str, values: Floats) -> list[Floats]:
     if VARIABLES[variable].kind == "direction":
-        return [np.sin(np.radians(values)), np.cos(np.radians(values))]
+        angles = values * (np.pi / 180)
+        return [np.sin(angles), np.cos(angles)]
     return [values]
 
 
+def _within_turn(degrees: Floats) -> Floats:
+    """As `% 360`, which is many times slower."""
+    return degrees - 360 * np.floor(degrees / 360)
+
+
 def join(variable: str, parts: Sequence[Floats]) -> Floats:
-    return (
-        np.degrees(np.arctan2(parts[0], parts[1])) % 360
-        if VARIABLES[variable].kind == "direction"
-        else parts[0]
-    )
+    if VARIABLES[variable].kind == "direction":
+        return _within_turn(np.arctan2(parts[0], parts[1]) * (180 / np.pi))
+    return parts[0]
 
 
 def difference(variable: str, a: Floats, b: Floats) -> Floats:
     """a - b; for directions, the short way round."""
-    return (a - b + 180) % 360 - 180 if VARIABLES[variable].kind == "direction" else a - b
+    return _within_turn(a - b + 180) - 180 if VARIABLES[variable].kind == "direction" else a - b

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxetl.series import YEAR_DAYS, Clock, Floats, Mask
+from wxetl.series import YEAR_DAYS, Clock, Floats, Ints, Mask, run_starts, zeroed
 
 #: A record with fewer years than this, in some season, takes its cycle from the region.
 _LONG_YEARS = 5
@@ -12,8 +12,12 @@ _LONG_YEARS = 5
 
 def waves(turns: Floats, count: int) -> Floats:
     """The sine and cosine of the first `count` harmonics, one a row."""
-    angles = (2 * np.pi * (turns % 1)).astype(np.float32) * np.arange(1, count + 1, dtype=np.float32)[:, None]
-    return np.stack([np.sin(angles), np.cos(angles)], axis=1).reshape(2 * count, turns.size)
+    angle = (2 * np.pi * (turns - np.floor(turns))).astype(np.float32)
+    angles = angle * np.arange(1, count + 1, dtype=np.float32)[:, None]
+    out = np.empty((2 * count, turns.size), np.float32)
+    np.sin(angles, out=out[::2])
+    np.cos(angles, out=out[1::2])
+    return out
 
 
 def _day_waves(clock: Clock) -> int:
@@ -41,29 +45,48 @@ def stiffness(clock: Clock) -> Floats:
     return clock.per_day * np.array([1e-6, *year, *[0.3] * day, *[40] * 2 * min(day, 4)])
 
 
-def fit(
-    rows: Floats, shapes: Floats, clock: Clock, weights: Floats | None = None, penalty: Floats | None = None
-) -> Floats:
+class _Sample:
+    """The steps that cycles are fitted on, and the normal equations of each row there."""
+
+    def __init__(self, rows: Floats, shapes: Floats, clock: Clock, weights: Floats | None = None) -> None:
+        self.every = every = stride(clock.size, clock)
+        self.rows, self.shapes = (np.ascontiguousarray(x[:, ::every]) for x in (rows, shapes))
+        self.known = ~np.isnan(self.rows)
+        self.present = self.known.astype(np.float32)
+        self.weighted = self.shapes if weights is None else self.shapes * weights[::every]
+        self.worth = (1 if weights is None else float(weights.mean())) / every
+        first, second = np.triu_indices(len(shapes))
+        products = np.empty((first.size, self.known.shape[1]), np.float32)
+        for n, at in enumerate(np.flatnonzero(first == second)):
+            np.multiply(self.weighted[n], self.shapes[n:], out=products[at : at + len(shapes) - n])
+        self.grams = np.empty((len(rows), len(shapes), len(shapes)))
+        self.grams[:, first, second] = self.grams[:, second, first] = np.dot(self.present, products.T)
+
+    def fit(self, values: Floats, penalty: Floats, which: Ints | slice = slice(None)) -> Floats:
+        """`values` have the gaps of the rows `which`."""
+        values, grams = zeroed(values, self.known[which]), self.grams[which]
+        # Single precision would lose the cycle of a pressure in its level.
+        level = (np.dot(values, self.weighted[0]) / np.maximum(grams[:, 0, 0], 1e-9)).astype(values.dtype)
+        values -= level[:, None]
+        values *= self.present[which]
+        sums = np.dot(values.astype(np.float32, copy=False), self.weighted.T).astype(float)
+        coefficients = np.linalg.solve(grams + np.diag(penalty * self.worth), sums[..., None])[..., 0]
+        coefficients[:, 0] += level
+        return coefficients
+
+
+def _damping(shapes: Floats, clock: Clock) -> Floats:
+    """It is worth about a day and a half of readings, and more for each higher yearly harmonic."""
+    penalty = np.full(len(shapes), 1.5 * clock.per_day)
+    penalty[0] = 1e-6
+    penalty[3 : 7 if clock.daily else 5] *= 8
+    return penalty
+
+
+def fit(rows: Floats, shapes: Floats, clock: Clock, penalty: Floats | None = None) -> Floats:
     """Coefficients of `shapes` for each row. A short record gets a damped cycle, not a wild one."""
-    every = stride(clock.size, clock)
-    rows, shapes = rows[:, ::every], shapes[:, ::every]
-    known = ~np.isnan(rows)
-    weight = (
-        known.astype(np.float32) if weights is None else (known * weights[..., ::every]).astype(np.float32)
-    )
-    products = (shapes[:, None] * shapes[None]).reshape(len(shapes) ** 2, -1)
-    grams = (weight @ products.T).reshape(len(rows), len(shapes), len(shapes)).astype(float)
-    level = np.nansum(rows * weight, axis=1, dtype=float) / np.maximum(grams[:, 0, 0], 1e-9)
-    sums = (np.where(known, rows - level[:, None], 0).astype(np.float32) * weight) @ shapes.T
-    if penalty is None:
-        # It is worth about a day and a half of readings, and more for each higher yearly harmonic.
-        penalty = np.full(len(shapes), 1.5 * clock.per_day)
-        penalty[0] = 1e-6
-        penalty[3 : 7 if clock.daily else 5] *= 8
-    penalty = penalty / every * (1 if weights is None else float(weights.mean()))
-    coefficients = np.linalg.solve(grams + np.diag(penalty), sums[..., None].astype(float))[..., 0]
-    coefficients[:, 0] += level
-    return coefficients
+    sample = _Sample(rows, shapes, clock)
+    return sample.fit(sample.rows, _damping(shapes, clock) if penalty is None else penalty)
 
 
 def take_out(rows: Floats, closeness: Floats, shapes: Floats, clock: Clock, weights: Floats | None) -> Floats:
@@ -72,30 +95,27 @@ def take_out(rows: Floats, closeness: Floats, shapes: Floats, clock: Clock, weig
     On its own, a short record would take a warm winter for its climate, and know nothing of the other seasons.
     So it gets the cycle of the long ones that are close, and a damped difference from it.
     """
-    fitted = fit(rows, shapes, clock, weights)
-    rows -= fitted.astype(np.float32) @ shapes
-    known = ~np.isnan(rows)
-    years = _years_seen(known, clock)
+    sample = _Sample(rows, shapes, clock, weights)
+    fitted, years = sample.fit(sample.rows, _damping(shapes, clock)), _years_seen(sample, clock)
     if len(rows) > 1 and (short := np.flatnonzero(years < _LONG_YEARS)).size:
         trust = np.minimum(years, _LONG_YEARS) ** 2 * closeness
         best = np.argsort(-trust, kind="stable")[:5]
         share = (trust[best] / trust[best].sum()).astype(np.float32)
         cycle = share @ fitted[best]
-        region = (
-            share @ np.nan_to_num(rows[best]) / (share @ known[best] + 1e-3)
-            + cycle.astype(np.float32) @ shapes
-        )
-        values = rows[short] + fitted[short].astype(np.float32) @ shapes
-        fitted[short] = cycle + fit(values - region, shapes, clock, weights, 0.1 * stiffness(clock))
-        rows[short] = values - fitted[short].astype(np.float32) @ shapes
+        anomalies = zeroed(sample.rows[best] - fitted[best].astype(np.float32) @ sample.shapes)
+        region = share @ anomalies / (share @ sample.present[best] + 1e-3)
+        region += cycle.astype(np.float32) @ sample.shapes
+        fitted[short] = cycle + sample.fit(sample.rows[short] - region, 0.1 * stiffness(clock), short)
+    rows -= fitted.astype(np.float32) @ shapes
     return fitted
 
 
-def _years_seen(known: Mask, clock: Clock) -> Floats:
+def _years_seen(sample: _Sample, clock: Clock) -> Floats:
     """For each row, the harmonic mean over the months, which the least seen one dominates."""
-    every = stride(clock.size, clock)
-    month = (clock.days[::every] / YEAR_DAYS % 1 * 12).astype(int)
-    steps = known[:, ::every].astype(np.float32) @ (month[:, None] == np.arange(12)).astype(np.float32)
+    every, years = sample.every, clock.days[:: sample.every] / YEAR_DAYS
+    month = ((years - np.floor(years)) * 12).astype(int)
+    begins = run_starts(month)
+    steps = np.add.reduceat(sample.present, begins, axis=1) @ np.eye(13, 12, dtype=np.float32)[month[begins]]
     return 1 / (1 / (steps * every * 12 / (YEAR_DAYS * clock.per_day) + 0.02)).mean(axis=1)
 
 
@@ -108,17 +128,15 @@ class Seen:
 
     @classmethod
     def of(cls, weights: Floats, shapes: Floats, clock: Clock) -> "Seen":
-        gram, prior = (
-            ((shapes * weights.astype(np.float32)) @ shapes.T).astype(float),
-            np.diag(stiffness(clock)),
-        )
+        gram = np.dot(shapes * weights.astype(np.float32), shapes.T).astype(float)
+        prior = np.diag(stiffness(clock))
         year = slice(7 if clock.daily else 5)
         covariance = np.linalg.inv((gram + prior)[year, year]) * clock.per_day
         return cls(covariance, gram @ np.linalg.inv(gram + 3 * prior))
 
-    def tamed(self, shapes: Floats) -> Floats:
-        """The shapes as predictors: as they are where they were seen, and level where they were not."""
-        return self.taming.astype(np.float32) @ shapes
+    def tamed(self, shapes: Floats, count: int | None = None) -> Floats:
+        """The first `count` shapes as predictors: as they are where they were seen, and level where they were not."""
+        return self.taming[:count].astype(np.float32) @ shapes
 
     def novelty(self, shapes: Floats) -> Floats:
         """The variance of the fitted yearly cycle at each step, over that of one day's error."""

@@ -1,15 +1,17 @@
 """A station's neighbours for one variable: chosen, turned into anomalies, and completed."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from wxetl.physics.daylight import ceiling, clear_sky, most_possible
-from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, Series, Site
+from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, Series, Site, zeroed
 from wxetl.stats import components, cycles
 from wxetl.stats.completion import Patterns, complete, estimate_covariance
 from wxetl.stats.cycles import Seen
 from wxetl.stats.eligibility import Limits
+from wxetl.stats.order import places, quantile
 from wxetl.stats.plain import fit_plain
 from wxetl.variables import VARIABLES
 
@@ -49,12 +51,17 @@ class Panel:
     present: Mask
     pattern_of_step: Ints
 
-    @property
+    @cached_property
+    def helped(self) -> Mask:
+        """The steps at which a neighbour has a value."""
+        return np.logical_or.reduce(self.present)
+
+    @cached_property
     def weights(self) -> Floats:
         """What an error in the anomaly costs in the variable's own unit, relative to the most."""
         return (self.scale / self.scale.max()) ** 2
 
-    @property
+    @cached_property
     def plain(self) -> Floats:
         """The station's anomalies, as a weighted mean of the neighbours'."""
         return np.array([w.astype(np.float32) @ x for w, x in zip(self.model.plain, self.completed)], float)
@@ -86,10 +93,11 @@ def _indices(variable: str, series: list[Series], clock: Clock) -> Floats:
     """Component, station, step."""
     rows = np.empty((len(series), clock.size), np.float32)
     for row, one in zip(rows, series):
-        scale = scale_of(variable, one.site, clock)
-        row[:] = one.on(clock) if scale is None else one.on(clock) / scale
-        if scale is not None and not clock.daily:
-            row[ceiling(one.site, clock) == 0] = np.nan  # the night says nothing of the clouds
+        one.on(clock, row)
+        if (scale := scale_of(variable, one.site, clock)) is not None:
+            row /= scale
+            if not clock.daily:
+                row[ceiling(one.site, clock) == 0] = np.nan  # the night says nothing of the clouds
     parts = components.split(variable, rows)
     return rows[None] if len(parts) == 1 else np.array(parts)
 
@@ -123,21 +131,23 @@ def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits)
         & (r[ranked] >= (-1 if limits.min_correlation is None else limits.min_correlation))
     ]
     if ranked.size > most:
-        present = known[1:, ::5][ranked]
-        place = present.cumsum(axis=0, dtype=np.int16)
+        present = known[ranked + 1, ::5]
         # Gaps matter most, and so does the present, since new gaps will come there.
         need = np.where(known[0, ::5], 1, 3).astype(np.float32)
         need[-365 * clock.per_day // 5 :] += 3
         # A neighbour earns its place by how often it is among the best of those present.
-        service = (present * (0.75 ** np.arange(ranked.size + 1, dtype=np.float32))[place]) @ need
+        service = (
+            present * (0.75 ** np.arange(ranked.size + 1, dtype=np.float32)).take(places(present))
+        ) @ need
         ranked = ranked[np.sort(np.argsort(-service, kind="stable")[:most])]
     chosen = np.concatenate([[0], ranked + 1])
-    rows, fitted = rows[:, chosen], fitted[:, chosen]
+    rows, fitted = rows.take(chosen, axis=1), fitted[:, chosen]
     covariance = np.zeros((len(rows), 0, 0))
     if ranked.size:
         # Low sun makes the index wild, so those steps count for little here too.
-        root = 1 if weights is None else np.sqrt(weights / weights[known[1:].any(axis=0)].mean())
-        covariance = np.array([estimate_covariance(part[1:] * root, _EM_ROUNDS) for part in rows])
+        root = None if weights is None else np.sqrt(weights / weights[known[1:].any(axis=0)].mean())
+        parts = rows[:, 1:] if root is None else rows[:, 1:] * root
+        covariance = np.array([estimate_covariance(part, _EM_ROUNDS) for part in parts])
     shared = (known[0] & known[ranked + 1].any(axis=0)) * (1.0 if weights is None else weights)
     seen = Seen.of(shared * np.count_nonzero(shared) / max(float(shared.sum()), 1e-9), shapes, clock)
     ids, nothing = [near[n].station_id for n in ranked], np.zeros((len(rows), ranked.size))
@@ -150,7 +160,7 @@ def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits)
 def _with_plain(panel: Panel, variable: str, r: Floats, shapes: Floats, clock: Clock) -> Panel:
     """With the plain estimate fitted, and the station's cycle taken from it."""
     traits, model, values = VARIABLES[variable], panel.model, panel.own + panel.cycle
-    known, helped = ~np.isnan(values[0]), panel.present.any(axis=0)
+    known, helped = ~np.isnan(values[0]), panel.helped
     weights = known * panel.weights / panel.weights[known & helped].mean()
     if traits.kind == "rain":
         weights *= helped * panel.rain_weights(known)
@@ -158,7 +168,11 @@ def _with_plain(panel: Panel, variable: str, r: Floats, shapes: Floats, clock: C
         # A step without neighbours still tells of the cycle, under all of the weather's noise.
         weights *= np.where(helped, 1, 1.001 - min(r.max(), 1) ** 2)
     # A spike that quality control was not asked to remove must not bend the fit.
-    reach = np.inf if traits.kind == "rain" else 8 * np.quantile(np.abs(panel.own[:, known]), 0.7) + 1e-6
+    reach = (
+        np.inf
+        if traits.kind == "rain"
+        else 8 * quantile(np.abs(panel.own.compress(known, axis=1)), 0.7) + 1e-6
+    )
     fits = [
         fit_plain(traits, own, weights, near, near_cycles, r, shapes, clock)
         for own, near, near_cycles in zip(
@@ -176,20 +190,15 @@ def _agreement(rows: Floats, known: Mask, weights: Floats | None) -> tuple[Float
     """Each neighbour's overlap and correlation with the first row."""
     present = known.astype(np.float32)
     shared = present[0] * (1 if weights is None else weights)
-    total = np.maximum(present[1:] @ shared, 1e-9)
-    r = np.zeros(len(present) - 1)
-    for part in np.where(known, rows, np.float32(0)):
-        y, x = part[0], part[1:]
-        mean_x, mean_y = x @ shared / total, present[1:] @ (y * shared) / total
-        spreads = ((x * x) @ shared / total - mean_x**2) * (
-            present[1:] @ (y * y * shared) / total - mean_y**2
-        )
-        r += np.where(
-            spreads > 1e-12,
-            (x @ (y * shared) / total - mean_x * mean_y) / np.sqrt(np.maximum(spreads, 1e-12)),
-            -2,
-        )
-    return present[1:] @ present[0], r / len(rows)
+    total, r = np.maximum(np.dot(present[1:], shared), 1e-9), np.zeros(len(present) - 1)
+    for part in zeroed(rows, known):
+        y, x, wy = part[0], part[1:], part[0] * shared
+        mean_x, mean_xy = (np.dot(x, by) / total for by in (shared, wy))
+        mean_y, mean_yy = (np.dot(present[1:], by) / total for by in (wy, y * wy))
+        x *= x
+        spreads = (np.dot(x, shared) / total - mean_x**2) * (mean_yy - mean_y**2)
+        r += np.where(spreads > 1e-12, (mean_xy - mean_x * mean_y) / np.sqrt(np.maximum(spreads, 1e-12)), -2)
+    return np.dot(present[1:], present[0]), r / len(rows)
 
 
 def stored_panel(model: PanelModel, hood: Neighborhood, variable: str, shapes: Floats) -> Panel:
@@ -206,23 +215,25 @@ def _temper(rows: Floats, covariance: Floats, scale: Floats | None) -> None:
         precision = np.linalg.inv(covariance + np.diag(1e-3 * np.diag(covariance) + 1e-12)).astype(np.float32)
         own = np.diag(precision)[:, None]
         stray, allowed = (precision / own) @ rows, 2.5 / np.sqrt(own)
-        rows -= 0.7 * (stray - np.clip(stray, -allowed, allowed))
+        stray -= np.minimum(np.maximum(stray, -allowed), allowed)
+        stray *= 0.7
+        rows -= stray
 
 
 def _build(model: PanelModel, rows: Floats, hood: Neighborhood, variable: str, shapes: Floats) -> Panel:
     present = ~np.isnan(rows[0, 1:])
-    completed, left, pattern_of_step = rows[:, 1:].copy(), [], np.zeros(hood.clock.size, int)
+    completed, left, pattern_of_step = np.empty_like(rows[:, 1:]), [], np.zeros(hood.clock.size, int)
+    scale = scale_of(variable, hood.site, hood.clock)
     if model.neighbor_ids:
         patterns = Patterns.of(~present)
         pattern_of_step = patterns.of_step
-        for part, covariance in zip(completed, model.covariance):
-            part[:], remaining = complete(part, covariance, patterns)
+        for part, gappy, covariance in zip(completed, rows[:, 1:], model.covariance):
+            part[:], remaining = complete(gappy, covariance, patterns)
             left.append(remaining)
             if VARIABLES[variable].kind != "rain" and len(part) > 3:
-                _temper(part, covariance, scale_of(variable, hood.site, hood.clock))
+                _temper(part, covariance, scale)
         if VARIABLES[variable].kind == "rain":
             np.maximum(completed, 0, out=completed)
-    scale = scale_of(variable, hood.site, hood.clock)
     scale = np.ones(hood.clock.size) if scale is None else scale
     return Panel(
         model,

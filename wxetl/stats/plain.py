@@ -46,8 +46,13 @@ def fit_plain(
         shapes.take(steps, axis=1),
         weights[steps] * weights.sum() / weights[steps].sum(),
     )
-    x = near.take(steps, axis=1) + near_cycles.astype(np.float32) @ shapes
-    region, rain = start @ x, variable.kind == "rain"
+    x = near_cycles.astype(np.float32) @ shapes
+    x += near.take(steps, axis=1)
+    design = np.empty((len(shapes) + 1 + len(x), steps.size))
+    apart = design[len(shapes) + 1 :]
+    apart[:] = x
+    region, rain = start @ apart, variable.kind == "rain"
+    apart -= region
     usual, gain = np.average(region, weights=w), 1.0
     # Shelter and relief take a share of wind and rain, where height takes some degrees or hectopascals off.
     if rain or variable.quantity == "speed":
@@ -56,11 +61,12 @@ def fit_plain(
     rest = y - gain * region
     # Rain has no constant part: where all are dry, so is the station.
     centre, level = (0.0, 0.0) if rain else (usual, np.average(rest, weights=w))
-    design = np.vstack([shapes * (not rain), region - centre, x - region])
+    design[: len(shapes)], design[len(shapes)] = 0 if rain else shapes, region - centre
     noise = np.average((rest - level) ** 2, weights=w) * clock.per_day + 1e-12
     moving = noise * (_RAIN_SHARES if rain else _SHARES) / (start + 0.03)
-    penalties, weighted = np.diag([*cycles.stiffness(clock), noise * _GAIN, *moving]), design * w
-    found = np.linalg.solve(weighted @ design.T + penalties, weighted @ (rest - level))
+    penalties, root = np.diag([*cycles.stiffness(clock), noise * _GAIN, *moving]), np.sqrt(w)
+    design *= root
+    found = np.linalg.solve(np.dot(design, design.T) + penalties, np.dot(design, root * (rest - level)))
     difference, (steeper,), moved = np.split(found, [len(shapes), len(shapes) + 1])
     shares = start * (gain + steeper - moved.sum()) + moved
     cycle = difference + shares @ near_cycles

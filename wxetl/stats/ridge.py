@@ -22,11 +22,14 @@ class Ridge:
     #: One row a block.
     coefficients: Floats
 
+    def _cuts(self, clock: Clock) -> list[int]:
+        return [0, *np.searchsorted(clock.seconds, self.edges).tolist(), clock.size]
+
     def block_of(self, clock: Clock) -> Ints:
-        return np.searchsorted(self.edges, clock.seconds, side="right")
+        return np.repeat(np.arange(self.edges.size + 1), np.diff(self._cuts(clock)))
 
     def predict(self, design: Floats, clock: Clock) -> Floats:
-        cuts = [0, *np.searchsorted(clock.seconds, self.edges), clock.size]
+        cuts = self._cuts(clock)
         parts = [row @ design[:, a:b] for row, a, b in zip(self.coefficients, cuts, cuts[1:])]
         return np.concatenate(parts).astype(float)
 
@@ -49,25 +52,26 @@ def fit_ridge(
     count = int(np.clip(used.size / natural, 8, 60))
     cuts = np.concatenate([[0], used[np.arange(1, count) * used.size // count], [clock.size]])
     size, root = len(design), np.sqrt(weights / weights[used].mean()).astype(np.float32)
-    target = np.where(weights > 0, y, 0).astype(np.float32)
+    target = np.where(weights > 0, y, 0).astype(np.float32) * root
     grams = np.empty((count, size + 1, size + 1), np.float32)
-    for gram, a, b in zip(grams, cuts, cuts[1:]):
-        steps = a + np.flatnonzero(root[a:b])
-        rows = np.empty((size + 1, steps.size), np.float32)
-        design.take(steps, axis=1, out=rows[:size], mode="clip")
+    for gram, a, b in zip(grams, cuts.tolist(), cuts[1:].tolist()):
+        # Picking steps out costs more than multiplying a few of them by 0.
+        dense = b - a < 1.5 * used.size / count
+        steps = slice(a, b) if dense else a + np.flatnonzero(root[a:b])
+        rows = np.empty((size + 1, root[steps].size), np.float32)
+        np.multiply(design[:, steps], root[steps], out=rows[:size])
         rows[size] = target[steps]
-        rows *= root[steps]
         np.matmul(rows, rows.T, out=gram)
-    whole = grams.sum(axis=0, dtype=float)
+    folds = np.array([grams[fold::3].sum(axis=0, dtype=float) for fold in range(3)])
+    whole = folds.sum(axis=0)
     stiffness = firmness * (np.diag(whole)[:size] / used.size + 1e-9)
-    penalties = stiffness * _choose_penalty(grams, whole, stiffness)
+    penalties = stiffness * _choose_penalty(folds, whole, stiffness)
 
     apart = np.abs(np.subtract.outer(range(count), range(count)))
     reach = _REACH * max(1, natural * count / used.size)
     kernel = ((np.exp(-apart / reach) + _FLOOR) * (apart > 0)).astype(np.float32)
     others = (kernel @ grams.reshape(count, -1)).reshape(grams.shape)
     # The prior of a held-out block must not have seen it either: it comes from the other folds.
-    folds = np.array([grams[fold::3].sum(axis=0, dtype=float) for fold in range(3)])
     priors = _PRIOR * _solve(np.array([*(whole - folds), whole]), penalties, 0)
     edges = clock.seconds[cuts[1:-1]]
     held_out = Ridge(edges, _solve(others, penalties, priors[np.arange(count) % 3]) + origin)
@@ -80,18 +84,17 @@ def _solve(grams: Floats, penalties: Floats, prior: Floats | float) -> Floats:
     """The last row and column of each Gram matrix are the target's."""
     systems = grams[:, :-1, :-1].astype(float)
     np.einsum("bii->bi", systems)[:] += penalties
-    return np.linalg.solve(systems, (grams[:, :-1, -1] + penalties * prior)[..., None])[..., 0].astype(
-        np.float32
-    )
+    # They are symmetric, and LAPACK reads by columns.
+    found = np.linalg.solve(systems.mT, (grams[:, :-1, -1] + penalties * prior)[..., None])
+    return found[..., 0].astype(np.float32)
 
 
-def _choose_penalty(grams: Floats, whole: Floats, stiffness: Floats) -> float:
+def _choose_penalty(folds: Floats, whole: Floats, stiffness: Floats) -> float:
     """By cross-validation over three interleaved folds of blocks."""
     unit = 1 / np.sqrt(np.append(stiffness, 1))
     errors = np.zeros(_PENALTIES.size)
-    for fold in range(3):
-        test = grams[fold::3].sum(axis=0, dtype=float)
-        test, train = (gram * np.outer(unit, unit) for gram in (test, whole - test))
+    for fold in folds:
+        test, train = (gram * np.outer(unit, unit) for gram in (fold, whole - fold))
         values, vectors = np.linalg.eigh(train[:-1, :-1])
         paths = vectors @ (
             (vectors.T @ train[:-1, -1])[:, None] / (np.maximum(values, 0)[:, None] + _PENALTIES)

@@ -20,7 +20,7 @@ def stretches(evidence: Floats, least: float) -> list[tuple[int, int]]:
     for begin, end in zip(begins[worth], ends[worth]):
         gains, gain = [], -least
         for one in evidence[begin:end].tolist():
-            gain = min(max(gain, -least), 0) + one
+            gain = one + (0 if gain > 0 else gain if gain > -least else -least)
             gains.append(gain)
         state, states = False, []
         for gain in reversed(gains):

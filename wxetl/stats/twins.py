@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wxetl.series import Floats, Neighborhood, Series, Span
+from wxetl.series import Floats, Ints, Mask, Neighborhood, Series, Span
 from wxetl.stats.segments import stretches
 from wxetl.variables import VARIABLES
 
@@ -24,9 +24,10 @@ def copies(one: Series, other: Series) -> tuple[Span, ...]:
     slack = (coarse + fine * (coarse > 1.5 * fine)) / 2 * 1.01
     # Nearly all pairs are told apart by a sample.
     sample = _telling(one, a[::5], b[::5], slack)[1]
-    if not (np.convolve(np.append(sample, 0), np.ones(5), "valid") > 4.5).any():
+    if bytes([True] * 5) not in sample.tobytes():
         return ()
-    steps, same, move = _telling(one, a, b, slack)
+    steps, same, moves = _telling(one, a, b, slack)
+    move = float(np.mean(moves[1:])) if steps.size > 1 else slack
     # Two stations agree by chance more often when the readings are coarse, and for hours on end.
     weight = np.clip(np.log(move / (2.5 * slack)) / 3, 0, 1) / max(1, one.clock.per_day**0.5 / 2)
     return tuple(
@@ -38,15 +39,15 @@ def copies(one: Series, other: Series) -> tuple[Span, ...]:
     )
 
 
-def _telling(series: Series, a: Floats, b: Floats, slack: float) -> tuple[np.ndarray, np.ndarray, float]:
-    """The steps at which agreement would mean something, whether they agree, and how much the values vary."""
+def _telling(series: Series, a: Floats, b: Floats, slack: float) -> tuple[Ints, Mask, Floats]:
+    """The steps at which agreement would mean something, whether they agree, and how far the values moved."""
     low, high = VARIABLES[series.variable].varies
-    steps = np.flatnonzero(
-        (np.maximum(a, b) >= max(low, 1e-9) if low >= 0 else a == a) & (np.minimum(a, b) < high)
-    )
-    moves = np.abs(np.diff(a[steps], prepend=np.inf))
-    steps, moves = steps[moves > slack], moves[moves > slack]
-    return steps, np.abs(a[steps] - b[steps]) <= slack, float(np.mean(moves[1:])) if steps.size > 1 else slack
+    varying = np.minimum(a, b) < high
+    steps = (varying & (np.maximum(a, b) >= max(low, 1e-9)) if low >= 0 else varying).nonzero()[0]
+    values, moves = a[steps], np.full(steps.size, np.inf)
+    moves[1:] = np.abs(values[1:] - values[:-1])
+    moved = moves > slack
+    return steps[moved], (np.abs(values - b[steps]) <= slack)[moved], moves[moved]
 
 
 def _blanked(series: Series, spans: tuple[Span, ...]) -> Series:

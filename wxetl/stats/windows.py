@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 
-from wxetl.series import Floats, Mask
+from wxetl.series import Floats, Mask, zeroed
 
 Rows = TypeVar("Rows", bound=np.ndarray)
 
@@ -24,43 +24,49 @@ def shifted(rows: Rows, steps: int, beyond: float | None = None) -> Rows:
     return out
 
 
-def nan_median(rows: Floats, axis: int) -> Floats:
-    """As NumPy's, but quick for a short axis, and quiet where all are NaN."""
-    ordered, count = np.sort(rows, axis=axis), (~np.isnan(rows)).sum(axis=axis, keepdims=True)
-    low, high = (np.take_along_axis(ordered, np.maximum(n, 0), axis) for n in ((count - 1) // 2, count // 2))
-    return ((low + high) / 2).squeeze(axis)
+def _mirrored(values: Floats, count: int) -> Floats:
+    return np.concatenate([values[count:0:-1], values, values[-2 : -count - 2 : -1]])
 
 
 def running_median(values: Floats, known: Mask, size: int) -> Floats:
     """Over so many of the known steps, and in a straight line between them."""
     steps = np.flatnonzero(known)
     size = min(size, steps.size) - 1 | 1
-    mirrored = pl.Series(np.pad(values[known], size // 2, "reflect"))
-    return np.interp(np.arange(values.size), steps, mirrored.rolling_median(size)[size - 1 :].to_numpy())
+    medians = pl.Series(_mirrored(values[known], size // 2)).rolling_median(size)[size - 1 :].to_numpy()
+    return medians if steps.size == values.size else np.interp(np.arange(values.size), steps, medians)
 
 
 def slow_median(values: Floats, known: Mask, size: int) -> Floats:
     """As `running_median`, but quicker and smoother: it is taken eight times in a window."""
     steps = np.flatnonzero(known)
     size = min(size, steps.size) - 1 | 1
-    windows = sliding_window_view(np.pad(values[known].astype(np.float32), size // 2, "reflect"), size)
-    at = np.unique(np.append(np.arange(0, steps.size, size // 8 + 1), steps.size - 1))
-    return np.interp(np.arange(values.size), steps[at], np.sort(windows[at])[:, size // 2])
+    windows = sliding_window_view(_mirrored(values[known].astype(np.float32), size // 2), size)
+    at = np.append(np.arange(0, steps.size - 1, size // 8 + 1), steps.size - 1)
+    some = windows[at]
+    some.partition(size // 2)
+    return np.interp(np.arange(values.size), steps[at], some[:, size // 2])
 
 
 def running_mean(values: Floats, size: int) -> Floats:
     """Of the values among an odd number of steps; NaN if there are none."""
-    total, count = (
-        np.cumsum(np.pad(x, (size // 2 + 1, size // 2))) for x in (np.nan_to_num(values), ~np.isnan(values))
-    )
-    count = count[size:] - count[:-size]
-    return (total[size:] - total[:-size]) / np.where(count > 0, count, np.nan)
+    known, sums = ~np.isnan(values), np.zeros((2, values.size + size))
+    inner = sums[:, size // 2 + 1 :][:, : values.size]
+    inner[0], inner[1] = zeroed(values, known), known
+    sums.cumsum(axis=1, out=sums)
+    total, count = sums[:, size:] - sums[:, :-size]
+    count[count == 0] = np.nan
+    return total / count
 
 
-def window_mean(rows: Floats, first: int, last: int) -> Floats:
-    """The mean from `first` to `last` steps later."""
-    reach = max(abs(first), abs(last)) + 1
+def window_means(rows: Floats, windows: list[tuple[int, int]]) -> list[Floats]:
+    """For each window, the mean from its first to its last number of steps later."""
+    reach, size = int(np.abs(windows).max(initial=0)) + 1, rows.shape[1]
     sums = np.cumsum(np.pad(rows, ((0, 0), (reach, reach)), mode="edge"), axis=1, dtype=float)
-    size = rows.shape[1]
-    total = sums[:, reach + last :][:, :size] - sums[:, reach + first - 1 :][:, :size]
-    return (total / (last - first + 1)).astype(np.float32)
+    means = []
+    for first, last in windows:
+        total = (sums[:, reach + last :][:, :size] - sums[:, reach + first - 1 :][:, :size]).astype(
+            np.float32
+        )
+        total /= last - first + 1
+        means.append(total)
+    return means

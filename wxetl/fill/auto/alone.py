@@ -4,7 +4,7 @@ import numpy as np
 
 from wxetl.fill.auto.intervals import Widths, calibrate, ignorant
 from wxetl.fill.auto.with_neighbors import error_of
-from wxetl.series import Clock, Floats, Mask, run_lengths
+from wxetl.series import Clock, Floats, Mask, run_lengths, zeroed
 from wxetl.stats.autoregression import bridge, burg_with_gaps
 from wxetl.stats.panels import Panel
 from wxetl.variables import VARIABLES
@@ -40,7 +40,7 @@ def estimate(
     days |= not days.any()
     ignorance = VARIABLES[variable].sizes.ignorance
     if known.sum() < 10:
-        return np.nan_to_num(best), ignorant(ignorance, clock)
+        return zeroed(best), ignorant(ignorance, clock)
     models = [_coefficients(variable, part[days], clock) for part in panel.own]
 
     def bridged(anomalies: Floats) -> Floats:
@@ -54,7 +54,7 @@ def estimate(
     clues = shapes[:3] if clock.daily else np.vstack([shapes[:3], shapes[5:9]])
     widths = calibrate(error_of(variable, panel, panel.own), errors_with, clues, clock).widths(clues, known)
     # The mean cycle is only a guess in a season that the station has never measured.
-    month = clock.months % 12
+    month = clock.calendar_months
     seen = np.flatnonzero(np.bincount(month[known], minlength=12))
     unseen = np.abs((np.arange(12)[:, None] - seen + 6) % 12 - 6).min(axis=1)[month]
     return bridged(best), widths._replace(

@@ -65,13 +65,10 @@ def _order(hood: Neighborhood, names: list[str], found: dict[str, Estimates], se
         if name in found:
             (fixed if name in settled else free)[n, found[name].index] = found[name].value
     # Estimates that cross each other meet half way; then the readings bound them.
-    rising, falling = np.fmax.accumulate(free), np.fmin.accumulate(free[::-1])[::-1]
-    lows = np.nan_to_num(np.fmax.accumulate(fixed), nan=-np.inf, neginf=-np.inf)
-    highs = np.nan_to_num(np.fmin.accumulate(fixed[::-1])[::-1], nan=np.inf, posinf=np.inf)
     for n, name in enumerate(names):
         if name in found and name not in settled:
-            one = found[name]
-            one.value = np.where(
-                np.isnan(one.value), np.nan, np.round((rising[n] + falling[n])[one.index] / 2, 3)
-            )
-            _confine(one, lows[n, one.index], highs[n, one.index])
+            one, rows = found[name], found[name].index
+            middle = (np.fmax.reduce(free[: n + 1]) + np.fmin.reduce(free[n:]))[rows] / 2
+            one.value = np.where(np.isnan(one.value), np.nan, np.round(middle, 3))
+            low = np.fmax.reduce(fixed[: n + 1], initial=-np.inf)
+            _confine(one, low[rows], np.fmin.reduce(fixed[n:], initial=np.inf)[rows])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxetl.series import Clock, Floats, Mask
+from wxetl.series import Clock, Floats, Mask, run_starts
 from wxetl.stats.cycles import stiffness
 from wxetl.stats.panels import Panel
 
@@ -27,26 +27,35 @@ class Experience:
     @classmethod
     def of(cls, panel: Panel, known: Mask, clock: Clock) -> "Experience":
         precision = np.linalg.pinv(panel.model.covariance[0], hermitian=True)[:_WITNESSES].astype(np.float32)
-        year, month = np.arange(clock.size) // (365 * clock.per_day), clock.months % 12
+        year, month = np.arange(clock.size) // (365 * clock.per_day), clock.calendar_months
         own_months = np.bincount(month[known], minlength=12)
+        present = panel.present[:_WITNESSES] & (panel.weights > (0 if clock.daily else 0.01))
+        # Sums are taken over stretches of one month and year, and then gathered by either.
+        begins = run_starts(12 * year + month)
+        by_month, by_year = (np.eye(size)[of[begins]] for of, size in ((month, 12), (year, year[-1] + 1)))
+        strays = precision @ panel.completed[0] * present
+        counts, sums = (np.add.reduceat(x, begins, axis=1, dtype=np.float32) for x in (present, strays))
+        total = counts.sum(axis=1, keepdims=True).clip(1)
+        variances = (((strays - sums.sum(axis=1, keepdims=True) / total) * present) ** 2).sum(axis=1) / total[
+            :, 0
+        ]
+        capped = np.add.reduceat(np.minimum(strays**2, 9 * variances[:, None]), begins, axis=1)
         wander, seasons, months = [], [], []
-        for stray, cycle, present in zip(
-            precision @ panel.completed[0],
+        for variance, cycle, steps, squares, years, yearly in zip(
+            variances.tolist(),
             precision @ panel.model.cycles[0, :, 1:3],
-            panel.present & (panel.weights > (0 if clock.daily else 0.01)),
+            counts @ by_month,
+            capped @ by_month,
+            counts @ by_year,
+            sums @ by_year,
         ):
-            stray, years, steps = (
-                stray[present],
-                np.bincount(year[present]),
-                np.bincount(month[present], minlength=12),
-            )
-            if steps.min() < 5 * clock.per_day or (variance := float(stray.var())) < 1e-12:
+            if steps.min() < 5 * clock.per_day or variance < 1e-12:
                 continue
-            squares = np.bincount(month[present], np.minimum(stray**2, 9 * variance)) / steps
-            months.append(squares / (np.average(squares, weights=own_months) + 0.01 * variance))
+            squares = squares / steps
+            months.append(squares / (squares @ own_months / own_months.sum() + 0.01 * variance))
             seasons.append(cycle @ cycle / 2 / variance)
             if (whole := years > years.max() / 2).sum() >= 3:
-                between = np.var(np.bincount(year[present], stray)[whole] / years[whole], ddof=1)
+                between = np.var(yearly[whole] / years[whole], ddof=1)
                 wander.append(between / max(variance - between, between / 2))
         # Far from its readings, a station is off by its wandering both then and now, and by its neighbours' too.
         moved = float(np.sqrt(_AGED + 4 * np.mean(wander))) if len(wander) >= _FEWEST else MOVED
@@ -64,5 +73,5 @@ class Experience:
         # How much stations differ counts only as far as the station's own readings have left it open.
         left_open = np.minimum(novelty * stiffness(clock)[1] / clock.per_day, 1) ** 2
         return (_UNSEEN[0] + (self.unseen - _UNSEEN[0]) * left_open) * novelty + self.months[
-            clock.months % 12
+            clock.calendar_months
         ]

@@ -14,7 +14,7 @@ from wxetl.stats import components, cycles
 from wxetl.stats.panels import scale_of
 from wxetl.stats.resampling import aggregated, on_grid
 from wxetl.stats.ridge import Ridge, fit_ridge
-from wxetl.stats.windows import shifted, window_mean
+from wxetl.stats.windows import shifted, window_means
 from wxetl.variables import VARIABLES
 
 _FEWEST_DAYS = 20
@@ -227,7 +227,7 @@ def _design(
         groups += [
             (shifted(whole, lag) * wave, _EXTRA * (1 + 2 * abs(lag))) for lag in (-1, 0, 1) for wave in year
         ]
-        groups += [(window_mean(whole, *reach), _EXTRA) for reach in _windows(clock)]
+        groups += [(mean, _EXTRA) for mean in window_means(whole, _windows(clock))]
     if not clock.daily:
         groups += [(whole * wave, _EXTRA) for wave in cycles.waves(clock.days, 2)]
     firmness = np.concatenate([np.full(len(part), firm) for part, firm in groups])

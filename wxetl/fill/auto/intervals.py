@@ -13,6 +13,7 @@ import numpy as np
 from wxetl.fill.auto import lasting
 from wxetl.fill.auto.experience import MOVED
 from wxetl.series import Clock, Floats, Mask
+from wxetl.stats.order import covering
 
 COVERAGE = 0.9
 _FEWEST = 30
@@ -85,9 +86,9 @@ def calibrate(
     `errors_with` gives the errors when the steps of a mask are hidden. `clues` predict an error's size.
     """
     known = ~np.isnan(far_errors)
-    sizes, x = np.abs(far_errors[known]), clues.compress(known, axis=1).astype(float)
+    sizes, x = np.abs(far_errors[known]), clues.compress(known, axis=1).astype(float, copy=False)
     typical = max(float(sizes.mean()), 1e-6)
-    gram = x @ x.T
+    gram = np.dot(x, x.T)
     # The first clue is a constant. The others are shrunk by the weight of some days of readings.
     penalty = np.diag(gram) / sizes.size * 20 * np.sqrt(clock.per_day) * (np.arange(len(x)) > 0) + 1e-9
     coefficients = np.linalg.solve(gram + np.diag(penalty), x @ np.minimum(sizes, 5 * typical))
@@ -95,7 +96,8 @@ def calibrate(
     scale = np.maximum(coefficients @ clues, least)
     # A factor from few errors is itself uncertain, and has to be wider to cover as often.
     few = np.sqrt(clock.per_day) / sizes.size
-    far = _quantile(sizes / scale[known]) * (1 + min(90 * few, 0.9) ** 2)
+    covered = covering(sizes / scale[known], COVERAGE)
+    far = covered * (1 + min(90 * few, 0.9) ** 2)
 
     hidden = trial_gaps(clock) & known
     scores = (np.abs(errors_with(hidden)) / scale)[hidden]
@@ -105,7 +107,7 @@ def calibrate(
     for members in (classes == n for n in range(7)):
         if members.sum() >= _FEWEST:
             knots.append(float(distance[members].mean()))
-            factors.append(_quantile(scores[members]))
+            factors.append(covering(scores[members], COVERAGE))
     season = np.log(60 if clock.daily else 3 * clock.per_day)
     knots.append(max([season, *(k + 0.5 for k in knots[-1:])]))
     # Years from any reading, the station may have moved or changed, and nothing measured can tell.
@@ -118,7 +120,7 @@ def calibrate(
         np.array([x.min(axis=1), x.max(axis=1)]),
         np.array(knots),
         np.append(rising, [rising[-1], moved * rising[-1]]),
-        float(np.sqrt(np.nanmean(scores**2))) / max(_quantile(sizes / scale[known]), 1e-9),
+        float(np.sqrt(np.nanmean(scores**2))) / max(covered, 1e-9),
         lasting.correlations(scores, clock),
     )
 
@@ -129,7 +131,3 @@ def ignorant(half: float, clock: Clock) -> Widths:
         np.ones(1), half, np.ones((2, 1)), np.zeros(1), np.ones(1), 1 / 1.645, np.array([1, 0.5, 0.25])
     )
     return Widths(np.full(clock.size, half), np.full(clock.size, half), model)
-
-
-def _quantile(scores: Floats) -> float:
-    return float(np.quantile(scores, COVERAGE, method="weibull"))

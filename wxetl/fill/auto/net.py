@@ -7,6 +7,7 @@ import numpy as np
 
 from wxetl.fill.auto.experience import Experience
 from wxetl.series import Clock, Floats, Mask
+from wxetl.stats.order import quantile
 from wxetl.stats.panels import Panel
 
 #: At this novelty of the season, the regression has lost half of the say that it can lose.
@@ -38,10 +39,13 @@ class Net:
     @classmethod
     def fit(cls, panel: Panel, held_out: Floats, known: Mask, rain: bool, clock: Clock) -> "Net":
         plain = panel.plain
-        level, spread = (plain + panel.cycle)[:, known], float(plain[:, known].std()) + 1e-6
+        level, spread = (
+            (plain + panel.cycle).compress(known, axis=1),
+            float(plain.compress(known, axis=1).std()) + 1e-6,
+        )
         apart = np.abs(held_out - plain) / _growth(plain, spread, rain)
         # Storms are the rare steps that a rain regression is for.
-        reach = 1.5 * float(np.quantile(apart[:, known], 1 if rain else 0.999)) + 0.02 * spread
+        reach = 1.5 * quantile(apart.compress(known, axis=1), 1 if rain else 0.999) + 0.02 * spread
         return cls(
             float(level.min()), float(level.max()), spread, reach, rain, Experience.of(panel, known, clock)
         )

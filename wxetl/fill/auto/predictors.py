@@ -4,8 +4,9 @@ import numpy as np
 
 from wxetl.series import Clock, Floats
 from wxetl.stats import cycles
+from wxetl.stats.order import sorted_columns
 from wxetl.stats.panels import Panel
-from wxetl.stats.windows import shifted, window_mean
+from wxetl.stats.windows import shifted, window_means
 from wxetl.variables import VARIABLES
 
 #: How many of the best neighbours get lags, seasonal terms, and a say through their other variables.
@@ -53,7 +54,7 @@ def _nonlinear(variable: str, panel: Panel, region: Floats, shapes: Floats) -> l
     if VARIABLES[variable].kind == "direction":
         return [(shapes[1:], 1.0)]
     near = panel.completed[0]
-    ordered = np.sort(near[:7].T, axis=1).T
+    ordered = sorted_columns(near[:7])
     ranks = sorted({0, 1 % len(ordered), len(ordered) // 2, max(len(ordered) - 2, 0), len(ordered) - 1})
     if VARIABLES[variable].kind == "rain":
         return [(ordered[ranks], 1.0), (np.sqrt(near[:_LAGGED]), _EXTRA)]
@@ -62,11 +63,11 @@ def _nonlinear(variable: str, panel: Panel, region: Floats, shapes: Floats) -> l
 
 def _within_day(panel: Panel, clock: Clock) -> list[Group]:
     """Weather takes some steps to travel, and stations answer the sun differently."""
-    windows = ((2, 3), (4, 8), (9, max(12, clock.per_day // 4)))
+    reaches = ((2, 3), (4, 8), (9, max(12, clock.per_day // 4)))
     groups = [
-        (window_mean(_best(panel, count), *reach), _EXTRA)
-        for (first, last), count in zip(windows, (6, 4, 2))
-        for reach in ((first, last), (-last, -first))
+        (mean, _EXTRA)
+        for (first, last), count in zip(reaches, (6, 4, 2))
+        for mean in window_means(_best(panel, count), [(first, last), (-last, -first)])
     ]
     return groups + [(_best(panel, 4) * wave, _EXTRA) for wave in cycles.waves(clock.days, 1)]
 

@@ -8,6 +8,7 @@ import numpy as np
 from wxetl.fill.auto import lasting
 from wxetl.fill.estimates import Estimates
 from wxetl.series import Clock, Floats, Ints, Mask
+from wxetl.stats.order import covering, quantile
 from wxetl.stats.plain import RATIO_DAYS
 
 #: Daily amounts are mapped just far enough that the 99th percentile reaches this share of the station's.
@@ -76,7 +77,7 @@ def _fit_amounts(expected: Floats, observed: Floats, clock: Clock, least: float)
     # The last knot keeps several values beyond it, so that one storm does not set the slope.
     places = np.unique((wet - 1) - np.geomspace(min(5, wet), wet, 24).astype(int) + 1).clip(0, wet - 1)
     knots = rainy[places] + 1e-9 * np.arange(places.size)
-    storm = np.array([np.quantile(expected, 0.99), np.quantile(ranked, 0.99)])
+    storm = np.array([quantile(expected, 0.99), quantile(ranked, 0.99)])
     # The record's few greatest storms are no guide to the next, so the stretch stops growing at the 99th.
     stretch = np.minimum(truly[places] - knots, max(storm[1] - storm[0], 0))
     # A few months' total is mostly the luck of the showers.
@@ -107,8 +108,8 @@ def _intervals(expected: Floats, observed: Floats) -> tuple[Floats, Floats, Floa
 
 def _ninety(amounts: Floats) -> tuple[float, float]:
     """Where over 5 % are dry the interval starts at 0, and then all of its 10 % lies above."""
-    low, middle, high = np.quantile(amounts, [0.05, 0.9, 0.95], method="weibull")
-    return (0.0, float(middle)) if low <= 0 else (float(low), float(high))
+    low = covering(amounts, 0.05)
+    return (0.0, covering(amounts, 0.9)) if low <= 0 else (low, covering(amounts, 0.95))
 
 
 def _uniform(seconds: Ints, station_id: str, seed: int) -> Floats:
@@ -122,7 +123,7 @@ def _uniform(seconds: Ints, station_id: str, seed: int) -> Floats:
 
 def draw(found: Estimates, rows: Mask, values: Floats, clock: Clock, station_id: str, seed: int) -> None:
     """Give these rows draws from the station's own readings of that time of year."""
-    known, month = ~np.isnan(values), clock.months % 12
+    known, month = ~np.isnan(values), clock.calendar_months
     chance = _uniform(clock.seconds[found.index], station_id, seed)
     usual = np.bincount(month[known], values[known], 12) / np.bincount(month[known], minlength=12).clip(1)
     correlations = lasting.correlations(values - usual[month], clock)

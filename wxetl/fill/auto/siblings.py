@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from wxetl.series import Floats, Mask
+from wxetl.series import Floats, Mask, run_starts
+from wxetl.stats.order import quantile
 from wxetl.stats.smoother import Smoother
 from wxetl.variables import VARIABLES
 
@@ -14,19 +15,18 @@ def shift(own: Floats, others: Floats, wanted: Mask, scales: Floats) -> tuple[Fl
     implied, left = np.zeros(own.size), np.ones(own.size)
     present = ~np.isnan(others)
     keys = (2 ** np.arange(len(others))) @ present
-    for key in np.unique(keys[keys > 0]):
+    for key in np.unique(keys[run_starts(keys)]):
         steps = np.flatnonzero(keys == key)
         rows = others[present[:, steps[0]]]
         known = ~np.isnan(own + rows.sum(axis=0))
-        if known.sum() >= _FEWEST + 10 * len(rows):
-            reach = 4 * rows[:, known].std(axis=1, keepdims=True)
-            x, y = np.clip(rows[:, known], -reach, reach), own[known]
+        if key and known.sum() >= _FEWEST + 10 * len(rows):
+            x, y = rows.compress(known, axis=1), own[known]
+            reach = 4 * x.std(axis=1, keepdims=True)
+            x = x.clip(-reach, reach)
             gram = x @ x.T
             weights = np.linalg.solve(gram + np.diag(np.diag(gram) * 5 / y.size + 1e-12), x @ y)
-            implied[steps] = weights @ np.clip(rows[:, steps], -reach, reach)
-            left[steps] = np.quantile(np.abs(y - weights @ x), 0.9) / max(
-                float(np.quantile(np.abs(y), 0.9)), 1e-9
-            )
+            implied[steps] = weights @ np.clip(rows.take(steps, axis=1), -reach, reach)
+            left[steps] = quantile(np.abs(y - weights @ x), 0.9) / max(quantile(np.abs(y), 0.9), 1e-9)
     # The station's own readings around the gap have already told the slow part of that.
     told = Smoother.fit(own, scales).smooth(np.where(np.isnan(own), np.nan, implied))
     spoken = wanted & (implied != 0)

@@ -125,7 +125,7 @@ class _Station:
         if reason := zeros.censored(VARIABLES[name], self.values[name]):
             out.explain_gaps(reason)
             return out
-        helped = missing & self.panels[name].present.any(axis=0) & (name in self.model.regressions)
+        helped = missing & self.panels[name].helped & (name in self.model.regressions)
         top = ceiling(self.hood.site, self.clock) if VARIABLES[name].kind == "sun" else None
         dark = missing & (top is not None and top == 0)
         lonely = missing & ~helped & ~dark

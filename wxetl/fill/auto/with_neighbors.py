@@ -9,6 +9,7 @@ from wxetl.fill.auto.net import Caught, Net
 from wxetl.fill.auto.rain import RainShape, fit_shape
 from wxetl.series import Clock, Floats, Mask
 from wxetl.stats import components
+from wxetl.stats.order import quantile
 from wxetl.stats.panels import Panel
 from wxetl.stats.ridge import Ridge, fit_ridge
 from wxetl.stats.smoother import Smoother
@@ -48,7 +49,7 @@ def decay_times(clock: Clock) -> Floats:
 
 
 def usable(panel: Panel) -> Mask:
-    return ~np.isnan(panel.own[0]) & panel.present.any(axis=0)
+    return ~np.isnan(panel.own[0]) & panel.helped
 
 
 def error_of(variable: str, panel: Panel, residuals: Floats) -> Floats:
@@ -74,10 +75,10 @@ def _clues(
 ) -> Floats:
     """What the size of an error depends on."""
     near, level = panel.completed[0, :6], predicted + panel.cycle
-    shapes = panel.model.seen.tamed(shapes)
+    shapes = panel.model.seen.tamed(shapes, 3 if clock.daily else 9)
     rows = [shapes[:3], np.sqrt(doubt), near.std(axis=0), np.abs(predicted[0])]
     if VARIABLES[variable].kind == "direction":
-        rows.append(np.abs(1 - np.hypot(*level)))
+        rows.append(np.abs(1 - np.sqrt((level**2).sum(axis=0))))
     else:
         rows.append(predicted[0])
     if VARIABLES[variable].kind == "sun":
@@ -101,7 +102,7 @@ def fit(
         weights = weights * panel.rain_weights(known)
     else:
         # A spike that quality control was not asked to remove must not bend the fit.
-        reach = 8 * np.quantile(np.abs(targets[:, known]), 0.7) + 1e-6
+        reach = 8 * quantile(np.abs(targets.compress(known, axis=1)), 0.7) + 1e-6
         targets = np.clip(targets, -reach, reach)
     # Each component's own neighbours lead the design, after those of the components before it.
     starts = [np.append(np.zeros(n * plain.size), plain) for n, plain in enumerate(panel.model.plain)]
@@ -114,8 +115,8 @@ def fit(
     errors, doubt = error_of(variable, panel, residuals), _doubt(panel, ridges[0])
     block = ridges[0].block_of(clock)
     summary = {
-        "usual_doubt": float(np.quantile(doubt[known], 0.9)),
-        "variance": float(np.mean(residuals[:, known] ** 2)),
+        "usual_doubt": quantile(doubt[known], 0.9),
+        "variance": float(np.mean(residuals.compress(known, axis=1) ** 2)),
         "rmse": float(np.sqrt(np.mean((errors * panel.scale)[known] ** 2))),
         "samples": int(known.sum()),
     }

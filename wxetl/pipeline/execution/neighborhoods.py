@@ -82,13 +82,15 @@ def neighborhoods(
                     moved[key] = on_grid(series[other], grid)
                 near[own].append(Neighbor(moved[key], *fields))
             known: dict[tuple[int, int], tuple[Span, ...]] = {}
-            near = {own: _told_apart(series[own], some, reader, known) for own, some in near.items()}
             for target in batch:
                 yield Neighborhood(
                     catalog.sites[target.station_id],
                     replace(target.clock),  # a clock keeps its arrays, which must go with the unit
                     {entry.variable: series[entry.series_id] for entry in target.entries},
-                    {entry.variable: near.get(entry.series_id, []) for entry in target.entries},
+                    {
+                        e.variable: _told_apart(series[e.series_id], near[e.series_id], reader, known)
+                        for e in target.entries
+                    },
                 )
 
 
@@ -98,17 +100,21 @@ def _told_apart(
     """With the station's twins marked, and a neighbour that repeats another blanked there."""
 
     def copied(one: Series, other: Series) -> tuple[Span, ...]:
-        one, other = sorted((one, other), key=lambda series: series.site.station_id)
+        if other.site.station_id < one.site.station_id:
+            one, other = other, one
         if (key := (one.series_id, other.series_id)) not in known:
             known[key] = copies(one, other)
         return known[key]
 
     lat, lon = (np.array([getattr(n.series.site, axis) for n in near], float) for axis in ("lat", "lon"))
-    close = distance_km(lat[:, None], lon[:, None], lat, lon) < _TWINS_KM
-    out = []
+    close, out = defaultdict(list), []
+    for at, earlier in np.argwhere(
+        np.tril(distance_km(lat[:, None], lon[:, None], lat, lon) < _TWINS_KM, -1)
+    ).tolist():
+        close[at].append(earlier)
     for at, one in enumerate(near):
         series, twin = one.series, copied(own, one.series)
-        for earlier in np.flatnonzero(close[at, :at]):
+        for earlier in close[at]:
             if spans := copied(near[earlier].series, one.series):
                 # Where only the second has a reading, that one counts.
                 has = ~np.isnan(near[earlier].series.on(series.clock)) & series.clock.within_any(spans)

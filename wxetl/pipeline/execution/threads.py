@@ -1,4 +1,8 @@
-"""Running units of work on threads, within the memory budget."""
+"""Running units of work on threads, within the memory budget.
+
+Threads gain only while NumPy has let go of the interpreter. `@` does not when its result is small, however long
+the sums, so the methods take such products with `np.dot`.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator

@@ -138,9 +138,11 @@ def _made(task: FillTask, name: str, model: auto.Model | None) -> Made:
 
 
 def _rows(series_id: int, clock: Clock, found: Estimates) -> pl.DataFrame:
-    inputs = pl.repeat(None, found.index.size, dtype=pl.List(pl.Float64), eager=True)
     if found.inputs.size:
         inputs = pl.Series(np.round(found.inputs, 4)).arr.to_list().list.filter(pl.element().is_not_nan())
+    else:
+        inputs = pl.Series(dtype=pl.List(pl.Float64)).clear(found.index.size)
+    estimated = ~np.isnan(found.value)
     return pl.DataFrame(
         {
             "series_id": np.full(found.index.size, series_id, np.int32),
@@ -149,12 +151,8 @@ def _rows(series_id: int, clock: Clock, found: Estimates) -> pl.DataFrame:
                 name: pl.Series(getattr(found, name), nan_to_null=True)
                 for name in ("value", "lower", "upper")
             },
-            "method": pl.Series(
-                np.where(np.isnan(found.value), np.array(None), found.method).tolist(), dtype=pl.String
-            ),
-            "basis": pl.Series(
-                np.where(np.isnan(found.value), np.array(None), found.basis).tolist(), dtype=pl.String
-            ),
+            "method": pl.Series(np.where(estimated, found.method, np.array(None)).tolist(), dtype=pl.String),
+            "basis": pl.Series(np.where(estimated, found.basis, np.array(None)).tolist(), dtype=pl.String),
             **{
                 name: pl.Series(errors.astype(np.float32), nan_to_null=True)
                 for name, errors in zip(("sd", "sd_day", "sd_month", "sd_year"), found.errors.T)
