@@ -1,22 +1,29 @@
-"""Ingest trentino and fill it by LAD regression, beside one statsmodels QuantReg call for each model."""
+"""Ingest two networks and fill them by LAD regression, beside wxetl 0.1.0.
 
+python benchmarks/mlr_speed.py [peer]
+
+With `peer`, also trentino's fits alone beside one statsmodels QuantReg call for each.
+"""
+
+import sys
 import time
 import warnings
 
 import numpy as np
-import statsmodels.api as sm
-from harness import DATA, scratch, show, wxetl
+from harness import DATA, baseline, scratch, show, show_ratio, wxetl
 
 import wxetl as library
-from wxetl.stats.regression import lad
+from wxetl.stats.lad import lad
 
-with scratch():
-    show(
-        "wxetl --help, best of 5", min((wxetl("--help") for _ in range(5)), key=lambda c: c.seconds), "0.3 s"
-    )
-    cost = wxetl("ingest", DATA / "networks/trentino") + wxetl("fill", "--all", "--method", "mlr", "--no-qc")
-    show("ingest and fill --method mlr", cost, "10 s, 1 GB")
 
+def ingest_and_fill(run, network):
+    return run("ingest", DATA / "networks" / network) + run("fill", "--all", "--method", "mlr", "--no-qc")
+
+
+def beside_quantreg():
+    import statsmodels.api as sm
+
+    ingest_and_fill(wxetl, "trentino")
     warehouse = library.open()
     readings = warehouse.sql("SELECT station_id, time, variable, value FROM observations")
     wide = {
@@ -40,3 +47,15 @@ with scratch():
     show(f"the {models.height} fits alone, wxetl", f"{ours:7.2f} s")
     show(f"the {models.height} fits alone, QuantReg", f"{theirs:7.2f} s")
     show("largest excess of our objective over QuantReg's", f"{100 * excess:.6f} %", "0.01 %")
+
+
+show("wxetl --help, best of 5", min((wxetl("--help") for _ in range(5)), key=lambda c: c.seconds), "0.3 s")
+for name, target in (("trentino", "0.6x"), ("quebec_south", "0.25x")):
+    costs = []
+    for run in (wxetl, baseline):
+        with scratch():
+            costs.append(ingest_and_fill(run, name))
+    show_ratio(f"{name}, ingest and fill --method mlr", *costs, target)
+if "peer" in sys.argv[1:]:
+    with scratch():
+        beside_quantreg()

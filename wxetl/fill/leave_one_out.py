@@ -8,7 +8,8 @@ from wxetl.fill.limits import limits_for
 from wxetl.fill.mlr import design, groups, pruned
 from wxetl.series import Floats, Ints, Mask, Neighborhood
 from wxetl.stats import components
-from wxetl.stats.regression import independent, lad, ols
+from wxetl.stats.lad import lad
+from wxetl.stats.regression import independent, ols
 from wxetl.variables import VARIABLES
 
 #: Up to this many informative samples, least absolute deviations are refitted for each one left out.

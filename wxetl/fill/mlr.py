@@ -1,16 +1,19 @@
 """Multiple linear regression on neighbours, as Gosselin, Martel and Rivard describe it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wxetl.config import FillSettings
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.fill.limits import limits_for, why_alone
 from wxetl.series import Floats, Ints, Mask, Neighborhood
 from wxetl.stats import components
-from wxetl.stats.regression import lad, ols, significant
+from wxetl.stats.lad import lad_each
+from wxetl.stats.order import places
+from wxetl.stats.regression import ols, significant
 from wxetl.variables import VARIABLES
 
 #: The fewest steps shared by a station and all its chosen neighbours on which a fit is made.
@@ -30,9 +33,9 @@ def by_best_neighbors(present: Mask, index: Ints, most: int | None) -> Iterator[
     """Each set of best neighbours, with its positions in `index`. `present` has one row a neighbour, best first."""
     if not present.size or not index.size:
         return
-    chosen = present[:, index]
+    chosen = present.take(index, axis=1)
     if most:
-        chosen &= chosen.cumsum(axis=0) <= most
+        chosen &= places(chosen) <= most
     packed = np.ascontiguousarray(np.packbits(chosen, axis=0).T)
     _, first, labels = np.unique(
         packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
@@ -44,21 +47,23 @@ def by_best_neighbors(present: Mask, index: Ints, most: int | None) -> Iterator[
 
 
 def groups(present: Mask, known: Mask, index: Ints, most: int | None) -> Iterator[Group]:
-    sets: dict[tuple[int, ...], list[Ints]] = {}
+    sets: dict[tuple[int, ...], tuple[NDArray[np.uint8], list[Ints]]] = {}
     for members, rows in by_best_neighbors(present, index, most):
         # Neighbours may each overlap the station and yet share too few days jointly: drop the weakest.
-        while members and np.count_nonzero(known & present[members].all(axis=0)) < max(
-            MIN_SAMPLES, 2 * len(members)
-        ):
-            members.pop()
-        sets.setdefault(tuple(members), []).append(rows)
-    for key, parts in sets.items():
-        training = np.flatnonzero(known & present[list(key)].all(axis=0))
-        yield Group(list(key), np.concatenate(parts), training)
+        shared = known
+        for count, member in enumerate(members, 1):
+            if np.count_nonzero(fewer := shared & present[member]) < max(MIN_SAMPLES, 2 * count):
+                del members[count - 1 :]
+                break
+            shared = fewer
+        sets.setdefault(tuple(members), (np.packbits(shared), []))[1].append(rows)
+    for key, (packed, parts) in sets.items():
+        yield Group(list(key), np.concatenate(parts), np.unpackbits(packed).view(bool).nonzero()[0])
 
 
 def design(panel: Floats, chosen: list[int], steps: Ints, intercept: bool) -> Floats:
-    out = np.ones((len(chosen) + intercept, steps.size))
+    out = np.empty((len(chosen) + intercept, steps.size))
+    out[:intercept] = 1
     for row, neighbor in enumerate(chosen, intercept):
         panel[neighbor].take(steps, out=out[row], mode="clip")
     return out
@@ -74,40 +79,61 @@ def pruned(group: Group, y: Floats, panel: Floats, intercept: bool, level: float
     return replace(group, chosen=[group.chosen[n - intercept] for n in kept[intercept:]] or group.chosen)
 
 
+def _batches(some: Iterable[Group], most: int) -> Iterator[list[Group]]:
+    """Groups to fit together, with about `most` values in their designs."""
+    batch, size = [], 0
+    for group in some:
+        batch.append(group)
+        size += (len(group.chosen) + 5) * group.training.size
+        if size >= most:
+            yield batch
+            batch, size = [], 0
+    yield batch
+
+
 def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
     limits = limits_for(settings, hood.clock.daily)
     neighbors = limits.ranked(hood.neighbors.get(variable, []))
     own, panel = hood.values(variable), hood.panel(neighbors)
     out = Estimates.blank(wanted, "mlr", min(limits.max_neighbors or len(neighbors), len(neighbors)))
-    solve, intercept = lad if settings.regression == "lad" else ols, VARIABLES[variable].kind != "rain"
+    present, intercept = ~np.isnan(panel), VARIABLES[variable].kind != "rain"
     parts = list(zip(components.split(variable, own), components.split(variable, panel)))
-    for group in groups(~np.isnan(panel), ~np.isnan(own), out.index, limits.max_neighbors):
-        group, steps = pruned(group, *parts[0], intercept, settings.significance), out.index[group.rows]
-        if not group.chosen:
-            out.reason[group.rows[~np.isnan(panel[:, steps]).all(axis=0)]] = (
-                f"the neighbours present share fewer than {MIN_SAMPLES} steps with the station"
+
+    def usable() -> Iterator[Group]:
+        for group in groups(present, ~np.isnan(own), out.index, limits.max_neighbors):
+            if group.chosen:
+                yield pruned(group, *parts[0], intercept, settings.significance)
+            else:
+                out.reason[group.rows[present[:, out.index[group.rows]].any(axis=0)]] = (
+                    f"the neighbours present share fewer than {MIN_SAMPLES} steps with the station"
+                )
+
+    # A batch takes about the memory that auto would, which is what a unit of work is allowed.
+    for batch in _batches(usable(), (2 * len(panel) + 24 * len(hood.series)) * own.size // len(parts)):
+        regressions = [
+            (design(x, group.chosen, group.training, intercept), y[group.training])
+            for group in batch
+            for y, x in parts
+        ]
+        found = lad_each(regressions) if settings.regression == "lad" else [ols(*one) for one in regressions]
+        for n, group in enumerate(batch):
+            at, steps = slice(n * len(parts), (n + 1) * len(parts)), out.index[group.rows]
+            fitted = [solution @ training for solution, (training, _) in zip(found[at], regressions[at])]
+            predicted = [b @ design(x, group.chosen, steps, intercept) for b, (_, x) in zip(found[at], parts)]
+            errors = components.difference(variable, components.join(variable, fitted), own[group.training])
+            out.value[group.rows] = components.join(variable, predicted)
+            out.inputs[group.rows, : len(group.chosen)] = panel[group.chosen, steps[:, None]]
+            # A direction has two fits; their mean shows the weight of each neighbour.
+            coefficients = ((found[at][0] + found[at][-1]) / 2).tolist()
+            fit = Fit(
+                settings.regression,
+                [neighbors[n].station_id for n in group.chosen],
+                coefficients[intercept:],
+                coefficients[0] if intercept and len(parts) == 1 else None,
+                float(np.sqrt(errors @ errors / errors.size)),
+                errors.size,
             )
-            continue
-        fitted, predicted, solutions = [], [], []
-        for y, x in parts:
-            training = design(x, group.chosen, group.training, intercept)
-            solutions.append(solve(training, y[group.training]))
-            fitted.append(solutions[-1] @ training)
-            predicted.append(solutions[-1] @ design(x, group.chosen, steps, intercept))
-        errors = components.difference(variable, components.join(variable, fitted), own[group.training])
-        out.value[group.rows] = components.join(variable, predicted)
-        out.inputs[group.rows, : len(group.chosen)] = design(panel, group.chosen, steps, False).T
-        # A direction has two fits; their mean shows the weight of each neighbour.
-        coefficients = np.mean(solutions, axis=0).tolist()
-        fit = Fit(
-            settings.regression,
-            [neighbors[n].station_id for n in group.chosen],
-            coefficients[intercept:],
-            coefficients[0] if intercept and len(parts) == 1 else None,
-            float(np.sqrt(errors @ errors / errors.size)),
-            errors.size,
-        )
-        out.add_fit(group.rows, fit)
+            out.add_fit(group.rows, fit)
     out.value = np.clip(out.value, *VARIABLES[variable].bounds)
     out.explain_gaps(why_alone(hood, variable, neighbors))
     return out

@@ -1,9 +1,12 @@
-"""Candidate neighbours by distance, and their overlap and correlation, from SQL."""
+"""Candidate neighbours by distance, and their overlap and correlation."""
 
+import numpy as np
 import polars as pl
 
+from wxetl.stats.agreement import agreements
 from wxetl.variables import VARIABLES
-from wxetl.warehouse.catalog import Entry
+from wxetl.warehouse.catalog import Catalog, Entry
+from wxetl.warehouse.reading import SeriesReader
 from wxetl.warehouse.store import Store
 
 _PAIR = ["series_id", "neighbor_series_id"]
@@ -28,18 +31,14 @@ def candidates(
     )
 
 
-def measure(store: Store, pairs: pl.DataFrame) -> pl.DataFrame:
-    """The pairs, with overlap and correlation."""
-    found = [pairs.select(_PAIR).clear().with_columns(overlap=pl.lit(0, pl.Int64), correlation=pl.lit(0.0))]
-    for (variable,), part in pairs.group_by("variable"):
-        ids, others = (part[name].unique().sort().to_list() for name in _PAIR)
-        rows = store.frame(
-            "neighbors/measure",
-            ids=ids,
-            others=sorted({*ids, *others}),
-            circular=VARIABLES[variable].kind == "direction",
-        )
-        found += [rows, rows.rename(dict(zip(_PAIR, _PAIR[::-1]))).select(rows.columns)]
-    return pairs.join(pl.concat(found), on=_PAIR, how="left", maintain_order="left").with_columns(
-        pl.col("overlap").fill_null(0)
-    )
+def measure(store: Store, pairs: pl.DataFrame, reader: SeriesReader | None = None) -> pl.DataFrame:
+    """The pairs, which are of one step, with overlap and correlation. A `reader` keeps what it reads for them."""
+    reader = reader or SeriesReader(store, Catalog(store))
+    ids, found = pairs.select(_PAIR).to_numpy(), np.zeros((pairs.height, 2))
+    for variable in pairs["variable"].unique().sort():
+        rows = (pairs["variable"] == variable).to_numpy()
+        series = reader.get(ids[rows].ravel().tolist())
+        found[rows] = agreements(series, ids[rows], VARIABLES[variable].kind == "direction")
+    # Rounded, so that the order of summation cannot change a ranking.
+    correlation = pl.Series(found[:, 1].round(9), nan_to_null=True)
+    return pairs.with_columns(overlap=found[:, 0].astype(np.int64), correlation=correlation)

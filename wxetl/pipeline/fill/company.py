@@ -24,11 +24,13 @@ def find_candidates(store: Store, entries: list[Entry], settings: FillSettings) 
     return pairs if METHODS[settings.method].uses_neighbors else pairs.clear()
 
 
-def find_neighbors(store: Store, entries: list[Entry], settings: FillSettings) -> pl.DataFrame:
+def find_neighbors(
+    store: Store, reader: SeriesReader, entries: list[Entry], settings: FillSettings
+) -> pl.DataFrame:
     pairs, limits = find_candidates(store, entries, settings), limits_for(settings, entries[0].daily)
     # auto correlates anomalies, which it has to work out itself.
     if settings.method != "auto" and METHODS[settings.method].uses_neighbors:
-        pairs = neighbors.measure(store, pairs)
+        pairs = neighbors.measure(store, pairs, reader)
         store.run("neighbors/set_limits", daily=entries[0].daily, **asdict(limits))
     return pairs
 

@@ -207,7 +207,7 @@ class _Filling:
             if ids := sorted({e.station_id for e in entries if work[e.station_id, step]}):
                 rows = self.store.rows("fill/models", station_ids=ids, step=step)
                 models.update({(station_id, step): model for station_id, model in rows})
-            return find_neighbors(self.store, entries, self.settings)
+            return find_neighbors(self.store, reader, entries, self.settings)
 
         reader = SeriesReader(
             self.store, self.catalog, window=(min(t.clock.start for t in targets) - 2 * DAY, ALL_TIME[1])

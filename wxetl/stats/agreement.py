@@ -1,0 +1,59 @@
+"""The overlap and correlation of many pairs of series, from sums that matrix products give all at once."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from wxetl.series import Clock, Floats, Ints, Series, zeroed
+
+#: So many values are laid side by side at a time.
+_VALUES = 250_000
+
+
+def agreements(series: Mapping[int, Series], pairs: Ints, circular: bool) -> Floats:
+    """For each pair of keys, the steps that both have, and their correlation there or NaN.
+
+    The series are of one step. Directions agree by the mean cosine of their difference.
+    """
+    sums = np.zeros((len(pairs), 6))
+    phase = {key: one.clock.start % one.clock.step for key, one in series.items()}
+    phases = np.array([phase[key] for key in pairs.ravel().tolist()]).reshape(-1, 2)
+    for each in set(phase.values()):  # series of different phases never meet
+        if (rows := (phases == each).all(axis=1)).any():
+            sums[rows] = _sums(series, pairs[rows], circular)
+    n, x, y, xx, yy, xy = sums.T
+    with np.errstate(all="ignore"):
+        # Of a constant series' spread, only rounding is left.
+        sx, sy = (
+            np.where(n * s2 - s * s > 1e-11 * n * s2, n * s2 - s * s, np.nan) for s, s2 in ((x, xx), (y, yy))
+        )
+        return np.column_stack([n, xy / n if circular else (n * xy - x * y) / np.sqrt(sx * sy)])
+
+
+def _sums(series: Mapping[int, Series], pairs: Ints, circular: bool) -> Floats:
+    keys, at = np.unique(pairs, return_inverse=True)
+    own, row = np.unique(at[:, 0], return_inverse=True)
+    group, sums = [series[key] for key in keys.tolist()], np.zeros((6, own.size, keys.size))
+    # A pressure's level would swamp its spread.
+    levels = np.array(
+        [[zeroed(one.values).sum() / max(np.sum(one.values == one.values), 1)] for one in group]
+    )
+    first, last = min(group[n].clock.start for n in own), max(group[n].clock.last for n in own)
+    step, size = group[0].clock.step, 1 + _VALUES // keys.size
+    for start in range(first, last + 1, size * step):
+        clock, values = Clock(start, step, size), np.empty((keys.size, size))
+        for out, one in zip(values, group):
+            one.on(clock, out)
+        known = ~np.isnan(values)
+        has = known.astype(float)
+        sums[0] += has[own] @ has.T
+        if circular:
+            for part in (zeroed(wave(np.radians(values)), known) for wave in (np.sin, np.cos)):
+                sums[5] += part[own] @ part.T
+        else:
+            centred = zeroed(values - levels, known)
+            for n, part in ((1, centred), (3, centred * centred)):
+                sums[n] += part[own] @ has.T
+                sums[n + 1] += has[own] @ part.T
+            sums[5] += centred[own] @ centred.T
+    return sums[:, row, at[:, 1]].T
