@@ -137,7 +137,7 @@ def _expected(subject: Subject) -> Floats:
     if reference is not None:
         # Within a lasting fault, the station's departure in the weeks around is the fault itself.
         lasting = [f.index for f in subject.findings if f.rule in CHECKS and CHECKS[f.rule].lasting]
-        near, steps = reference.estimate, np.concatenate([np.zeros(0, int), *lasting])
+        near, steps = reference.estimate.copy(), np.concatenate([np.zeros(0, int), *lasting])
         near[steps] = reference.expected[steps]
         guess = np.where(np.isnan(near), guess, near)
     return guess.clip(*traits.bounds).round(2)
