@@ -105,8 +105,8 @@ def test_a_variable_declared_later_gets_its_column(loaded, storing):
     wxetl.open().ingest(
         write("soil.csv", f"station_id,date,soil\nS01,{day},4.5\nS01,{day + timedelta(1)},5\n")
     )
-    assert is_stored(wxetl.open())
     with pytest.warns(wxetl.WxetlWarning, match="Out of date"):
+        assert is_stored(wxetl.open())
         assert wxetl.open().sql("SELECT sum(soil) FROM daily").item() == 9.5
 
 
