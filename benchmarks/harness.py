@@ -77,7 +77,11 @@ def _released() -> tempfile.TemporaryDirectory:
 
 def baseline(*arguments: object) -> Cost:
     """The same command of wxetl 0.1.0, out of this repository's history."""
-    return measure(["env", f"PYTHONPATH={_released().name}", *WXETL, *map(str, arguments)])
+    return measure(as_released([*WXETL, *map(str, arguments)]))
+
+
+def as_released(command: list[str]) -> list[str]:
+    return ["env", f"PYTHONPATH={_released().name}", *command]
 
 
 def show_ratio(label: str, ours: Cost, theirs: Cost, target: str = "") -> None:

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from harness import measure, scratch, show, write_network, wxetl
+from harness import measure, scratch, show, show_ratio, write_network, wxetl
 
 BARE = (
     "import duckdb; duckdb.connect('bare.duckdb').execute(\"CREATE TABLE t AS FROM read_csv('in/S*.csv')\")"
@@ -11,6 +11,6 @@ BARE = (
 
 with scratch():
     write_network(Path("in"), stations=1000, years=30)
-    show("wxetl ingest, 1,000 files of 30 years, 4 variables", wxetl("ingest", "in"), "30 s, 2 GB")
-    show("DuckDB read_csv into a table", measure([sys.executable, "-c", BARE]))
+    ours, bare = wxetl("ingest", "in"), measure([sys.executable, "-c", BARE])
+    show_ratio("1,000 files of 30 years, beside DuckDB's read_csv", ours, bare, "1.5x, 2 GB")
     show("wxetl ingest again, nothing changed", wxetl("ingest", "in"))

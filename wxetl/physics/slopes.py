@@ -69,7 +69,9 @@ def sunrise_sunset(
 
 def potential(sun: Exposure) -> Floats:
     """For a solar constant of 1 kW/m²."""
-    rise, fall = (sun.a * h + sun.b * np.sin(h) - sun.c * np.cos(h) for h in (sun.begins, sun.ends))
+    # Few slopes have more than one stretch.
+    lit = [n for n in range(3) if not (sun.ends[n] == sun.begins[n]).all()] or [1]
+    rise, fall = (sun.a * h + sun.b * np.sin(h) - sun.c * np.cos(h) for h in (sun.begins[lit], sun.ends[lit]))
     return _MJ_PER_KW_RADIAN * np.maximum((fall - rise).sum(axis=0), 0)
 
 

@@ -1,5 +1,6 @@
 """Radiation and potential evapotranspiration from interpolated weather."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +24,8 @@ class Sunlight:
 
     potential: Floats
     level: Floats
-    dry: Floats
+    #: Costly, and not needed where the stations measure radiation.
+    dry: Callable[[], Floats]
 
 
 def sunlight(places: Places, days: Ints, tabulate: bool) -> Sunlight:
@@ -35,13 +37,14 @@ def sunlight(places: Places, days: Ints, tabulate: bool) -> Sunlight:
         tilt, mixing = _TILTS[needed], (mixing[:, needed] * flux[:, None]).astype(np.float32)
     sloping = slopes.exposure(places.lat, places.slope, places.aspect, tilt[:, None])
     level = slopes.exposure(places.lat, 0, 0, tilt[:, None])
-    parts = (
-        slopes.potential(sloping),
-        slopes.potential(level),
-        slopes.through_dry_air(sloping, places.elevation),
-    )
+
+    def daily(part: Floats) -> Floats:
+        return flux[:, None] * part if mixing is None else mixing @ part.astype(np.float32)
+
     return Sunlight(
-        *(flux[:, None] * part if mixing is None else mixing @ part.astype(np.float32) for part in parts)
+        daily(slopes.potential(sloping)),
+        daily(slopes.potential(level)),
+        lambda: daily(slopes.through_dry_air(sloping, places.elevation)),
     )
 
 
@@ -60,7 +63,7 @@ def radiation(fields: Fields, places: Places, light: Sunlight) -> Floats:
     spread = fields["tmax"] - fields["tmin"]
     modelled = under_clouds(
         light.potential,
-        light.dry,
+        light.dry(),
         spread,
         first_known(fields["usual_range"], spread),
         fields["ea"],

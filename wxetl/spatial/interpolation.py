@@ -1,6 +1,6 @@
 """The unit of work of interpolation: some places, some days, and the stations around them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from wxetl.config import InterpolateSettings
 from wxetl.series import Ints
 from wxetl.spatial import energy, wind
 from wxetl.spatial.kriged import Kriged
-from wxetl.spatial.kriging import Variogram
+from wxetl.spatial.kriging import System, Variogram
 from wxetl.spatial.shapes import OUTPUTS, WITH_ERROR, Fields, Network, Places
 from wxetl.spatial.thornton import Thornton
 
@@ -29,6 +29,8 @@ class InterpolationTask:
     tabulate: bool = False
     #: For validating thornton: the station that each target is, and must not use.
     own: Ints | None = None
+    #: Kriging's equations, once they are solved. Units that have the same network may share them.
+    systems: dict[str, System] = field(default_factory=dict)
 
     @property
     def working_bytes(self) -> int:
@@ -43,7 +45,9 @@ def interpolate(unit: InterpolationTask) -> Fields:
     network, targets, settings = unit.network, unit.targets, unit.settings
     thornton = Thornton(network, targets, settings, unit.own)
     fields = (
-        thornton.fields() if settings.method == "thornton" else Kriged(network, targets, unit.models).fields()
+        thornton.fields()
+        if settings.method == "thornton"
+        else Kriged(network, targets, unit.models, unit.systems).fields()
     )
     if targets.winds is not None:
         wind.follow_fields(

@@ -1,13 +1,13 @@
 """A day's weather by kriging: what is kriged, and how it is put together."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wxetl.physics import air
 from wxetl.series import Floats
 from wxetl.spatial import heights, kriging, showers, wind
-from wxetl.spatial.kriging import System, Variogram
+from wxetl.spatial.kriging import Between, System, Variogram
 from wxetl.spatial.shapes import WITH_ERROR, Fields, Network, Places
 from wxetl.spatial.stations import first_known
 
@@ -41,61 +41,84 @@ def _values(network: Network, name: str) -> Floats:
     return get(name)
 
 
-def fit(network: Network, near: Places) -> dict[str, Variogram]:
+@dataclass(frozen=True)
+class Fitting:
+    """The unit of work that gives one variogram."""
+
+    stations: Places
+    values: Floats
+    lapse: float
+
+    @property
+    def working_bytes(self) -> int:
+        return 80 * len(self.stations) ** 2
+
+    def variogram(self) -> Variogram:
+        return kriging.fit(self.stations, self.values, self.lapse)
+
+
+def fittings(network: Network, near: Places) -> dict[str, Fitting]:
     network = network.around(near.take(slice(len(near) // 2, len(near) // 2 + 1)), _FIT_STATIONS)
-    models = {}
+    found = {}
     for name in ("tmax", "tmin", "root", "rhmean", "wind_speed", "clearness"):
         values = _values(network, name)
         useful = np.flatnonzero((values > 0 if name == "root" else ~np.isnan(values)).any(axis=1))
-        models[name] = kriging.fit(
+        found[name] = Fitting(
             network.stations, values[useful[:: 1 + useful.size // _FIT_DAYS]], _LAPSE.get(name, 0)
         )
-    return models
+    return found
+
+
+def fit(network: Network, near: Places) -> dict[str, Variogram]:
+    return {name: one.variogram() for name, one in fittings(network, near).items()}
 
 
 class Kriged:
-    def __init__(self, network: Network, targets: Places, models: dict[str, Variogram]) -> None:
-        self.network, self.targets, self.models = network, targets, models
+    def __init__(
+        self, network: Network, targets: Places, models: dict[str, Variogram], systems: dict[str, System]
+    ) -> None:
+        """`systems` are those that have been solved for this network. More are added."""
+        self.network, self.targets, self.models, self.systems = network, targets, models, systems
         self.errors: Fields = {}
+        self._between = Between(targets, network.stations)
 
-    def _krige(self, values: Floats, model: str, lapse: float = 0, error_as: str | None = None) -> Floats:
-        """`lapse` is for temperatures. The standard error is kept under the name `error_as`."""
+    def _krige(self, name: str, values: Floats, model: str) -> Floats:
+        """The standard error is kept, for the variables that have one."""
         error: Floats | None
         if np.isnan(values).all():
             estimate = error = np.full((len(values), len(self.targets)), np.nan, np.float32)
         else:
-            system = System(self.network.stations, values, self.models[model], lapse)
+            lapse, stations = _LAPSE.get(name, 0), self.network.stations
+            if name not in self.systems:
+                self.systems[name] = System(stations, values, self.models[model], lapse)
+            system = self.systems[name]
+            estimate = system.estimate(self._between)
+            error = system.error(self._between) if name in WITH_ERROR else None
             reached = heights.within_span(self.targets.elevation, system.stations.elevation)
-            estimate, error = system.at(self.targets, error_as is not None)
             if (beyond := self.targets.elevation - reached).any():
-                estimate = system.at(replace(self.targets, elevation=reached), False)[0]
+                moved = replace(self.targets, elevation=reached).take(beyond != 0)
+                estimate[:, beyond != 0] = system.estimate(Between(moved, stations))
                 if lapse:
                     estimate += heights.LAPSE * beyond
                     error = error if error is None else np.hypot(error, heights.LAPSE_DOUBT * beyond)
-        if error is not None and error_as:
-            self.errors[f"{error_as}_se"] = error
+        if error is not None and name in WITH_ERROR:
+            self.errors[f"{name}_se"] = error
         return estimate.astype(np.float32)
 
     def field(self, name: str) -> Floats:
-        return self._krige(
-            _values(self.network, name),
-            _LIKE.get(name, name),
-            _LAPSE.get(name, 0),
-            name if name in WITH_ERROR else None,
-        )
+        return self._krige(name, _values(self.network, name), _LIKE.get(name, name))
 
     def rain(self) -> Floats:
         """The square root, which one storm cannot dominate, decides wet or dry; the amount is kriged as it is."""
         rain, sample = self.network.get("precip"), self.network.rain_sample
-        score = self._krige(_root(rain), "root")
-        amount = np.maximum(self._krige(rain, "root", error_as="precip"), 0)
+        score = self.field("root")
+        amount = np.maximum(self._krige("precip", rain, "root"), 0)
         if sample is None or not (sample > 0).any():
             sample = showers.rainy_sample(rain)
         if not sample.size:
             return amount
-        roots, amounts, chances = (
-            np.maximum(self._krige(v, "root"), 0) for v in (_root(sample), sample, np.sign(_root(sample)))
-        )
+        samples = {"roots": _root(sample), "amounts": sample, "chances": np.sign(_root(sample))}
+        roots, amounts, chances = (np.maximum(self._krige(*one, "root"), 0) for one in samples.items())
         threshold = showers.threshold(roots, np.nansum(chances, axis=0))
         return np.where(score <= threshold, np.float32(0), amount * showers.gain(amounts, roots > threshold))
 

@@ -29,10 +29,34 @@ class Variogram:
     optimism: float = 1.0
 
 
-def _covariance(model: Variogram, km: Floats, a: Floats, b: Floats) -> Floats:
-    """`a` and `b` are heights in km."""
-    apart = np.sqrt(km**2 + (model.height_factor * np.subtract.outer(a, b)) ** 2)
-    return np.exp(-apart / model.range_km) + _MEAN_VARIANCE + model.drift**2 * np.outer(a, b)
+class Between:
+    """How far some places are from the stations. Variables that share a variogram share its correlations."""
+
+    def __init__(self, places: Places, stations: Places, base_m: float = 0) -> None:
+        self.elevation = places.elevation
+        self._km2 = (places.distances(stations) / 1000) ** 2
+        self._rise = np.subtract.outer(*((one.elevation - base_m) / 1000 for one in (places, stations)))
+        self._known: dict[Variogram, Floats] = {}
+
+    def correlations(self, model: Variogram) -> Floats:
+        if model not in self._known:
+            self._known[model] = self.worked_out(model)
+        return self._known[model]
+
+    def worked_out(self, model: Variogram) -> Floats:
+        apart = self._rise * model.height_factor
+        apart *= apart
+        apart += self._km2
+        np.sqrt(apart, out=apart)
+        apart /= -model.range_km
+        return np.exp(apart, out=apart)
+
+
+def _with_trend(correlations: Floats, model: Variogram, a: Floats, b: Floats) -> Floats:
+    """Add, in place, the covariance that comes of the unknown mean and slope. `a` and `b` are heights in km."""
+    correlations += _MEAN_VARIANCE
+    correlations += model.drift**2 * np.outer(a, b)
+    return correlations
 
 
 class System:
@@ -43,7 +67,7 @@ class System:
         self.stations, self.model, self.lapse = stations.take(self.used), model, lapse_per_km
         self.base = float(self.stations.elevation.mean())
         self.heights = (self.stations.elevation - self.base) / 1000
-        self.km = self.stations.distances(self.stations) / 1000
+        self._among = Between(self.stations, self.stations, self.base)
         values = values[:, self.used] - lapse_per_km * self.heights
         self.present = ~np.isnan(values)
         self.count = self.present.sum(axis=1)
@@ -54,9 +78,9 @@ class System:
 
     def solve(self, model: Variogram) -> None:
         self.model = model
-        self.inverse = np.linalg.inv(
-            _covariance(model, self.km, self.heights, self.heights) + model.nugget * np.eye(self.heights.size)
-        )
+        covariance = _with_trend(self._among.worked_out(model), model, self.heights, self.heights)
+        covariance[np.diag_indices_from(covariance)] += model.nugget
+        self.inverse = np.linalg.inv(covariance)
         self.duals, self.diagonals = (
             self.centred @ self.inverse,
             np.tile(np.diag(self.inverse), (len(self.centred), 1)),
@@ -86,27 +110,31 @@ class System:
         usual = np.nansum(scores) / count.sum() if count.any() else np.nan
         return self.model.optimism * (np.nansum(scores, axis=1) + usual) / (count + 1)
 
-    def at(self, targets: Places, with_error: bool) -> tuple[Floats, Floats | None]:
-        heights = (targets.elevation - self.base) / 1000
-        between = _covariance(self.model, targets.distances(self.stations) / 1000, heights, self.heights)
-        estimate = self.duals @ between.T
-        estimate += self.level[:, None]
-        estimate += self.lapse * heights
-        if not with_error:
-            return estimate, None
-        weights = between @ self.inverse
+    def estimate(self, between: Between) -> Floats:
+        """`between` is to all the stations that it was given."""
+        heights, correlations = (between.elevation - self.base) / 1000, between.correlations(self.model)
+        duals = np.zeros((len(self.duals), correlations.shape[1]))
+        duals[:, self.used] = self.duals
+        estimate = duals @ correlations.T
+        estimate += (self.level + _MEAN_VARIANCE * self.duals.sum(axis=1))[:, None]
+        estimate += np.outer(self.lapse + self.model.drift**2 * self.duals @ self.heights, heights)
+        return estimate
+
+    def error(self, between: Between) -> Floats:
+        heights = (between.elevation - self.base) / 1000
+        correlations = between.correlations(self.model).take(self.used, axis=1)
+        covariance = _with_trend(correlations, self.model, heights, self.heights)
+        weights = covariance @ self.inverse
         own = 1 + self.model.nugget + _MEAN_VARIANCE + (self.model.drift * heights) ** 2
         spread = np.tile(
-            np.sqrt(np.maximum(own - (weights * between).sum(axis=1), 0)).astype(np.float32),
-            (len(estimate), 1),
+            np.sqrt(np.maximum(own - np.einsum("ij,ij->i", weights, covariance), 0)).astype(np.float32),
+            (len(self.duals), 1),
         )
         for days, absent, block in self._absences():
             spread[days] = np.sqrt(
                 spread[days[0]] ** 2 + ((weights[:, absent] @ block) * weights[:, absent]).sum(axis=1)
             )
-        return estimate, spread * np.sqrt(np.where(self.count > 0, self.sills(), np.nan)).astype(np.float32)[
-            :, None
-        ]
+        return spread * np.sqrt(np.where(self.count > 0, self.sills(), np.nan)).astype(np.float32)[:, None]
 
 
 def fit(stations: Places, values: Floats, lapse_per_km: float) -> Variogram:
@@ -133,7 +161,15 @@ def _optimism(system: System) -> float:
 
 
 def _search(system: System) -> Variogram:
+    known: dict[bytes, float] = {}
+
     def cost(logs: Floats) -> float:
+        """The search comes back to where it has been."""
+        if (key := logs.round(9).tobytes()) not in known:
+            known[key] = solved(logs)
+        return known[key]
+
+    def solved(logs: Floats) -> float:
         system.solve(Variogram(*np.exp(logs)))
         # A few stations cannot pin four parameters down, so straying from the start has a price.
         return float(

@@ -50,9 +50,14 @@ class Places:
 
     def distances(self, others: "Places") -> Floats:
         """Metres; one row for each of these places."""
+        return np.sqrt(self.squared_distances(others))
+
+    def squared_distances(self, others: "Places") -> Floats:
         centre = others.position.mean(axis=0)
         a, b = self.position - centre, others.position - centre
-        return np.sqrt(np.maximum((a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1) - 2 * a @ b.T, 0))
+        squares = (a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1)
+        squares -= 2 * a @ b.T
+        return np.maximum(squares, 0, out=squares)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """wxetl interpolate"""
 
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -77,11 +77,14 @@ def interpolate(
 
     def units() -> Iterator[InterpolationTask]:
         for chunk in chunks:
-            network = source.load(chunk)
+            network, last = source.load(chunk), None
             for part in parts:
-                yield unit_for(
+                unit = unit_for(
                     network, targets.places.take(part.rows), settings, models, targets.raster is not None
                 )
+                if last and np.array_equal(last.network.stations.position, unit.network.stations.position):
+                    unit = replace(unit, systems=last.systems)
+                yield (last := unit)
 
     order = [(chunk, part) for chunk in chunks for part in parts]
     screen = Screen()

@@ -11,6 +11,7 @@ from wxetl.errors import UsageError, some
 from wxetl.files.raster import Raster
 from wxetl.physics.asce import LOWEST_MAST_M, UNKNOWN_MAST_M
 from wxetl.pipeline.execution.job import Job
+from wxetl.pipeline.execution.threads import in_threads
 from wxetl.pipeline.freshness.notices import FINAL, notices
 from wxetl.pipeline.spatial.targets import places_of, with_winds
 from wxetl.series import DAY
@@ -122,25 +123,26 @@ class Donors:
 
     def read(self, first: int, last: int, only: str | None = None) -> Network:
         """The values as they are."""
-        ids, column = (
-            np.array([e.series_id for e in self.entries]),
-            {i: n for n, i in enumerate(self.station_ids)},
-        )
-        values = {}
-        for name in sorted({entry.variable for entry in self.entries if only in (None, entry.variable)}):
-            own = {e.series_id: column[e.station_id] for e in self.entries if e.variable == name}
+        entries = [entry for entry in self.entries if only in (None, entry.variable)]
+        names = sorted({entry.variable for entry in entries})
+        layers = np.full((len(names), last - first + 1, len(self.station_ids)), np.nan)
+        column = {station_id: n for n, station_id in enumerate(self.station_ids)}
+        size = max(self.store.budget.values // (last - first + 1), 1)
+        for some_entries in (entries[start : start + size] for start in range(0, len(entries), size)):
+            ids = [entry.series_id for entry in some_entries]
             rows = self.store.frame(
                 "series/final" if self.settings.filled else "series/checked",
-                ids=list(own),
+                ids=ids,
                 first=first * DAY,
                 last=last * DAY,
             )
-            lookup = np.zeros(ids.max() + 1, int)
-            lookup[list(own)] = list(own.values())
-            values[name] = np.full((last - first + 1, len(self.station_ids)), np.nan)
-            values[name][rows["second"].to_numpy() // DAY - first, lookup[rows["series_id"].to_numpy()]] = (
-                rows["value"].to_numpy()
+            lookup = np.zeros((2, max(ids) + 1), int)
+            lookup[:, ids] = np.transpose(
+                [(names.index(e.variable), column[e.station_id]) for e in some_entries]
             )
+            layer, station = lookup[:, rows["series_id"].to_numpy()]
+            layers[layer, rows["second"].to_numpy() // DAY - first, station] = rows["value"].to_numpy()
+        values = dict(zip(names, layers))
         return Network(self.stations, np.arange(first, last + 1), values)
 
     def load(self, days: np.ndarray) -> Network:
@@ -164,7 +166,10 @@ class Donors:
         return showers.rainy_sample(self.read(int(days[0]), int(days[-1]), "precip").get("precip"))
 
     def variograms(self, days: np.ndarray, places: Places) -> dict[str, Variogram]:
-        return kriged.fit(self.fitting_year(days), places) if self.settings.method == "kriging" else {}
+        if self.settings.method != "kriging":
+            return {}
+        units = kriged.fittings(self.fitting_year(days), places)
+        return dict(zip(units, list(in_threads(kriged.Fitting.variogram, units.values(), self.store.budget))))
 
     def fitting_year(self, days: np.ndarray) -> Network:
         return self.load(self._around_middle(days, 365))
@@ -209,13 +214,22 @@ def calibrated(store: Store, settings: InterpolateSettings) -> InterpolateSettin
     return settings.model_copy(update={"thornton": settings.thornton.model_copy(update=kernels)})
 
 
+def _nearest_m(places: Places, stations: Places, skipped: int) -> np.ndarray:
+    """From each place to the nearest station but `skipped`. A tree would take longer to import than this takes."""
+    size, found = max(100_000 // len(stations), 20), np.empty(len(places))
+    for start in range(0, len(places), size):
+        squares = places.take(slice(start, start + size)).squared_distances(stations)
+        found[start : start + size] = (
+            np.partition(squares, skipped)[:, skipped] if skipped else squares.min(axis=1)
+        )
+    return np.sqrt(found)
+
+
 def reach_warnings(places: Places, stations: Places) -> list[str]:
     """Far from the stations, in place or height, a value is an extrapolation."""
-    from scipy.spatial import KDTree
-
-    tree, warnings = KDTree(stations.position), []
-    spacing = np.median(tree.query(stations.position, k=2)[0][:, 1]) if len(stations) > 1 else 0
-    apart = tree.query(places.position)[0]
+    warnings = []
+    spacing = np.median(_nearest_m(stations, stations, 1)) if len(stations) > 1 else 0
+    apart = _nearest_m(places, stations, 0)
     if (far := apart > max(4 * spacing, 25_000)).any():
         warnings.append(
             f"{far.sum():,} of {len(places):,} places are far from any station, up to {apart.max() / 1000:.0f} km."
