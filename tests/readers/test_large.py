@@ -18,6 +18,7 @@ from wxetl.budget import Budget
 from wxetl.config import IngestSettings
 from wxetl.pipeline.ingest.parsing import Parser
 from wxetl.pipeline.ingest.survey import Plan, survey
+from wxetl.readers.large import scratch, stretches
 from wxetl.readers.large.scratch import SetAside
 from wxetl.readers.normalise.tally import Tally
 
@@ -29,6 +30,8 @@ def cramped(**sizes):
     with pytest.MonkeyPatch.context() as patch:
         for name, size in ({"file_bytes": 2000, "piece_bytes": 3000, "series_bytes": 20_000} | sizes).items():
             patch.setattr(Budget, name, size)
+        patch.setattr(stretches, "MARGIN_ROWS", 60)
+        patch.setattr(scratch, "PACKED_ROWS", 70)
         yield
 
 
@@ -48,10 +51,10 @@ def outcome(found):
     return series, set(content.stations), sorted(content.notes), sorted(content.unused), content.roles
 
 
-def both_ways(data, name="big.csv", **options):
+def both_ways(data, name="big.csv", sizes=None, **options):
     write(name, data)
     whole = parsed(name, **options)
-    with cramped():
+    with cramped(**sizes or {}):
         cut = parsed(name, **options)
     assert outcome(cut) == outcome(whole)
     assert all(isinstance(one, SetAside) for one in cut.series)
@@ -125,6 +128,36 @@ def test_sub_daily_stations_keep_their_own_steps_clocks_and_counters():
     found = both_ways("\n".join(["station_id,time,tmean,rain accumulated", *rows]), timezone="Europe/Rome")
     assert {(one.station_id, one.step) for one in found.series} == {("A", 10_800), ("B", 3600)}
     assert found.series[2].load().values.sum() == pytest.approx(2.4)
+
+
+def logged(times, station=""):
+    return [f"{station}{time:%Y-%m-%d %H:%M},{n % 13}.5,{n % 7 // 6 * 0.4}" for n, time in enumerate(times)]
+
+
+@pytest.mark.parametrize("order", ["forward", "shuffled", "among others"])
+def test_one_long_station_is_cut_in_time_and_keeps_one_grid(order):
+    rows = logged(time for n, time in enumerate(hours(900)) if n % 97 != 50)
+    rows.append("2021-10-16 03:00,30,0")
+    header, zone = "time,tmean,precip", "Europe/Rome"
+    if order == "shuffled":
+        rows, zone = list(np.random.default_rng(1).permutation(rows)), "+01:00"
+    elif order == "among others":
+        header, rows = "station_id," + header, logged(hours(30), "A,") + ["B," + row for row in rows]
+    # With so little room, a station that could not be cut would give a warning, and so an error.
+    found = both_ways("\n".join([header, *rows]), sizes={"data_bytes": 1}, timezone=zone)
+    assert found.series[-1].extent.size == 900 - 9 - 1
+
+
+def test_a_step_that_changes_late_is_the_step_of_the_early_stretches_too():
+    write("big.csv", "\n".join(["time,tmean,precip", *logged(hours(1500)[::3] + hours(1700)[1500:])]))
+    whole = parsed("big.csv", timezone="UTC")
+    with cramped(data_bytes=1):
+        cut = parsed("big.csv", timezone="UTC")
+    assert outcome(cut)[:2] == outcome(whole)[:2]
+    assert cut.series[0].step == 3600 and set(cut.series[0].load().spans[1:500]) == {3}
+    assert any(
+        note.startswith("from 2021-10-15 to") and "the step is 3 h" in note for note in cut.content.notes
+    )
 
 
 LATE = {

@@ -12,13 +12,17 @@ import polars as pl
 from numpy.typing import NDArray
 
 from wxetl.errors import InputError
-from wxetl.series import Floats, Ints, Mask
+from wxetl.series import Floats, Ints
 from wxetl.units import Unit
 from wxetl.variables import VARIABLES
 
 Flags = NDArray[np.uint8]
 #: A step, and the remainder that its stamps leave, in seconds.
 Grid = tuple[int, int]
+#: A time given twice with different values: (second, value, line, other value, other line).
+Duplicate = tuple[int, float, int, float, int]
+#: Further from 1970 than any stamp, in seconds.
+FAR_S = 2**60
 
 
 class NotDataError(InputError):
@@ -76,8 +80,8 @@ class Sheet:
     zone: str | None = None
     #: start: a stamp begins its interval. closing: even a day is stamped at its end, at the next midnight.
     marks: Literal["end", "start", "closing"] = "end"
-    #: Which rows hold a reading, where `columns` are only some of the sheet's.
-    filled: Mask | None = None
+    #: The station's grid, where these rows are only a stretch of it.
+    grid: Grid | None = None
 
 
 @dataclass
@@ -112,8 +116,14 @@ class Series(Protocol):
     def step(self) -> int: ...
     @property
     def extent(self) -> Extent: ...
+    @property
+    def duplicates(self) -> list[Duplicate]: ...
 
-    def load(self) -> "Readings": ...
+    def cuts(self, most: int) -> list[int]:
+        """Times that part it into stretches of about `most` readings."""
+
+    def load(self, begin: int = ..., end: int = ...) -> "Readings":
+        """From `begin` up to `end`, or else all."""
 
     def renamed(self, station_id: str) -> "Series": ...
 
@@ -130,16 +140,24 @@ class Readings:
     flags: Flags
     spans: Ints
     lines: Ints
-    #: Times given twice with different values: (second, value, line, other value, other line).
-    duplicates: list[tuple[int, float, int, float, int]]
+    duplicates: list[Duplicate]
 
     @cached_property
     def extent(self) -> Extent:
         first, last = (int(self.seconds[0]), int(self.seconds[-1])) if self.seconds.size else (0, 0)
         return Extent(self.seconds.size, first, last, len(self.duplicates))
 
-    def load(self) -> "Readings":
-        return self
+    def cuts(self, most: int) -> list[int]:
+        return self.seconds[most::most].tolist()
+
+    def load(self, begin: int = -FAR_S, end: int = FAR_S) -> "Readings":
+        if begin <= self.extent.first and self.extent.last < end and not self.duplicates:
+            return self
+        rows = slice(*self.seconds.searchsorted((begin, end)))
+        arrays = {
+            name: getattr(self, name)[rows] for name in ("seconds", "values", "flags", "spans", "lines")
+        }
+        return replace(self, **arrays, duplicates=[row for row in self.duplicates if begin <= row[0] < end])
 
     def renamed(self, station_id: str) -> "Readings":
         return replace(self, station_id=station_id)

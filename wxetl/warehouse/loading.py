@@ -96,7 +96,7 @@ class Loader:
         parts = [(series_id, file_id, one) for series_id, (file_id, one) in zip(ids, series)]
         most = store.budget.values
         for batch in _batches([part for part in parts if part[2].extent.duplicates], most):
-            store.append("wx.duplicates", _duplicates(_loaded(batch)))
+            store.append("wx.duplicates", _duplicates(batch))
         parts = sorted(
             (part for part in parts if part[2].extent.size), key=lambda p: (p[0], p[2].extent.first)
         )
@@ -108,7 +108,7 @@ class Loader:
         plain = pl.col("series_id").is_in(list(fresh))
         measured: set[int] = set()
         for batch in _batches([part for part in parts if part[0] in fresh], most):
-            measured |= self._add(_loaded(batch))
+            measured |= self._add(batch)
         self._touched.update(set(ids) - measured)
         self._starts += (
             spans.remove(pl.col("series_id").is_in(list(measured)))["first_time"].bottom_k(1).to_list()
@@ -122,13 +122,17 @@ class Loader:
     def _add(self, parts: list[_Part]) -> set[int]:
         """Store new series. Gives those that it has also measured, which costs far less here than in the table."""
         store, files = self._store, Counter(part[0] for part in parts)
-        for _, _, readings in _stretches(parts, store.budget.values):
-            store.append("wx.observations", readings)
-        simple = [part for part in parts if files[part[0]] == 1 and part[2].spans.max() <= 1]
-        if simple:
+        holes, lasts, with_totals = [], dict[int, int](), set()
+        for _, _, loaded in _stretches(parts, store.budget.values):
+            store.append("wx.observations", _readings(loaded))
+            with_totals |= {series_id for series_id, _, one in loaded if one.spans.max() > 1}
+            holes += [_holes(loaded, lasts)] if loaded else []
+        if simple := [part for part in parts if files[part[0]] == 1 and part[0] not in with_totals]:
             sizes = pl.Series([one.extent.size for _, _, one in simple])
             store.run("ingest/set_extents", new_extents=_spans(simple).with_columns(readings=sizes))
-            store.append("wx.holes", _holes(simple))
+            store.append(
+                "wx.holes", pl.concat(holes).filter(pl.col("series_id").is_in([part[0] for part in simple]))
+            )
         return {part[0] for part in simple}
 
     def _compare(self, spans: pl.DataFrame, parts: list[_Part], retired: list[int]) -> None:
@@ -138,15 +142,17 @@ class Loader:
             # A batch takes along the series before it that the file no longer has, and the last one all the rest.
             due = pl.lit(True) if batch is batches[-1] else pl.col("series_id") <= batch[-1][0]
             own, spans = spans.filter(due), spans.filter(~due)
-            for first, last, readings in _stretches(_loaded(batch), most):
+            for first, last, loaded in _stretches(batch, most):
                 within = own.with_columns(
                     pl.col("first_time").clip(lower_bound=first), pl.col("last_time").clip(upper_bound=last)
                 )
-                self._resolve(within.filter(pl.col("first_time") <= pl.col("last_time")), readings, retired)
+                self._resolve(
+                    within.filter(pl.col("first_time") <= pl.col("last_time")), _readings(loaded), retired
+                )
 
     def remove(self, file_ids: list[int]) -> None:
         """Take these files out, with their history. Readings that they outranked come back."""
-        self._resolve(self._store.frame("ingest/retire", file_ids=file_ids), _readings([], []), file_ids)
+        self._resolve(self._store.frame("ingest/retire", file_ids=file_ids), _readings([]), file_ids)
         self._store.run("ingest/forget_history", file_ids=file_ids)
 
     def restamp(self, stamps: dict[str, str | None]) -> None:
@@ -209,25 +215,21 @@ def _batches(parts: list[_Part], most: int) -> list[list[_Part]]:
     return batches
 
 
-def _loaded(parts: list[_Part]) -> list[_Part]:
-    return [(series_id, file_id, one.load()) for series_id, file_id, one in parts]
-
-
-def _stretches(parts: list[_Part], most: int) -> Iterator[tuple[datetime, datetime, pl.DataFrame]]:
-    """All of time, cut so that no part has over `most` readings in a stretch: its bounds, and its readings."""
-    cuts = sorted({int(second) for _, _, one in parts for second in one.seconds[most::most]})
+def _stretches(parts: list[_Part], most: int) -> Iterator[tuple[datetime, datetime, list[_Part]]]:
+    """All of time, cut so that no part has over `most` readings in a stretch: its bounds, and the parts that it has."""
+    cuts = sorted({second for _, _, one in parts if one.extent.size > most for second in one.cuts(most)})
     for begin, end in pairwise([-_FAR_S, *cuts, _FAR_S]):
         first, last = timestamps([begin, end - 1])
-        rows = [slice(*one.seconds.searchsorted((begin, end))) for _, _, one in parts]
-        yield first, last, _readings(parts, rows)
+        loaded = [(series_id, file_id, one.load(begin, end)) for series_id, file_id, one in parts]
+        yield first, last, [part for part in loaded if part[2].seconds.size]
 
 
-def _readings(parts: list[_Part], rows: list[slice]) -> pl.DataFrame:
+def _readings(parts: list[_Part]) -> pl.DataFrame:
     def joined(name: str, dtype: type) -> np.ndarray:
-        arrays = (getattr(one, name)[own] for (_, _, one), own in zip(parts, rows))
+        arrays = (getattr(one, name) for _, _, one in parts)
         return np.concatenate([np.empty(0, dtype), *arrays], dtype=dtype)
 
-    sizes, micros = [own.stop - own.start for own in rows], joined("seconds", np.int64)
+    sizes, micros = [one.seconds.size for _, _, one in parts], joined("seconds", np.int64)
     micros *= 1_000_000
     return pl.DataFrame(
         {
@@ -253,13 +255,15 @@ def _spans(parts: list[_Part]) -> pl.DataFrame:
     )
 
 
-def _holes(parts: list[_Part]) -> pl.DataFrame:
+def _holes(parts: list[_Part], ends: dict[int, int]) -> pl.DataFrame:
+    """`ends` are the last times of each series so far, and are brought up to date."""
     ids, firsts, lasts = [], [], []
     for series_id, _, one in parts:
-        before = np.flatnonzero(one.seconds[1:] - one.seconds[:-1] > one.step)
+        seconds = np.append(ends[series_id], one.seconds) if series_id in ends else one.seconds
+        before, ends[series_id] = np.flatnonzero(seconds[1:] - seconds[:-1] > one.step), seconds[-1]
         ids.append(np.full(before.size, series_id, np.int32))
-        firsts.append(one.seconds[before] + one.step)
-        lasts.append(one.seconds[before + 1] - one.step)
+        firsts.append(seconds[before] + one.step)
+        lasts.append(seconds[before + 1] - one.step)
     columns = map(np.concatenate, (ids, firsts, lasts))
     return with_times(pl.DataFrame(dict(zip(("series_id", "first_time", "last_time"), columns))))
 

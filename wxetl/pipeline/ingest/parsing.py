@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from wxetl.budget import Budget
@@ -11,8 +12,10 @@ from wxetl.pipeline.ingest.survey import Item, signature_of
 from wxetl.readers.document import Document
 from wxetl.readers.large.cutting import Cutter
 from wxetl.readers.large.opening import unchanged_blocks
-from wxetl.readers.large.reading import read_pieces, tidy_spooled
+from wxetl.readers.large.reading import read_pieces
+from wxetl.readers.large.scratch import Scratch
 from wxetl.readers.large.spool import Spool
+from wxetl.readers.large.tidying import SpoolTidier
 from wxetl.readers.normalise.tidy import tidy
 from wxetl.readers.shapes import Content, Grid, Series
 from wxetl.readers.table.stated import offset_name
@@ -46,10 +49,8 @@ class Parser:
         try:
             document, content, spool = self._read(item, places)
             if spool:
-                series = tidy_spooled(
-                    content, spool, item.options, grids, self.folder, self.budget.series_bytes,
-                    lambda size: self._warn(item, size, "one station has so many rows", "by year"),
-                )  # fmt: skip
+                tidier = SpoolTidier(content, spool, item.options, grids, Scratch(self.folder))
+                series = tidier.tidy(self.budget.series_bytes, partial(self._warn, item))
             else:
                 series = [] if item.is_list else tidy(content, item.options, grids)
             if item.format.name in ("table", "stations"):  # an agency's code page is known
@@ -75,17 +76,17 @@ class Parser:
                 cutter = Cutter(item.source, item.sha256, item.options, item.size, self.budget.piece_bytes)
                 return cutter.document, *read_pieces(item.format, cutter, self.folder)
             except IndivisibleError as reason:
-                self._warn(item, item.working_bytes, str(reason), "by station or by year")
+                self._warn(item, item.working_bytes, str(reason))
         data = b"".join(unchanged_blocks(item.source, item.sha256))
         document = Document(item.source, data, item.options, places=places)
         return document, item.format.read(document), None
 
-    def _warn(self, item: Item, size: int, reason: str, how: str) -> None:
+    def _warn(self, item: Item, size: int, reason: str) -> None:
         """At once, as the system may end the process before it has a result."""
         if size > self.budget.data_bytes:
             warnings.warn(
                 f"{item.source} cannot be read within --memory-limit, as {reason}. It will take about "
-                f"{size / 1e6:,.0f} MB; to avoid that, split it {how}.",
+                f"{size / 1e6:,.0f} MB; to avoid that, split it by year.",
                 WxetlWarning,
                 stacklevel=1,
             )

@@ -113,7 +113,11 @@ def _preview(parsed: Parsed) -> Preview:
         step = series[0].step
         first, last = min(one.extent.first for one in series), max(one.extent.last for one in series)
         period = f"{stamp(first, step)} to {stamp(last, step)}{'' if step == DAY else ' UTC'}, step {step_name(step)}"
-        own = (one.load() for one in series if (one.station_id, one.step) == (series[0].station_id, step))
+        own = (
+            one.load(one.extent.first, *one.cuts(1000)[:1])
+            for one in series
+            if (one.station_id, one.step) == (series[0].station_id, step)
+        )
         parts = [
             pl.DataFrame({"time": timestamps(one.seconds[:5]), one.variable: one.values[:5].copy()})
             for one in own

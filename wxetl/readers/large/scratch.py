@@ -4,19 +4,27 @@ import pickle
 import tempfile
 import threading
 import weakref
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from wxetl.errors import WxetlError
-from wxetl.readers.shapes import Extent, Readings
+from wxetl.readers.shapes import FAR_S, Duplicate, Extent, Readings
 
-_ARRAYS = ("values", "flags", "spans")
+_TYPES: dict[str, Any] = {
+    "seconds": np.int64,
+    "values": np.float64,
+    "lines": np.int32,
+    "spans": np.int16,
+    "flags": np.uint8,
+}
 #: These grow evenly, so their differences pack to almost nothing.
 _RISING = ("seconds", "lines")
+_NO_EXTENT = Extent(0, 0, 0, 0)
+PACKED_ROWS = 100_000
 
 
 class Scratch:
@@ -59,47 +67,66 @@ class Scratch:
         return found
 
 
-@dataclass(frozen=True)
+class _Packed(NamedTuple):
+    """Some readings that follow each other."""
+
+    place: tuple[int, int]
+    size: int
+    first: int
+    last: int
+
+
+@dataclass
 class SetAside:
     """A series that waits on disk to be stored."""
 
     station_id: str
     variable: str
     step: int
-    extent: Extent
     scratch: Scratch
-    #: The place and size of each packed stretch, and last of the duplicates.
-    places: list[tuple[int, int]]
+    extent: Extent = _NO_EXTENT
+    _packed: list[_Packed] = field(default_factory=list)
+    _duplicates: list[tuple[int, int]] = field(default_factory=list)
 
-    @classmethod
-    def of(cls, one: Readings, scratch: Scratch, rows: int = 1 << 20) -> "SetAside":
-        def put(packed: bytes) -> tuple[int, int]:
-            return scratch.put(packed), len(packed)
+    def extend(self, later: Readings) -> None:
+        for start in range(0, later.seconds.size, PACKED_ROWS):
+            arrays = {
+                name: getattr(later, name)[start : start + PACKED_ROWS].astype(kind)
+                for name, kind in _TYPES.items()
+            }
+            arrays |= {name: np.diff(arrays[name], prepend=_TYPES[name](0)) for name in _RISING}
+            text = pl.DataFrame(arrays).write_ipc(None, compression="lz4").getvalue()
+            seconds = later.seconds[start : start + PACKED_ROWS]
+            self._packed.append(
+                _Packed((self.scratch.put(text), len(text)), seconds.size, int(seconds[0]), int(seconds[-1]))
+            )
+        if later.duplicates:
+            self._duplicates.append((self.scratch.put(text := pickle.dumps(later.duplicates)), len(text)))
+        first, last = (self._packed[0].first, self._packed[-1].last) if self._packed else (0, 0)
+        self.extent = Extent(
+            self.extent.size + later.seconds.size, first, last, self.extent.duplicates + len(later.duplicates)
+        )
 
-        places = []
-        for start in range(0, max(one.seconds.size, 1), rows):
-            arrays = {name: getattr(one, name)[start : start + rows] for name in (*_ARRAYS, *_RISING)}
-            arrays |= {name: np.diff(arrays[name], prepend=arrays[name].dtype.type(0)) for name in _RISING}
-            places.append(put(pl.DataFrame(arrays).write_ipc(None, compression="lz4").getvalue()))
-        places.append(put(pickle.dumps(one.duplicates)))
-        return cls(one.station_id, one.variable, one.step, one.extent, scratch, places)
+    @property
+    def duplicates(self) -> list[Duplicate]:
+        return [row for at in self._duplicates for row in pickle.loads(self.scratch.get([at], np.uint8).data)]
 
-    def load(self) -> Readings:
-        arrays: dict[str, np.ndarray] = {}
-        done = 0
-        for place in self.places[:-1]:
-            frame = pl.read_ipc(self._bytes(place))
-            for name in frame.columns:
-                part = frame[name].to_numpy()
-                if name not in arrays:
-                    arrays[name] = np.empty(self.extent.size, part.dtype)
-                arrays[name][done : done + part.size] = part.cumsum() if name in _RISING else part
-            done += frame.height
-        duplicates = pickle.loads(self._bytes(self.places[-1]))
-        return Readings(self.station_id, self.variable, self.step, **arrays, duplicates=duplicates)
+    def cuts(self, most: int) -> list[int]:
+        every = max(most // PACKED_ROWS, 1)
+        return [packed.first for packed in self._packed[every::every]]
 
-    def _bytes(self, place: tuple[int, int]) -> bytes:
-        return self.scratch.get([place], np.uint8).tobytes()
+    def load(self, begin: int = -FAR_S, end: int = FAR_S) -> Readings:
+        places = [packed.place for packed in self._packed if packed.last >= begin and packed.first < end]
+        frames = [pl.read_ipc(self.scratch.get([place], np.uint8).tobytes()) for place in places]
+        arrays = {}
+        for name, kind in _TYPES.items():
+            parts = (frame[name].to_numpy() for frame in frames)
+            arrays[name] = np.concatenate(
+                [np.empty(0, kind), *(p.cumsum(dtype=kind) if name in _RISING else p for p in parts)]
+            )
+        return Readings(self.station_id, self.variable, self.step, **arrays, duplicates=self.duplicates).load(
+            begin, end
+        )
 
     def renamed(self, station_id: str) -> "SetAside":
         return replace(self, station_id=station_id)

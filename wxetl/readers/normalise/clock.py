@@ -69,7 +69,7 @@ def place(
         sheet.zone or options.timezone,
     )
     _check_years(seconds, lines)
-    if not from_agency:
+    if not from_agency and not sheet.grid:
         _refuse_strays(seconds, lines)
     step = parse_step(options.step) if options.step else sheet.step
     if stamps.dtype == pl.Date or step == DAY or (step is None and _is_daily(seconds, known)):
@@ -92,8 +92,9 @@ def place(
     if stamps.dtype == pl.Datetime("us"):
         seconds, kept = _to_utc(seconds, lines, zone, notes)
     distinct = _distinct(seconds[kept])
-    given, step = step is not None, step or _find_step(distinct, known, lines)
-    phase = dict(grids).get(step)
+    given = step is not None
+    step = sheet.grid[0] if sheet.grid else step or _find_step(distinct, known, lines)
+    phase = sheet.grid[1] if sheet.grid else dict(grids).get(step)
     phase = _find_phase(distinct, step) if phase is None else phase
     snapped = (seconds - phase + step // 2) // step * step + phase
     drift, crowded = np.abs(seconds - snapped), None
@@ -109,12 +110,14 @@ def place(
         _leave_out(off & ~creeping & filled, seconds, snapped, step, lines, notes)
         kept = kept & (~off | creeping)
     if distinct.size and (distinct[-1] - distinct[0]) // step > limits.MAX_STEPS:
-        raise InputError(
-            f"the record spans over {limits.MAX_STEPS:,} steps", "Check the first and last dates."
-        )
+        raise too_long()
     widths = None if given else _widths(snapped, step, lines, notes)
     shift = (step if widths is None else step * widths) if "start" in (options.stamps, sheet.marks) else 0
     return Placed(step, snapped + shift, kept, drift, widths, crowded)
+
+
+def too_long() -> InputError:
+    return InputError(f"the record spans over {limits.MAX_STEPS:,} steps", "Check the first and last dates.")
 
 
 def _creeping(seconds: Ints, snapped: Ints, distinct: Ints, step: int, off: Mask, kept: Mask) -> Mask:

@@ -26,6 +26,7 @@ from wxetl.readers.normalise.tally import Tally
 from wxetl.readers.shapes import (
     Column,
     Content,
+    Duplicate,
     Grid,
     Readings,
     Series,
@@ -70,17 +71,20 @@ def tidy(content: Content, options: ReadOptions, grids: Mapping[str, Sequence[Gr
 
 
 class Tidier:
-    """Takes a file's sheets whole, or a few stations and variables at a time."""
+    """Takes a file's sheets whole, or some of their rows at a time."""
 
     def __init__(self, content: Content, options: ReadOptions, grids: Mapping[str, Sequence[Grid]]) -> None:
         self._content, self._options, self._grids = content, options, grids
         self._pieces: dict[tuple[str, str, int], list[_Piece]] = defaultdict(list)
         self._doubted: dict[str, InputError] = {}
 
-    def add(self, sheet: Sheet, several: bool) -> tuple[list[Tally], dict[str, int]]:
+    def add(
+        self, sheet: Sheet, several: bool, counted: Mask | None = None
+    ) -> tuple[list[Tally], dict[str, int]]:
         """Gives each column's values in wxetl's unit, and each station's step.
 
-        `several`: the sheet has several stations in the file, though these rows may not.
+        `several`: the sheet has several stations in the file, though these rows may not. `counted`: the rows
+        to tally, if not all.
         """
         notes, steps = self._content.notes, dict[str, int]()
         tallies: list[list[Tally]] = [[] for _ in sheet.columns]
@@ -101,7 +105,7 @@ class Tidier:
                     and (lost := np.nansum(own[~placed.kept]))
                 ):
                     notes.append(f"the rows that were left out hold {lost:.1f} mm of rain")
-                seen.append(Tally.of(own, lines))
+                seen.append(Tally.of(own if counted is None else np.where(counted[rows], own, np.nan), lines))
                 arrays, keep = _arrays(column, own, spans, rows, lines, placed)
                 sums = (
                     np.add.reduceat(keep, cuts[:-1], dtype=np.int64) if len(sizes) > 1 else [len(arrays[0])]
@@ -109,11 +113,14 @@ class Tidier:
                 kept_before = [0, *accumulate(map(int, sums))]
                 for station, (a, b), (begin, end) in zip(sizes, pairwise(cuts), pairwise(kept_before)):
                     if several and b - a >= 100:
-                        self._judge(column, Tally.of(own[a:b], lines[a:b]), step, share=0.25)
+                        self.judge_station(column, Tally.of(own[a:b], lines[a:b]), step)
                     if end > begin:
                         piece = _Piece(step, tuple(array[begin:end] for array in arrays))
                         self._pieces[station, column.variable, step].append(piece)
         return [Tally.joined(seen) for seen in tallies], steps
+
+    def judge_station(self, column: Column, tally: Tally, step: int) -> None:
+        self._judge(column, tally, step, share=0.25)
 
     def judge_sheet(self, columns: list[Column], tallies: list[Tally], step: int, written: Written) -> None:
         for column, tally in zip(columns, tallies):
@@ -162,8 +169,6 @@ def rename(content: Content, station_id: str, found: set[str]) -> None:
 
 
 def filled_rows(sheet: Sheet) -> Mask:
-    if sheet.filled is not None:
-        return sheet.filled
     filled = np.zeros(sheet.lines.size, bool)
     for column in sheet.columns:
         filled |= ~np.isnan(column.values)
@@ -246,7 +251,7 @@ def _merge(station: str, variable: str, pieces: list[_Piece]) -> Readings:
     arrays = (
         pieces[0].arrays if len(pieces) == 1 else tuple(map(np.concatenate, zip(*(p.arrays for p in pieces))))
     )
-    duplicates: list[tuple[int, float, int, float, int]] = []
+    duplicates: list[Duplicate] = []
     if arrays[0].size > 1 and not (arrays[0][1:] > arrays[0][:-1]).all():
         order = np.lexsort((arrays[4], arrays[5], arrays[0]))
         seconds, values, _, _, lines, drift = arrays = tuple(array[order] for array in arrays)
@@ -282,7 +287,7 @@ def _describe(content: Content, series: Sequence[Series]) -> None:
     for one in series:
         reach[one.station_id] += [one.extent.first, one.extent.last] if one.extent.size else []
         if one.extent.duplicates:
-            duplicates = one.load().duplicates
+            duplicates = one.duplicates
             reach[one.station_id] += [duplicates[0][0], duplicates[-1][0]]
             second, value, line, other, other_line = duplicates[0]
             more = f"; {len(duplicates) - 1} more in the conflicts view" if len(duplicates) > 1 else ""
@@ -291,7 +296,7 @@ def _describe(content: Content, series: Sequence[Series]) -> None:
                 f"as {value:g} and {other:g}, so it counts as a gap{more}"
             )
     horizon = int(datetime.now(UTC).timestamp()) + 2 * DAY
-    if ahead := next((s.load() for s in series if s.extent.last > horizon), None):
+    if ahead := next((s.load(s.extent.last) for s in series if s.extent.last > horizon), None):
         content.notes.append(
             f"line {ahead.lines[-1]} has a reading in the future, on {stamp(ahead.extent.last)}"
         )
