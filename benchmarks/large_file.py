@@ -20,8 +20,8 @@ LAYOUTS = {
     "by-time": (DAY, None, 35),
     "long": (DAY, None, 112),
     "columns": (DAY, 5000, 4.8),
-    "hourly": (HOUR, 500, 50),
-    "one-station": (MINUTE, 1, 50),
+    "hourly": (HOUR, 500, 45),
+    "one-station": (MINUTE, 1, 45),
 }
 
 

@@ -14,7 +14,8 @@ JOIN wx.series AS s USING (series_id)
 JOIN wx.variables AS r USING (variable)
 JOIN stations AS t USING (station_id)
 ASOF JOIN days AS d ON d.station_id = s.station_id AND v.time > d.begin_time
-WHERE v.time <= d.end_time AND v.time >= make_timestamp($first::BIGINT * 1000000);
+WHERE v.time <= d.end_time
+    AND v.time BETWEEN make_timestamp($first::BIGINT * 1000000) AND make_timestamp($last::BIGINT * 1000000);
 
 CREATE OR REPLACE TEMP TABLE made AS
 WITH winds AS (

@@ -247,3 +247,11 @@ def test_the_warehouse_is_the_same_through_a_load_a_revision_and_a_refusal():
             assert_frame_equal(*(one.sql(f"FROM {view} ORDER BY ALL") for one in (roomy, tight)))
     assert loaded.refused[0].line == 602
     assert tight.sql("SELECT count(precip) FROM daily WHERE station_id = 'S3'").item() == 50
+
+
+def test_a_long_sub_daily_record_has_its_days_made_in_parts(wh):
+    times = hours(24 * 9, datetime(2021, 1, 1, 1))
+    write("big.csv", "\n".join(["time,tmean", *(f"{time},{n // 24}.5" for n, time in enumerate(times))]))
+    with cramped(values=24 * 4):
+        wh.ingest("big.csv", timezone="UTC")
+    assert wh.sql("SELECT tmean FROM daily ORDER BY date")["tmean"].to_list() == [n + 0.5 for n in range(9)]

@@ -1,7 +1,8 @@
 """Daily values from sub-daily ones, kept up to date by each step that changes those."""
 
+from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -47,13 +48,22 @@ def settle(job: Job, *, only_values: bool = False) -> None:
     store = job.change.write()
     review(store, job.config, only_values=only_values)
     catalog = Catalog(store)
-    if not (stretches := list(due.days(store, catalog).items())):
+    if not (stretches := due.days(store, catalog)):
         return
     series_ids = SeriesIds(store)
-    for start in range(0, len(stretches), _STATIONS_PER_QUERY):
-        _derive(store, job.config, catalog, series_ids, dict(stretches[start : start + _STATIONS_PER_QUERY]))
+    batch: list[_Part] = []
+    for part in _parts(job.config, catalog, stretches, store.budget.values):
+        full = (
+            len(batch) == _STATIONS_PER_QUERY
+            or sum(p.values for p in batch) + part.values > store.budget.values
+        )
+        if batch and (full or batch[-1].station_id == part.station_id):
+            _derive(store, job.config, series_ids, batch)
+            batch = []
+        batch.append(part)
+    _derive(store, job.config, series_ids, batch)
     store.run("derive/extents")
-    made.record(store, "days", (made.Made(station_id) for station_id, _ in stretches))
+    made.record(store, "days", (made.Made(station_id) for station_id in stretches))
     review(store, job.config)
 
 
@@ -63,21 +73,41 @@ def _extent(entries: list[Entry]) -> Span:
     return min(firsts), max(lasts)
 
 
-def _derive(
-    store: Store, config: Config, catalog: Catalog, series_ids: SeriesIds, stretches: dict[str, Span | None]
-) -> None:
+class _Part(NamedTuple):
+    """Days of one station that are made in one query."""
+
+    station_id: str
+    sources: list[Entry]
+    days: list[tuple[str, int, int, int]]
+    #: The dates whose earlier values they replace.
+    dates: Span
+    values: int
+
+
+def _parts(config: Config, catalog: Catalog, stretches: dict[str, Span | None], most: int) -> Iterator[_Part]:
+    """A station with more than `most` values has several."""
     records: dict[str, list[Entry]] = {}
     for (station_id, step), entries in catalog.records(stretches).items():
         if step < DAY:
             records.setdefault(station_id, []).extend(entries)
-    days, ranges = [], []
     for station_id, stretch in stretches.items():
-        own = []
-        if station_id in records:
-            own = local_days(catalog.sites[station_id], config, *(stretch or _extent(records[station_id])))
-        days += own
-        ranges.append((station_id, *((own[0][1], own[-1][1]) if stretch and own else ALL_TIME)))
-    sources = [entry for entries in records.values() for entry in entries]
+        sources = records.get(station_id, [])
+        days = (
+            local_days(catalog.sites[station_id], config, *(stretch or _extent(sources))) if sources else []
+        )
+        a_day = sum(DAY // entry.step for entry in sources)
+        size = max(most // max(a_day, 1), 1)
+        for start in range(0, max(len(days), 1), size):
+            own = days[start : start + size]
+            first = own[0][1] if own and (stretch or start) else ALL_TIME[0]
+            last = own[-1][1] if own and (stretch or start + size < len(days)) else ALL_TIME[1]
+            yield _Part(station_id, sources, own, (first, last), a_day * len(own))
+
+
+def _derive(store: Store, config: Config, series_ids: SeriesIds, parts: list[_Part]) -> None:
+    days = [day for part in parts for day in part.days]
+    ranges = [(part.station_id, *part.dates) for part in parts]
+    sources = [entry for part in parts for entry in part.sources]
     links = [(e, name) for e in sources for name in (e.variable, *VARIABLES[e.variable].extremes)]
     targets, _ = series_ids.of((entry.station_id, name, DAY) for entry, name in links)
 
@@ -97,6 +127,7 @@ def _derive(
         ),
         ids=[entry.series_id for entry in sources] or [0],
         first=min((row[2] for row in days), default=0),
+        last=max((row[3] for row in days), default=0),
         min_share=config.days.min_share,
         min_share_total=config.days.min_share_total,
     )
