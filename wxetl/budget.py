@@ -7,6 +7,8 @@ _CODE_BYTES = 230_000_000
 _DATABASE_BYTES_A_THREAD = 60_000_000
 #: Reading a table takes this many times its size as text.
 MEMORY_PER_TEXT = 12
+#: Pieces of such a file would cost time, and save no memory to speak of.
+_SMALL_FILE_BYTES = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Budget:
     @property
     def file_bytes(self) -> int:
         """The largest file, as text, that is read at one go."""
-        return self.work_bytes // MEMORY_PER_TEXT
+        return max(self.work_bytes // MEMORY_PER_TEXT, _SMALL_FILE_BYTES)
 
     @property
     def piece_bytes(self) -> int:
@@ -54,7 +56,7 @@ class Budget:
     @property
     def series_bytes(self) -> int:
         """For the stations of such a file that are tidied together."""
-        return min(self.work_bytes // 2, 200_000_000)
+        return min(self.piece_bytes * MEMORY_PER_TEXT, 200_000_000)
 
     @property
     def values(self) -> int:
