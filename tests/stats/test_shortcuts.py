@@ -78,7 +78,7 @@ def test_burg_takes_only_whole_windows(rng):
     assert burg_with_gaps(series, 6) == pytest.approx(coefficients, abs=1e-9)
 
 
-def test_equal_gaps_are_each_bridged_from_their_own_edges(rng):
+def test_a_bridge_leaves_the_least_squared_residuals(rng):
     series, taps = rng.normal(size=700), np.array([-0.1, 0.3, -1.1, 1])
     series[20:140] = series[200:320] = series[400:520] = series[[522, 600, 602, 650]] = np.nan
     missing = np.isnan(series)

@@ -1,13 +1,9 @@
 """Autoregressive models: Burg's coefficients, and the values that best bridge a gap."""
 
-from collections import defaultdict
-
 import numpy as np
 
-from wxetl.series import Floats, Ints, runs, zeroed
-
-#: Stretches of so many missing steps are solved apart, so that equal ones share one factorisation.
-_WORTH_SHARING = 100
+from wxetl.series import Floats, runs, zeroed
+from wxetl.stats.banded import solve_banded
 
 
 def burg_with_gaps(centred: Floats, order: int) -> Floats:
@@ -51,32 +47,14 @@ def bridge(centred: Floats, coefficients: Floats) -> Floats:
         kernel = np.correlate(taps, taps, "full")
         pull = -np.convolve(out, kernel, "full")[order:-order][missing]
         by_lag = np.append(kernel[order:], 0)
-        for rows in _independent(missing, order):
-            out[missing[rows]] = _solve(missing[rows[0]], by_lag, pull[rows])
+        # Stretches further apart than the order do not interact, so long records are solved in pieces.
+        free = np.flatnonzero(np.diff(missing) > order) + 1
+        cuts = free[np.unique(free // 2000, return_index=True)[1]]
+        for steps, right in zip(np.split(missing, cuts), np.split(pull, cuts)):
+            later = np.lib.stride_tricks.sliding_window_view(
+                np.append(steps, np.full(order, 2**40)), order + 1
+            )
+            band = by_lag.take(later - steps[:, None], mode="clip")
+            band[:, 0] *= 1 + 1e-10
+            out[steps] = solve_banded(band, right)
     return out[margin : margin + centred.size]
-
-
-def _independent(missing: Ints, order: int) -> list[Ints]:
-    """Positions in `missing`, in rows that do not interact. Those of one array have the same pattern of gaps."""
-    edges = np.concatenate([[0], np.flatnonzero(np.diff(missing) > order) + 1, [missing.size]])
-    alike, rest = defaultdict(list), np.ones(missing.size, bool)
-    for n in np.flatnonzero(np.diff(edges) >= _WORTH_SHARING):
-        begin, end = edges[n : n + 2]
-        alike[np.diff(missing[begin:end]).tobytes()].append(np.arange(begin, end))
-        rest[begin:end] = False
-    # The short stretches are solved together, some thousands of steps at a time.
-    others = np.flatnonzero(rest)
-    cuts = np.searchsorted(others, edges[np.unique(edges // 4000, return_index=True)[1]])
-    return [*map(np.array, alike.values()), *(part[None] for part in np.split(others, cuts) if part.size)]
-
-
-def _solve(steps: Ints, by_lag: Floats, pulls: Floats) -> Floats:
-    from scipy.linalg import solveh_banded
-
-    width = int((np.searchsorted(steps, steps + by_lag.size - 1) - np.arange(steps.size)).max())
-    if width == 1:
-        return pulls / (by_lag[0] * (1 + 1e-10))
-    later = np.lib.stride_tricks.sliding_window_view(np.append(steps, np.full(width - 1, 2**40)), width)
-    band = by_lag.take(later - steps[:, None], mode="clip")
-    band[:, 0] *= 1 + 1e-10
-    return solveh_banded(band.T, pulls.T, overwrite_ab=True, lower=True, check_finite=False).T

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from wxetl.series import Floats, Ints, zeroed
+from wxetl.stats.banded import solve_banded
 
 #: The parts are solved for at every so many steps, and the steps between follow from those.
 _BLOCK = 12
@@ -65,8 +66,6 @@ class Smoother:
 
     def _states(self, couplings: Floats, pulls: Floats) -> Floats:
         """The parts at the edges of all blocks, from each block's normal equations in its two edges."""
-        from scipy.linalg import solveh_banded
-
         parts = self.scales.size
         # LAPACK's lower band form, ordered by edge and then by part.
         band, right = np.zeros((len(pulls) + 1, parts, 2 * parts)), np.zeros((len(pulls) + 1, parts))
@@ -76,8 +75,7 @@ class Smoother:
         band[0, :, 0] += 1 / self.shares
         right[:-1] = pulls[:, :parts]
         right[1:] += pulls[:, parts:]
-        found = solveh_banded(band.reshape(-1, 2 * parts).T, right.ravel(), True, True, True, False)
-        return found.reshape(-1, parts)
+        return solve_banded(band.reshape(-1, 2 * parts), right).reshape(-1, parts)
 
 
 def _distinct(rows: Floats) -> tuple[Floats, Ints]:
