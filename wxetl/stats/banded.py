@@ -26,7 +26,7 @@ def _dpbsv() -> Callable[..., None]:
 
 def solve_banded(band: Floats, right: Floats) -> Floats:
     """Each row of `band` is the matrix's from its diagonal on. It may be overwritten."""
-    band, found = np.require(band, float, "CAW"), np.array(right, float).reshape(len(band))
+    band, found = np.require(band, float, ["C", "A", "W"]), np.array(right, float).reshape(len(band))
     failed = ctypes.c_int()
     size, beside, one, width = (
         ctypes.byref(ctypes.c_int(n)) for n in (len(band), band.shape[1] - 1, 1, band.shape[1])
