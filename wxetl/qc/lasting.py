@@ -42,7 +42,8 @@ def offset(subject: Subject) -> None:
     shift = traits.sizes.shift / (subject.clock.per_day if traits.aggregate == "sum" else 1)
     # Sites differ most in temperature, and least in what is slow and wide, such as pressure.
     shift *= {"temperature": 1, "level": 0.35}.get(traits.kind, 0.7)
-    strength = np.zeros(days.size)
+    # Below and above are kept apart: a fault bends the fit, so the weeks beside it part the other way.
+    strength = np.zeros((2, days.size))
     for window, (least, doubted) in _WINDOWS.items():
         mean = running_mean(x, window)
         if days.size < 4 * window or np.abs(mean).max() <= least * shift:
@@ -62,18 +63,22 @@ def offset(subject: Subject) -> None:
             evidence = np.clip(x[first : end + 3 * window] / level[peak], -0.5, 1.5) - 0.5
             for a, b in stretches(evidence, window / 6):
                 if first + a <= end and first + b >= begin:
-                    strength[first + a : first + b] = np.maximum(strength[first + a : first + b], z[peak])
-    for begin, end in zip(*runs(strength > 0)):
+                    found = strength[int(level[peak] > 0), first + a : first + b]
+                    np.maximum(found, z[peak], out=found)
+    parted = [(float(side[a:b].max()), a, b) for side in strength for a, b in zip(*runs(side > 0))]
+    sound = subject.values.copy()
+    for evident, begin, end in sorted(parted, reverse=True):
         first, after = np.searchsorted(day, [days[begin], days[end - 1] + 1]).tolist()
-        _report(subject, first, after, median(x[begin:end]), float(strength[begin:end].max()))
+        _report(subject, sound, first, after, median(x[begin:end]), evident)
 
 
-def _report(subject: Subject, first: int, end: int, size: float, strength: float) -> None:
+def _report(subject: Subject, sound: Floats, first: int, end: int, size: float, strength: float) -> None:
+    """A stretch that is borne out leaves `sound`, so that it is not the norm for a weaker one."""
     assert subject.reference is not None
     clock = subject.clock
     reach = max(end - first, 90 * clock.per_day)
     around = slice(max(0, first - reach), end + reach)
-    apart = subject.values[around] - subject.reference.singles[:, around]
+    apart = sound[around] - subject.reference.singles[:, around]
     inside = np.zeros(apart.shape[1], bool)
     inside[first - around.start : end - around.start] = True
     # One neighbour's own bad month pulls the estimate, but not the other neighbours.
@@ -83,6 +88,7 @@ def _report(subject: Subject, first: int, end: int, size: float, strength: float
     moved = (within - beside)[~np.isnan(within - beside)][:7] * np.sign(size)
     if not moved.size or (moved > abs(size) / 2).mean() < 0.55:
         return
+    sound[first:end] = np.nan
     detail = f"from {subject.period(first, end - 1)}, it is {size:+.1f} {subject.unit} off its usual place "
     detail += "among the neighbours" if moved.size > 1 else "beside its only neighbour; either may be wrong"
     if end - first <= _LONGEST_DAYS * clock.per_day:
