@@ -69,7 +69,7 @@ def test_without_stations_it_is_the_reanalysis_at_the_places_height(wh, server):
     assert "reanalysis alone" in result.warnings[0]
     assert result.table["share_reanalysis"].min() == 1
     assert result.table["mae"].count() == 0
-    model = model_days(40, 0.0001).filter(IN_YEAR)
+    model = model_days(40, 0).filter(IN_YEAR)
     assert pl.read_csv("out/csv")["tmin"].to_list() == pytest.approx(
         (model["tmin"] + 4 * 0.65).to_list(), abs=0.01
     )

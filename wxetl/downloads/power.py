@@ -56,7 +56,7 @@ def _table(visit: Visit, place: Target, data: str, names: tuple[str, ...], first
         "parameters": ",".join(names),
         "community": "re",
         "latitude": f"{place.lat:.4f}",
-        "longitude": f"{place.lon or 0.0001:.4f}",  # the reader takes a longitude of 0 for none
+        "longitude": f"{place.lon:.4f}",
         "start": f"{first:%Y%m%d}",
         "end": f"{last:%Y%m%d}",
         "format": "csv",

@@ -68,7 +68,8 @@ def read_table(table: Table, profile: Profile, file_name: str, content: Content)
         [ids] if isinstance(ids, str) else ids.unique().to_list() if profile.title or said.fields else []
     )
     if not whole.any("positions", any(record.lat is not None for record in records)):
-        records += said.records(distinct[0] if whole.kinds("stations", distinct) == 1 else None)
+        only = distinct[0] if whole.kinds("stations", distinct) == 1 else None
+        records += said.records(only, exact=profile.kind == "reanalysis")
     if profile.kind == "reanalysis":
         ids, records = _as_points(layout, ids, records)
         distinct = [record.station_id for record in records]

@@ -51,15 +51,15 @@ class Stated:
             return offset_name(seconds / 3600 if seconds is not None else hours or 0)
         return usable_zone(self.fields.get("zone"))
 
-    def records(self, station_id: str | None) -> list[StationRecord]:
-        """`station_id` is that of the table, if it has one station."""
+    def records(self, station_id: str | None, exact: bool) -> list[StationRecord]:
+        """`station_id` is that of the table, if it has one station. Unless `exact`, a longitude of 0 is none."""
         if self.sites:
             sites = [
                 self.fields | site | {"station_id": site.get("station_id", station_id or "")}
                 for site in self.sites
             ]
-            return [_record(site["station_id"], site) for site in sites]
-        found = _record(station_id or "", self.fields)
+            return [_record(site["station_id"], site, exact) for site in sites]
+        found = _record(station_id or "", self.fields, exact)
         return [found] if station_id and found != StationRecord(station_id) else []
 
 
@@ -112,7 +112,7 @@ def _as_labels(lines: list[str]) -> list[str]:
     return []
 
 
-def _record(station_id: str, fields: dict[str, str]) -> StationRecord:
+def _record(station_id: str, fields: dict[str, str], exact: bool) -> StationRecord:
     def day(name: str) -> date | None:
         with suppress(ValueError):
             return date.fromisoformat(fields.get(name, ""))
@@ -127,7 +127,8 @@ def _record(station_id: str, fields: dict[str, str]) -> StationRecord:
         station_id,
         fields.get("name"),
         within(_degrees(fields.get("lat")), -90, 90),
-        None if not lon else lon - 360 * (lon > 180),  # model inputs have 0 where they need none
+        # Model inputs have 0 where they need none.
+        None if lon is None or not (lon or exact) else lon - 360 * (lon > 180),
         within(number(fields.get("elevation")) if feet is None else round(feet * 0.3048, 1), -450, 8900),
         fields.get("region"),
         within(number(fields.get("wind_height")), 0.1, 500),
