@@ -89,9 +89,9 @@ def test_an_unknown_anemometer_is_at_2_m_everywhere(network):
     known = network.stations.with_columns(wind_height=pl.when(station_id="S01").then(2.0))
     warehouse = load(rows, known)
     assert warehouse.interpolate(start="2015-02-01", **options).notes[0].startswith("S02")
-    assert_allclose(
-        warehouse.sql("FROM point_daily")["wind_speed"], 3 * np.log(10_000) / np.log(2000), atol=1e-3
-    )
+    with pytest.warns(wxetl.WxetlWarning, match="Out of date"):  # January was made before
+        wind = warehouse.sql("FROM point_daily")["wind_speed"]
+    assert_allclose(wind, 3 * np.log(10_000) / np.log(2000), atol=1e-3)
 
 
 def test_run_passes_on_the_notes():

@@ -154,8 +154,10 @@ def test_a_fault_in_a_revision_far_back_is_rejected(network, split):
 
 def test_a_run_reads_only_files_that_were_written_to(monkeypatch):
     monkeypatch.setattr(sources, "_COARSEST_CLOCK_S", 0)
-    read, original = [], sources.Source.read
-    monkeypatch.setattr(sources.Source, "read", lambda source: read.append(source.name) or original(source))
+    read, original = [], sources.Source.blocks
+    monkeypatch.setattr(
+        sources.Source, "blocks", lambda source, *size: read.append(source.name) or original(source, *size)
+    )
     warehouse = project(frame("tmax", A=[1, 2, 3]), in_a_row("A"), "[fill]\nqc = false")
     warehouse.run()
 

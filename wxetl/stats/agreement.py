@@ -21,13 +21,37 @@ def agreements(series: Mapping[int, Series], pairs: Ints, circular: bool) -> Flo
     for each in set(phase.values()):  # series of different phases never meet
         if (rows := (phases == each).all(axis=1)).any():
             sums[rows] = _sums(series, pairs[rows], circular)
+    return np.column_stack([sums[:, 0], correlations(sums, circular)])
+
+
+def products(values: Floats, own: Ints, circular: bool) -> Floats:
+    """The sums n, x, y, xx, yy and xy of each of the rows `own` with every row, over the steps that both have.
+
+    Of directions, xy is the sum of their differences' cosines.
+    """
+    known, sums = ~np.isnan(values), np.zeros((6, own.size, len(values)))
+    has = known.astype(float)
+    sums[0] = has[own] @ has.T
+    if circular:
+        for part in (zeroed(wave(np.radians(values)), known) for wave in (np.sin, np.cos)):
+            sums[5] += part[own] @ part.T
+    else:
+        values = zeroed(values, known)
+        for n, part in ((1, values), (3, values * values)):
+            sums[n], sums[n + 1] = part[own] @ has.T, has[own] @ part.T
+        sums[5] = values[own] @ values.T
+    return sums
+
+
+def correlations(sums: Floats, circular: bool) -> Floats:
+    """From a row of those sums for each pair."""
     n, x, y, xx, yy, xy = sums.T
     with np.errstate(all="ignore"):
         # Of a constant series' spread, only rounding is left.
         sx, sy = (
             np.where(n * s2 - s * s > 1e-11 * n * s2, n * s2 - s * s, np.nan) for s, s2 in ((x, xx), (y, yy))
         )
-        return np.column_stack([n, xy / n if circular else (n * xy - x * y) / np.sqrt(sx * sy)])
+        return xy / n if circular else (n * xy - x * y) / np.sqrt(sx * sy)
 
 
 def _sums(series: Mapping[int, Series], pairs: Ints, circular: bool) -> Floats:
@@ -44,16 +68,5 @@ def _sums(series: Mapping[int, Series], pairs: Ints, circular: bool) -> Floats:
         clock, values = Clock(start, step, size), np.empty((keys.size, size))
         for out, one in zip(values, group):
             one.on(clock, out)
-        known = ~np.isnan(values)
-        has = known.astype(float)
-        sums[0] += has[own] @ has.T
-        if circular:
-            for part in (zeroed(wave(np.radians(values)), known) for wave in (np.sin, np.cos)):
-                sums[5] += part[own] @ part.T
-        else:
-            centred = zeroed(values - levels, known)
-            for n, part in ((1, centred), (3, centred * centred)):
-                sums[n] += part[own] @ has.T
-                sums[n + 1] += has[own] @ part.T
-            sums[5] += centred[own] @ centred.T
+        sums += products(values if circular else values - levels, own, circular)
     return sums[:, row, at[:, 1]].T

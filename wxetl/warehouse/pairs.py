@@ -1,8 +1,9 @@
-"""The stored overlaps and correlations of neighbouring series, from sums that matrix products give all at once."""
+"""The stored overlaps and correlations of neighbouring series."""
 
 import numpy as np
 import polars as pl
 
+from wxetl.stats.agreement import correlations, products
 from wxetl.warehouse.store import Store
 
 _PAIR = ["series_id", "neighbor_series_id"]
@@ -25,7 +26,9 @@ def update(store: Store) -> None:
             new.append(pairs.select(*_PAIR, cut, **dict(zip(_SUMS, earlier.T))))
         sums += _sums(store, "stored/recent", part, until, beyond)
         found.append(
-            part.select(*_PAIR, overlap=sums[:, 0], correlation=_correlation(sums, part["circular"][0]))
+            part.select(
+                *_PAIR, overlap=sums[:, 0], correlation=correlations(sums, part["circular"][0]).round(6)
+            )
         )
     if new:
         store.append("wx.pair_sums", pl.concat(new))
@@ -39,7 +42,7 @@ def update(store: Store) -> None:
 
 
 def _sums(store: Store, query: str, pairs: pl.DataFrame, first: int, beyond: int) -> np.ndarray:
-    """For each pair, over the steps that both have. Of directions, xy is the sum of their differences' cosines."""
+    """For each pair, over the steps that both have."""
     step, circular = pairs.select("step_s", "circular").row(0)
     own, others = (pairs[name].to_numpy() for name in _PAIR)
     rows, row_of = np.unique(own, return_inverse=True)
@@ -50,29 +53,7 @@ def _sums(store: Store, query: str, pairs: pl.DataFrame, first: int, beyond: int
         end = min(start + stride, beyond)
         found = store.frame(query, ids=ids.tolist(), first=start, last=end - 1)
         at = np.searchsorted(ids, found["series_id"].to_numpy()), (found["second"].to_numpy() - start) // step
-        has, value = np.zeros((2, ids.size, -((start - end) // step)))
-        has[at], value[at] = 1, found["value"].to_numpy()
-        if circular:
-            angle = np.radians(value)
-            turned = np.hstack([np.sin(angle) * has, np.cos(angle) * has])
-            factors = {0: (has, has), 5: (turned, turned)}
-        else:
-            square = value**2
-            factors = dict(
-                enumerate(
-                    [(has, has), (value, has), (has, value), (square, has), (has, square), (value, value)]
-                )
-            )
-        for n, (left, right) in factors.items():
-            sums[:, n] += (left[mine] @ right.T)[row_of, column_of]
+        values = np.full((ids.size, -((start - end) // step)), np.nan)
+        values[at] = found["value"].to_numpy()
+        sums += products(values, mine, circular)[:, row_of, column_of].T
     return sums
-
-
-def _correlation(sums: np.ndarray, circular: bool) -> np.ndarray:
-    n, x, y, xx, yy, xy = sums.T
-    with np.errstate(all="ignore"):
-        # Of a constant series' spread, only rounding is left.
-        sx, sy = (
-            np.where(n * s2 - s * s > 1e-11 * n * s2, n * s2 - s * s, np.nan) for s, s2 in ((x, xx), (y, yy))
-        )
-        return np.round(xy / n if circular else (n * xy - x * y) / np.sqrt(sx * sy), 6)

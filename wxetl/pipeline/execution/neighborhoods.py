@@ -14,7 +14,7 @@ from wxetl.stats.twins import copies
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import SeriesReader
 
-_BATCH_STATIONS = 64
+_BATCH_STATIONS = 500
 #: Two lists can round one position this far apart.
 _TWINS_KM = 12.0
 

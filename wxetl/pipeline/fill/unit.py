@@ -91,7 +91,7 @@ def fill_one(task: FillTask) -> Filled | Key:
             for n, mask in redone.items()
             for a, b in zip(*runs(mask))
         ],
-        pl.concat([_rows(ids[name], hood.clock, one) for name, one in found.items()]),
+        pl.concat([_rows(ids[name], hood.clock, one, 2 if model else 4) for name, one in found.items()]),
         pl.DataFrame(fits, _FITS),  # type: ignore[arg-type]
         [(key[0], name, left.size, int((~left).sum()), int(left.sum())) for name, left in empty.items()],
         Counter(reason for name, left in empty.items() for reason in found[name].reason[left]),
@@ -137,9 +137,12 @@ def _made(task: FillTask, name: str, model: auto.Model | None) -> Made:
     )
 
 
-def _rows(series_id: int, clock: Clock, found: Estimates) -> pl.DataFrame:
+def _rows(series_id: int, clock: Clock, found: Estimates, decimals: int) -> pl.DataFrame:
+    """Each digit of the `decimals` of its inputs, and of its errors, takes room in the file."""
     if found.inputs.size:
-        inputs = pl.Series(np.round(found.inputs, 4)).arr.to_list().list.filter(pl.element().is_not_nan())
+        inputs = (
+            pl.Series(np.round(found.inputs, decimals)).arr.to_list().list.filter(pl.element().is_not_nan())
+        )
     else:
         inputs = pl.Series(dtype=pl.List(pl.Float64)).clear(found.index.size)
     estimated = ~np.isnan(found.value)
@@ -154,7 +157,7 @@ def _rows(series_id: int, clock: Clock, found: Estimates) -> pl.DataFrame:
             "method": pl.Series(np.where(estimated, found.method, np.array(None)).tolist(), dtype=pl.String),
             "basis": pl.Series(np.where(estimated, found.basis, np.array(None)).tolist(), dtype=pl.String),
             **{
-                name: pl.Series(errors.astype(np.float32), nan_to_null=True)
+                name: pl.Series(errors.round(3).astype(np.float32), nan_to_null=True)
                 for name, errors in zip(("sd", "sd_day", "sd_month", "sd_year"), found.errors.T)
             },
             "reason": pl.Series(found.reason.tolist(), dtype=pl.String),
