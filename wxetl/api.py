@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -27,6 +27,7 @@ from wxetl.config import (
     load_config,
 )
 from wxetl.errors import UsageError, WxetlWarning
+from wxetl.pipeline.execution.crew import Crew
 from wxetl.pipeline.execution.job import Job, Progress
 from wxetl.pipeline.project import MACHINE, Opening, Project, project_of, read_edits
 from wxetl.variables import declared
@@ -151,8 +152,8 @@ class Warehouse:
             self._file.require()
         with self._file.writing() as change:
             project = project_of(self._opening, change.read() if change.exists else None)
-            with declared(project.variables):
-                job = Job(change, project, self.path.parent, self.progress)
+            with declared(project.variables), closing(Crew(project.config.budget)) as crew:
+                job = Job(change, project, self.path.parent, self.progress, crew)
                 if change.exists:
                     adopt(job)
                 yield job

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 #: Python and the libraries, before any data.
 _CODE_BYTES = 230_000_000
+_HELPER_BYTES = 130_000_000
 _DATABASE_BYTES_A_THREAD = 60_000_000
 #: Reading a table takes this many times its size as text.
 MEMORY_PER_TEXT = 12
@@ -42,6 +43,16 @@ class Budget:
     def work_bytes(self) -> int:
         """For the units of work in hand. A single unit may take more."""
         return self._share(0.35)
+
+    @property
+    def helper_series_bytes(self) -> int:
+        """For the series that a helper process keeps."""
+        return self.cache_bytes // 4
+
+    def helpers(self, unit_bytes: int) -> int:
+        """How many helper processes fit into `work_bytes` beside this one, each with such a unit."""
+        each = _HELPER_BYTES + self.helper_series_bytes + unit_bytes
+        return max(0, min(self.threads - 1, (self.work_bytes - unit_bytes) // each))
 
     @property
     def file_bytes(self) -> int:

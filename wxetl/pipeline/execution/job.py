@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from wxetl import __version__
 from wxetl.config import Config
+from wxetl.pipeline.execution.crew import Crew
 from wxetl.pipeline.execution.threads import Work, in_threads
 from wxetl.pipeline.project import Project
 from wxetl.warehouse.file import Change
@@ -53,6 +54,7 @@ class Job:
     #: The warehouse's folder.
     home: Path
     progress: Progress
+    crew: Crew
 
     @property
     def config(self) -> Config:
@@ -67,12 +69,17 @@ class Job:
         began = time.time()
         return Run(self.change.write(), command, began)
 
-    def map(self, label: str, work: Callable[[T], R], units: Iterable[T], total: int) -> Iterator[R]:
+    def map(
+        self, label: str, work: Callable[[T], R], units: Iterable[T], total: int, *, stations: bool = False
+    ) -> Iterator[R]:
+        """Units of `stations` go to helper processes. Those of grids are long arrays, which suit threads."""
         self.progress(label, 0, total)
         if self.config.scheduler:
             from wxetl.pipeline.execution.cluster import on_cluster
 
             results = on_cluster(work, units, self.config.scheduler, self.config.budget.work_bytes)
+        elif stations:
+            results = self.crew.map(work, units, total)
         else:
             results = in_threads(work, units, self.config.budget)
         for done, result in enumerate(results, 1):

@@ -175,9 +175,8 @@ class _Filling:
         """Gives the records for which the years around their stretches were not enough."""
         pending: list[Filled] = []
         unsettled = []
-        for one in (
-            self.job.map("Filling", fill_one, self._tasks(work, whole_clock), len(work)) if work else ()
-        ):
+        tasks = self._tasks(work, whole_clock)
+        for one in self.job.map("Filling", fill_one, tasks, len(work), stations=True) if work else ():
             if not isinstance(one, Filled):
                 unsettled.append(one)
                 continue

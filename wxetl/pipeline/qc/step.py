@@ -73,7 +73,8 @@ def check(job: Job, catalog: Catalog, work: Work, given: Mapping[str, Any] | Non
     manual = _prepare(run, catalog, shared, settings)
     work = {key: None if _needs_whole(settings[key], records[key]) else patch for key, patch in work.items()}
     pending: list[Checked] = []
-    for checked in job.map("Checking", check_one, _tasks(run, catalog, work, settings, manual), len(work)):
+    tasks = _tasks(run, catalog, work, settings, manual)
+    for checked in job.map("Checking", check_one, tasks, len(work), stations=True):
         pending.append(checked)
         if len(pending) >= 100 or sum(one.found.height for one in pending) > run.store.budget.rows // 2:
             _store(run, pending, options)

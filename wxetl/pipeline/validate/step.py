@@ -80,7 +80,11 @@ def validate(
     )
     ids = [entry.series_id for target in targets for entry in chosen_entries(target.entries, fill)]
     result = store_trials(
-        run, ids, str(settings.scheme), list(names), job.map("Validating", validate_one, tasks, len(targets))
+        run,
+        ids,
+        str(settings.scheme),
+        list(names),
+        job.map("Validating", validate_one, tasks, len(targets), stations=True),
     )
     if "ar" in names:
         result.tolerances = run.store.frame("validate/tolerances", run_id=run.run_id)
