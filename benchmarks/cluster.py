@@ -41,7 +41,7 @@ if __name__ == "__main__":  # the workers import this file
         threads = wxetl("fill", "--all")
     show(f"{stations} stations, {years} years, one worker", one)
     show("two workers", f"{two}  {one.seconds / two.seconds:.2f} times as fast")
-    show_ratio("threads and no cluster, beside two workers", threads, two)
+    show_ratio("no cluster, beside two workers", threads, two)
     total = one.cpu_seconds + workers + scheduler
     for label, seconds in (
         ("the workers", workers),

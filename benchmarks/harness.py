@@ -44,12 +44,23 @@ class Cost:
 
 
 # A child's peak memory starts at its parent's, so commands are started from a small process.
+# The peaks of the command's helper processes are added to its own.
 _LAUNCHER = """
-import resource, subprocess, sys, time
-began = time.perf_counter()
-code = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+import contextlib, pathlib, re, resource, subprocess, sys, threading, time
+began, helpers = time.perf_counter(), [0]
+command = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+
+def watch():
+    while not time.sleep(0.2):
+        with contextlib.suppress(OSError, TypeError):
+            pids = pathlib.Path(f"/proc/{command.pid}/task/{command.pid}/children").read_text().split()
+            texts = [pathlib.Path(f"/proc/{pid}/status").read_text() for pid in pids]
+            helpers.append(sum(int(re.search(r"VmHWM:\\s*(\\d+)", text)[1]) for text in texts))
+
+threading.Thread(target=watch, daemon=True).start()
+code = command.wait()
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(time.perf_counter() - began, used.ru_maxrss, used.ru_utime + used.ru_stime)
+print(time.perf_counter() - began, used.ru_maxrss + max(helpers), used.ru_utime + used.ru_stime)
 sys.exit(code)
 """
 

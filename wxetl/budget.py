@@ -47,7 +47,7 @@ class Budget:
     @property
     def helper_series_bytes(self) -> int:
         """For the series that a helper process keeps."""
-        return self.cache_bytes // 4
+        return min(self.cache_bytes // 4, 60_000_000)
 
     def helpers(self, unit_bytes: int) -> int:
         """How many helper processes fit into `work_bytes` beside this one, each with such a unit."""

@@ -35,7 +35,7 @@ FILE_NAME = "wxetl.toml"
 class Config(Section):
     db: str = "weather.duckdb"
     wait: Annotated[float, Field(ge=0)] = option(60, "How long to wait for another writer.", "SECONDS")
-    workers: Annotated[int, Field(ge=1)] | None = option(None, "Threads. Default: one a core, up to 8.", "N")
+    workers: Annotated[int, Field(ge=1)] | None = option(None, "Cores to use. Default: all, up to 8.", "N")
     memory_limit: Annotated[str, parses(parse_size)] = option("2GB", "Memory to stay within.", "SIZE")
     scheduler: str | None = option(None, "Send the work to this Dask scheduler.", "ADDRESS")
     #: wxetl run appends to this file.

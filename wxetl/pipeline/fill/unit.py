@@ -1,4 +1,4 @@
-"""Filling one station. This runs on a thread or on a cluster's worker, and touches no file."""
+"""Filling one station. This may run in another process or on a cluster's worker, so it touches no file."""
 
 from collections import Counter
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Checking one station. This runs on a thread or on a cluster's worker, and touches no file."""
+"""Checking one station. This may run in another process or on a cluster's worker, so it touches no file."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
