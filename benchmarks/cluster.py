@@ -3,6 +3,7 @@
 python benchmarks/cluster.py [STATIONS:YEARS]
 """
 
+import os
 import shutil
 import sys
 import time
@@ -25,6 +26,7 @@ def on_workers(count):
     shutil.copy("ingested.duckdb", "weather.duckdb")
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=count, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+        del os.environ["MALLOC_TRIM_THRESHOLD_"]  # Dask sets it here too, but it is meant for the workers
         client.run(load_steps)
         workers, scheduler = sum(client.run(time.process_time).values()), time.process_time()
         cost = wxetl("fill", "--all", "--scheduler", cluster.scheduler_address)

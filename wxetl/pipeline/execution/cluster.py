@@ -1,12 +1,15 @@
 """Sending units of work to Dask distributed. A unit carries its data, so workers need no warehouse."""
 
+import ctypes
 import logging
 import pickle
+import platform
 import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
+from functools import cache
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -20,9 +23,19 @@ R = TypeVar("R")
 CONNECT_S, NO_WORKER_S = 10.0, 60.0
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Dask has glibc hand back each freed array at once, which doubles a unit's time. These are glibc's own limits."""
+    if platform.libc_ver()[0] == "glibc":
+        mallopt, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
+        mallopt(trim_threshold, 64 << 20)
+        mallopt(mmap_threshold, 32 << 20)
+
+
 def _remotely(version: str, parcel: bytes) -> bytes:
     if version != __version__:
         raise WxetlError(f"A worker has wxetl {__version__}, not {version}. Install the same version on all.")
+    _keep_freed_memory()
     work, unit, variables = pickle.loads(parcel)
     threadpool_limits(1)  # as on local threads, so that the sums are the same
     with declared(variables):
