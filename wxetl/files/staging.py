@@ -31,17 +31,7 @@ def whole_folder(folder: Path) -> Iterator[Path]:
         if made:
             hand_over(folder, folder.parent)
         yield stage
-        for root, _, files in sorted(os.walk(stage)):
-            home = folder / os.path.relpath(root, stage)
-            if files:
-                for parent in [parent for parent in (*reversed(home.parents), home) if not parent.exists()]:
-                    parent.mkdir()
-                    hand_over(parent, parent.parent)
-            for name in sorted(files):
-                file, target = Path(root, name), home / name
-                if target.exists():
-                    hand_over(file, target)
-                file.replace(target)
+        _move_in(stage, folder)
     except OSError as error:
         raise WxetlError(
             f"Cannot write in {folder}: {error.strerror or error}. Free space, or give another --output."
@@ -50,6 +40,20 @@ def whole_folder(folder: Path) -> Iterator[Path]:
         shutil.rmtree(stage, ignore_errors=True)
         if made and folder.is_dir() and not any(folder.iterdir()):
             folder.rmdir()
+
+
+def _move_in(stage: Path, home: Path) -> None:
+    for entry in sorted(stage.iterdir()):
+        target = home / entry.name
+        if not entry.is_dir():
+            hand_over(entry, target)
+            entry.replace(target)
+        elif target.exists():
+            _move_in(entry, target)
+        else:
+            for root, _, _ in os.walk(entry):
+                hand_over(Path(root), home)
+            entry.rename(target)
 
 
 def _clear_leftovers(folder: Path) -> None:
