@@ -76,7 +76,7 @@ DROP TABLE wx.changes;
 CREATE TABLE wx.changes (source VARCHAR, series_id INTEGER, first_time TIMESTAMP, last_time TIMESTAMP);
 
 DROP TABLE wx.models;
-CREATE TABLE wx.models (station_id VARCHAR, step_s INTEGER, model BLOB);
+CREATE TABLE wx.models (station_id VARCHAR, step_s INTEGER, piece INTEGER, model BLOB);
 
 ALTER TABLE wx.series DROP COLUMN qc_settings;
 ALTER TABLE wx.series DROP COLUMN qc_options;

@@ -15,6 +15,8 @@ from wxetl.budget import Budget
 from wxetl.pipeline.execution import neighborhoods
 from wxetl.pipeline.execution.threads import in_threads
 from wxetl.pipeline.fill import step as fill
+from wxetl.warehouse import models
+from wxetl.warehouse.store import Store
 
 
 @dataclass
@@ -101,3 +103,12 @@ def test_what_cannot_be_cut_to_the_limit_gets_a_warning(loaded):
     options = ("--memory-limit", "500MB", "--output", "text.parquet")
     assert "--memory-limit" not in cli("sql", query.format(10), *options).stderr
     assert "more than --memory-limit" in cli("sql", query.format(600_000), *options).stderr
+
+
+def test_a_model_among_many_is_read_within_the_least_memory(loaded):
+    rng = np.random.default_rng(0)
+    fitted = {(f"N{n}", 86400): rng.integers(16, size=60_000, dtype="u1").tobytes() for n in range(1000)}
+    with Store(loaded.path, Budget(2_000_000_000, 1), write=True) as store:
+        models.replace(store, [*fitted.items(), (("none", 86400), None)])
+    with Store(loaded.path, Budget(500_000_000, 1), write=False) as store:
+        assert models.of(store, ["N7", "none"], 86400) == {("N7", 86400): fitted["N7", 86400]}

@@ -24,6 +24,7 @@ from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import FillResult
 from wxetl.pipeline.spans import chosen_entries, fill_spans
 from wxetl.series import DAY, Key
+from wxetl.warehouse import models
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import with_times
 from wxetl.warehouse.reading import ALL_TIME, SeriesReader
@@ -199,13 +200,12 @@ class _Filling:
             )
             for key, patch in work.items()
         ]
-        models: dict[Key, bytes | None] = {}
+        stored: dict[Key, bytes] = {}
 
         def find(entries: list[Entry]) -> pl.DataFrame:
             step = entries[0].step
             if ids := sorted({e.station_id for e in entries if work[e.station_id, step]}):
-                rows = self.store.rows("fill/models", station_ids=ids, step=step)
-                models.update({(station_id, step): model for station_id, model in rows})
+                stored.update(models.of(self.store, ids, step))
             return find_neighbors(self.store, reader, entries, self.settings)
 
         reader = SeriesReader(
@@ -217,7 +217,7 @@ class _Filling:
                 hood = with_guides(hood, self.catalog, reader, self.job.config, self.settings)
             key = (hood.site.station_id, hood.clock.step)
             names, cut = [entry.variable for entry in self.entries(key)], hood.clock != whole[key]
-            yield FillTask(hood, names, self.spans[key], self.settings, work[key], models.pop(key, None), cut)
+            yield FillTask(hood, names, self.spans[key], self.settings, work[key], stored.pop(key, None), cut)
 
     def _store(self, results: list[Filled]) -> None:
         if not results:
@@ -234,11 +234,7 @@ class _Filling:
             self.tally.counts += one.counts
             self.tally.reasons.update(one.reasons)
         if fitted := [one for one in results if one.made]:
-            schema = {"station_id": pl.String, "step_s": pl.Int32, "model": pl.Binary}
-            store.run(
-                "fill/replace_models",
-                fitted=pl.DataFrame([(*one.key, one.model) for one in fitted], schema, orient="row"),
-            )
+            models.replace(store, ((one.key, one.model) for one in fitted))
             made.record(
                 store,
                 "filled",
