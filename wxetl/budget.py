@@ -78,3 +78,8 @@ class Budget:
     def rows(self) -> int:
         """The same for values with their origin, method and interval."""
         return self.values // 4
+
+    @property
+    def stations(self) -> int:
+        """How many to delete rows of at once. One with a long record takes some 100 KB of DuckDB's memory."""
+        return self.database_bytes // 500_000

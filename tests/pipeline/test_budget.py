@@ -54,7 +54,13 @@ def test_no_more_units_run_than_fit_and_one_that_is_too_large_runs_alone():
 def test_the_size_of_the_batches_changes_no_value(network, monkeypatch):
     roomy = load(network.daily, network.stations, "roomy")
     roomy.fill()
-    for name, size in (("values", 2000), ("rows", 500), ("cache_bytes", 100_000), ("work_bytes", 1)):
+    for name, size in (
+        ("values", 2000),
+        ("rows", 500),
+        ("stations", 2),
+        ("cache_bytes", 100_000),
+        ("work_bytes", 1),
+    ):
         monkeypatch.setattr(Budget, name, size)
     tight = load(network.daily, network.stations, "tight")
     tight.fill()

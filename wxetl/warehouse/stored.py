@@ -46,7 +46,7 @@ def _update_values(store: Store) -> None:
         for row in rows:
             batch.append(row)
             size += row[-1]
-            if size >= store.budget.values or row is rows[-1]:
+            if size >= store.budget.values or len(batch) >= store.budget.stations or row is rows[-1]:
                 chosen = {
                     "station_ids": [one[1] for one in batch],
                     "ids": [i for one in batch for i in one[2]],
