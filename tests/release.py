@@ -24,6 +24,7 @@ from wxetl.outputs.exports.registry import FORMATS as OUTPUTS
 from wxetl.pipeline import results
 from wxetl.pipeline.publish import explain
 from wxetl.readers.registry import FORMATS as INPUTS
+from wxetl.warehouse import stored
 
 RELEASED = Path(__file__).resolve().parent / "released"
 
@@ -66,7 +67,10 @@ def public_names():
 
 
 def _warehouse():
-    """One with something in each layer: a revision, a conflict, a fault, a logger, trials and points."""
+    """One with something in each layer: a revision, a conflict, a fault, a logger, trials and points.
+
+    It stores its values, as a large one does.
+    """
     network = synthetic.network(stations=4, years=1, seed=1)
     rows = network.daily.select("station_id", "date", "tmax", "tmin", "precip")
     Path("input").mkdir()
@@ -82,6 +86,7 @@ def _warehouse():
     fault = pl.when(pl.int_range(pl.len()) == 100).then(75).otherwise("tmax")
     rows.with_columns(tmax=fault).write_csv("input/daily.csv")
     warehouse.ingest("input")
+    stored.LEAST_READINGS = 0
     warehouse.fill(derive=True)
     warehouse.validate("S01", variables=["tmax"], method="mlr")
     network.stations.head(1).rename({"station_id": "point_id"}).write_csv("points.csv")
