@@ -7,8 +7,11 @@ from support import ROOT, load
 
 import wxetl
 from wxetl import synthetic
-from wxetl.warehouse import stored
-from wxetl.warehouse.store import to_frame
+from wxetl.budget import Budget
+from wxetl.pipeline.execution import crew
+from wxetl.warehouse import schema, stored
+from wxetl.warehouse.file import WarehouseFile
+from wxetl.warehouse.store import Store, to_frame
 
 LOOPBACK = ROOT / "tests" / "loopback"
 runpy.run_path(str(LOOPBACK / "sitecustomize.py"))
@@ -23,6 +26,35 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in [name for name in os.environ if name.startswith(("WXETL_", "AEMET_"))]:
         monkeypatch.delenv(name)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_helpers():
+    """The tests already use every core. test_crew.py turns the helper processes on."""
+    crew.WORTH_S = float("inf")
+
+
+@pytest.fixture(scope="session")
+def empty_warehouse(tmp_path_factory):
+    path = tmp_path_factory.mktemp("empty") / "weather.duckdb"
+    with Store(path, Budget(2_000_000_000, 1), write=True) as store:
+        schema.upgrade(store)
+    return path.read_bytes()
+
+
+@pytest.fixture(autouse=True)
+def quick_start(request, monkeypatch):
+    """Making the views takes longer than most tests of readers, so their new warehouses begin as copies."""
+    if request.path.parent.name not in ("readers", "downloads"):
+        return
+    connect, empty = WarehouseFile.connect, request.getfixturevalue("empty_warehouse")
+
+    def from_copy(self, path, **options):
+        if options.get("write") and not path.exists():
+            path.write_bytes(empty)
+        return connect(self, path, **options)
+
+    monkeypatch.setattr(WarehouseFile, "connect", from_copy)
 
 
 @pytest.fixture
