@@ -44,8 +44,16 @@ def empty_warehouse(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def quick_start(request, monkeypatch):
-    """Making the views takes longer than most tests of readers, so their new warehouses begin as copies."""
-    if request.path.parent.name not in ("readers", "downloads"):
+    """Making the views takes longer than most tests, so new warehouses begin as copies, unless they are the subject."""
+    if request.path.parent.name not in (
+        "readers",
+        "downloads",
+        "qc",
+        "fill",
+        "spatial",
+        "homogenize",
+        "outputs",
+    ):
         return
     connect, empty = WarehouseFile.connect, request.getfixturevalue("empty_warehouse")
 
