@@ -66,6 +66,9 @@ def test_its_warehouse_takes_a_new_day_and_has_the_tables_of_a_new_one(release, 
     write("wxetl.toml", '[ingest]\npaths = ["input"]\n')
     assert wxetl.open().run().failures == []
     assert values_of(wxetl.open(), "S04", "tmax").select("date", "origin").row(-1) == (day, "estimated")
+    if release == "0.1.0":  # the later ones on record store their values from the start
+        wxetl.open("new.duckdb").ingest()
+        assert layout("weather.duckdb") == layout("new.duckdb")
     monkeypatch.setattr(stored, "LEAST_READINGS", 0)  # both then store their values
     for name in ("weather.duckdb", "new.duckdb"):
         wxetl.open(name).run(refit=True)
