@@ -10,6 +10,7 @@ from wxetl.series import Clock, Floats, Ints, Mask, Neighbor, Neighborhood, Seri
 from wxetl.stats.eligibility import Limits
 from wxetl.stats.order import median, nan_median, places
 from wxetl.stats.panels import Panel, PanelModel, fit_panel, stored_panel
+from wxetl.stats.products import dot
 from wxetl.stats.ridge import fit_ridge
 from wxetl.stats.windows import running_median, shifted, slow_median
 from wxetl.variables import VARIABLES
@@ -159,10 +160,10 @@ def _spreads(residuals: Floats, clues: Floats, clock: Clock) -> Floats:
     for side in (residuals <= 0, residuals >= 0):
         steps = np.flatnonzero(side if np.count_nonzero(side) >= _FEWEST else known)
         x, y = clues.take(steps, axis=1), weight[steps]
-        gram, mean = np.dot(x, x.T).astype(float), max(float(y.mean()), 1.2)
+        gram, mean = dot(x, x.T).astype(float), max(float(y.mean()), 1.2)
         # All clues but the constant are shrunk by the weight of some days of readings.
         penalty = np.diag(gram) / y.size * 30 * clock.per_day**0.5 * (np.arange(len(x)) > 0) + 1e-6
-        coefficients = np.linalg.solve(gram + np.diag(penalty), x @ y).astype(np.float32)
+        coefficients = np.linalg.solve(gram + np.diag(penalty), dot(x, y)).astype(np.float32)
         powered = np.clip(coefficients @ clues, 0.45 * mean, 5 * mean)
         # Of the ways to take a power, only this one is vectorised.
         spreads.append(1.1 * local * np.exp(np.log(powered) / 1.5))
@@ -187,7 +188,7 @@ def refined(
     if known.sum() < _FEWEST:
         return reference
     fitted = x.compress(known, axis=1)
-    gram = np.dot(fitted, fitted.T)
+    gram = dot(fitted, fitted.T)
     penalty = np.diag(50 * np.diag(gram) / known.sum() + 1e-9)
     change = np.linalg.solve(gram + penalty, fitted @ departure(reference, values, 4)[known]) @ x
     clues = np.vstack([reference.clues, np.abs(x[0]) + np.abs(x[1]), np.abs(x[4::3])], dtype=np.float32)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wxetl.series import Floats, Ints, Mask, zeroed
+from wxetl.stats.products import dot
 
 _RIDGE = 1e-3
 #: The most steps that are completed by one product of matrices.
@@ -41,9 +42,9 @@ class Patterns:
 def pairwise_covariance(rows: Floats) -> Floats:
     """From the steps that each pair shares, made positive definite."""
     known, values = (~np.isnan(rows)).astype(np.float32), zeroed(rows)
-    shared, squares = (np.dot(x, known.T).astype(float) for x in (known, values * values))
+    shared, squares = (dot(x, known.T).astype(float) for x in (known, values * values))
     spread = np.sqrt(np.diag(squares) / np.maximum(np.diag(shared), 1)) + 1e-6
-    r = np.dot(values, values.T) / np.maximum(np.sqrt(squares * squares.T), 1e-12)
+    r = dot(values, values.T) / np.maximum(np.sqrt(squares * squares.T), 1e-12)
     seldom = shared < 60
     if seldom.any():
         # A pair that never ran together is as alike as its best common acquaintance suggests.
@@ -83,5 +84,5 @@ def estimate_covariance(rows: Floats, rounds: int) -> Floats:
     patterns = Patterns.of(np.isnan(sample))
     for _ in range(rounds if sample.shape[1] > 10 * len(rows) else 0):
         filled, left = complete(sample, covariance, patterns)
-        covariance = (np.dot(filled, filled.T) + np.tensordot(patterns.counts, left, 1)) / sample.shape[1]
+        covariance = (dot(filled, filled.T) + np.tensordot(patterns.counts, left, 1)) / sample.shape[1]
     return covariance

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wxetl.series import YEAR_DAYS, Clock, Floats, Ints, Mask, run_starts, zeroed
+from wxetl.stats.products import dot
 
 #: A record with fewer years than this, in some season, takes its cycle from the region.
 _LONG_YEARS = 5
@@ -60,16 +61,16 @@ class _Sample:
         for n, at in enumerate(np.flatnonzero(first == second)):
             np.multiply(self.weighted[n], self.shapes[n:], out=products[at : at + len(shapes) - n])
         self.grams = np.empty((len(rows), len(shapes), len(shapes)))
-        self.grams[:, first, second] = self.grams[:, second, first] = np.dot(self.present, products.T)
+        self.grams[:, first, second] = self.grams[:, second, first] = dot(self.present, products.T)
 
     def fit(self, values: Floats, penalty: Floats, which: Ints | slice = slice(None)) -> Floats:
         """`values` have the gaps of the rows `which`."""
         values, grams = zeroed(values, self.known[which]), self.grams[which]
         # Single precision would lose the cycle of a pressure in its level.
-        level = (np.dot(values, self.weighted[0]) / np.maximum(grams[:, 0, 0], 1e-9)).astype(values.dtype)
+        level = (dot(values, self.weighted[0]) / np.maximum(grams[:, 0, 0], 1e-9)).astype(values.dtype)
         values -= level[:, None]
         values *= self.present[which]
-        sums = np.dot(values.astype(np.float32, copy=False), self.weighted.T).astype(float)
+        sums = dot(values.astype(np.float32, copy=False), self.weighted.T).astype(float)
         coefficients = np.linalg.solve(grams + np.diag(penalty * self.worth), sums[..., None])[..., 0]
         coefficients[:, 0] += level
         return coefficients
@@ -128,7 +129,7 @@ class Seen:
 
     @classmethod
     def of(cls, weights: Floats, shapes: Floats, clock: Clock) -> "Seen":
-        gram = np.dot(shapes * weights.astype(np.float32), shapes.T).astype(float)
+        gram = dot(shapes * weights.astype(np.float32), shapes.T).astype(float)
         prior = np.diag(stiffness(clock))
         year = slice(7 if clock.daily else 5)
         covariance = np.linalg.inv((gram + prior)[year, year]) * clock.per_day

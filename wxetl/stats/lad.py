@@ -10,6 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from wxetl.series import Floats, Ints, Mask
+from wxetl.stats.products import dot
 from wxetl.stats.regression import independent
 
 #: The samples that the first simplex is given for each predictor, and how many times more each further one gets.
@@ -94,10 +95,10 @@ def _approach(unit: Floats, residuals: Floats, reach: Floats, every: int) -> Flo
     step: Floats = np.zeros(len(unit), np.float32)
     change, before = np.zeros(len(unit)), 0.0
     for _ in range(_ROUGH_STEPS):
-        pull = unit @ np.sign(residuals)
+        pull = dot(unit, np.sign(residuals))
         if (used := before - float(step @ pull)) > 0:
             length *= min(before / used, 2)
-        step = length * (stepping @ pull)
+        step = length * dot(stepping, pull)
         before = float(step @ pull)
         change += step
         residuals -= step @ unit

@@ -13,6 +13,7 @@ from wxetl.stats.cycles import Seen
 from wxetl.stats.eligibility import Limits
 from wxetl.stats.order import places, quantile
 from wxetl.stats.plain import fit_plain
+from wxetl.stats.products import dot
 from wxetl.variables import VARIABLES
 
 #: From the pairwise covariance, further rounds change the error by less than 0.1 %.
@@ -136,9 +137,8 @@ def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits)
         need = np.where(known[0, ::5], 1, 3).astype(np.float32)
         need[-365 * clock.per_day // 5 :] += 3
         # A neighbour earns its place by how often it is among the best of those present.
-        service = (
-            present * (0.75 ** np.arange(ranked.size + 1, dtype=np.float32)).take(places(present))
-        ) @ need
+        worth = (0.75 ** np.arange(ranked.size + 1, dtype=np.float32)).take(places(present))
+        service = dot(present * worth, need)
         ranked = ranked[np.sort(np.argsort(-service, kind="stable")[:most])]
     chosen = np.concatenate([[0], ranked + 1])
     rows, fitted = rows.take(chosen, axis=1), fitted[:, chosen]
@@ -190,15 +190,15 @@ def _agreement(rows: Floats, known: Mask, weights: Floats | None) -> tuple[Float
     """Each neighbour's overlap and correlation with the first row."""
     present = known.astype(np.float32)
     shared = present[0] * (1 if weights is None else weights)
-    total, r = np.maximum(np.dot(present[1:], shared), 1e-9), np.zeros(len(present) - 1)
+    total, r = np.maximum(dot(present[1:], shared), 1e-9), np.zeros(len(present) - 1)
     for part in zeroed(rows, known):
         y, x, wy = part[0], part[1:], part[0] * shared
-        mean_x, mean_xy = (np.dot(x, by) / total for by in (shared, wy))
-        mean_y, mean_yy = (np.dot(present[1:], by) / total for by in (wy, y * wy))
+        mean_x, mean_xy = (dot(x, by) / total for by in (shared, wy))
+        mean_y, mean_yy = (dot(present[1:], by) / total for by in (wy, y * wy))
         x *= x
-        spreads = (np.dot(x, shared) / total - mean_x**2) * (mean_yy - mean_y**2)
+        spreads = (dot(x, shared) / total - mean_x**2) * (mean_yy - mean_y**2)
         r += np.where(spreads > 1e-12, (mean_xy - mean_x * mean_y) / np.sqrt(np.maximum(spreads, 1e-12)), -2)
-    return np.dot(present[1:], present[0]), r / len(rows)
+    return dot(present[1:], present[0]), r / len(rows)
 
 
 def stored_panel(model: PanelModel, hood: Neighborhood, variable: str, shapes: Floats) -> Panel:

@@ -11,6 +11,7 @@ from wxetl.series import Clock, Floats, Mask
 from wxetl.stats import components
 from wxetl.stats.order import quantile
 from wxetl.stats.panels import Panel
+from wxetl.stats.products import dot
 from wxetl.stats.ridge import Ridge, fit_ridge
 from wxetl.stats.smoother import Smoother
 from wxetl.variables import VARIABLES
@@ -67,7 +68,8 @@ def _doubt(panel: Panel, ridge: Ridge) -> Floats:
     weights = ridge.coefficients.mean(axis=0)[: len(panel.present)]
     # The fit spreads its weight over lags and order statistics too; together they follow the neighbours.
     weights = np.abs(weights) / max(float(np.abs(weights).sum()), 1e-6)
-    return np.maximum((panel.left[0] @ weights) @ weights, 0)[panel.pattern_of_step]
+    added = dot(panel.left[0].reshape(-1, weights.size**2), np.outer(weights, weights).ravel())
+    return np.maximum(added, 0)[panel.pattern_of_step]
 
 
 def _clues(
