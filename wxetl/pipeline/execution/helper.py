@@ -55,9 +55,10 @@ class Helper:
             key, series = self._sent.popitem(last=False)
             self._room += series.values.nbytes
             dropped.append(key)
-        pickler = pickle.Pickler(parcel := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
+        pickle.dump(dropped, parcel := io.BytesIO())  # ahead of the unit, which may bring one back
+        pickler = pickle.Pickler(parcel, pickle.HIGHEST_PROTOCOL)
         pickler.dispatch_table = {Series: self._series, Clock: _bare}
-        pickler.dump((work, unit, users_own(), dropped))
+        pickler.dump((work, unit, users_own()))
         reply: Future[bytes] = Future()
         self.waiting.append(reply)
         self._parcels.put(parcel.getvalue())
@@ -151,11 +152,10 @@ def serve(module: str) -> None:
 
 
 def _answer(parcel: bytes) -> bytes:
-    before = dict(_kept)
-    work, unit, variables, dropped = pickle.loads(parcel)
-    for key in dropped:
-        if _kept[key] is before[key]:  # else this very unit has brought it back
-            del _kept[key]
+    stream = io.BytesIO(parcel)
+    for key in pickle.load(stream):
+        del _kept[key]
+    work, unit, variables = pickle.load(stream)
     # The sender does the unit again, and so meets the error or the warning itself.
     with suppress(Exception), declared(variables), warnings.catch_warnings(record=True) as warned:
         result = pickle.dumps(work(unit), pickle.HIGHEST_PROTOCOL)
