@@ -140,12 +140,13 @@ def _made(task: FillTask, name: str, model: auto.Model | None) -> Made:
 def _rows(series_id: int, clock: Clock, found: Estimates, decimals: int) -> pl.DataFrame:
     """Each digit of the `decimals` of its inputs, and of its errors, takes room in the file."""
     if found.inputs.size:
-        inputs = (
-            pl.Series(np.round(found.inputs, decimals)).arr.to_list().list.filter(pl.element().is_not_nan())
-        )
+        rounded = np.round(found.inputs, decimals) + 0.0  # DuckDB cannot pack a negative zero
+        inputs = pl.Series(rounded).arr.to_list().list.filter(pl.element().is_not_nan())
     else:
         inputs = pl.Series(dtype=pl.List(pl.Float64)).clear(found.index.size)
-    estimated = ~np.isnan(found.value)
+    estimated, errors = ~np.isnan(found.value), found.errors.round(3).astype(np.float32)
+    if clock.daily:
+        errors[:, 1] = np.nan  # it serves only to sum a day's steps
     return pl.DataFrame(
         {
             "series_id": np.full(found.index.size, series_id, np.int32),
@@ -157,8 +158,8 @@ def _rows(series_id: int, clock: Clock, found: Estimates, decimals: int) -> pl.D
             "method": pl.Series(np.where(estimated, found.method, np.array(None)).tolist(), dtype=pl.String),
             "basis": pl.Series(np.where(estimated, found.basis, np.array(None)).tolist(), dtype=pl.String),
             **{
-                name: pl.Series(errors.round(3).astype(np.float32), nan_to_null=True)
-                for name, errors in zip(("sd", "sd_day", "sd_month", "sd_year"), found.errors.T)
+                name: pl.Series(column, nan_to_null=True)
+                for name, column in zip(("sd", "sd_day", "sd_month", "sd_year"), errors.T)
             },
             "reason": pl.Series(found.reason.tolist(), dtype=pl.String),
             "fit": found.fit.astype(np.int32),
