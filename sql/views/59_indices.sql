@@ -1,4 +1,4 @@
--- One row per station, year and ETCCDI index (Zhang et al., 2011), from the final daily values. A year may lack 15 days.
+-- One row per station, year and ETCCDI index (Zhang et al., 2011), from the final daily values. A year may lack 15 days, and have 5 % from climate alone.
 -- year: The calendar year. South of the equator, GSL is of the twelve months from its July
 -- index: FD and ID (days with tmin, tmax under 0 °C), SU (tmax over 25), TR (tmin over 20), TXx, TNn, Rx1day, Rx5day, R10mm, R20mm, PRCPTOT, R95p, CDD and CWD (the longest dry and wet spells within the year), or GSL (growing season)
 -- value: In the unit
@@ -100,4 +100,6 @@ SELECT
     CASE WHEN name IN ('TXx', 'TNn') THEN '°C' WHEN name IN ('Rx1day', 'Rx5day', 'PRCPTOT', 'R95p') THEN 'mm' ELSE 'days' END AS unit,
     round(estimated, 4) AS share_estimated, round(climate, 4) AS share_climate
 FROM listed
-JOIN shares USING (station_id, variable, year);
+JOIN shares USING (station_id, variable, year)
+-- Normals have no extremes, and draws no spells.
+WHERE climate <= 0.05;

@@ -87,6 +87,17 @@ def test_files_for_models_say_how_many_and_tables_which(filled):
         assert (flags[0] == flags.flag_meanings.split().index("climate")).sum() == 732
 
 
+def test_statistics_of_extremes_and_spells_leave_out_climate(filled):
+    years = filled.sql("SELECT station_id, count(DISTINCT year) FROM indices WHERE index = 'TXx' GROUP BY 1")
+    assert dict(years.rows())["S0"] - dict(years.rows())["S4"] == 2
+    filled.export(["S4"], format="swatplus", output="swat")
+    read = filled.sql(
+        "FROM daily_values WHERE station_id = 'S4' AND variable = 'tmax' AND origin = 'observed'"
+    )
+    spread = read.group_by(pl.col("date").dt.month()).agg(pl.std("value")).sort("date")["value"]
+    np.testing.assert_allclose(np.loadtxt("swat/weather-wgn.cli", skiprows=3)[:, 2], spread, rtol=0.04)
+
+
 def test_correlations_of_errors_that_last():
     # A part for each month with variance 1, among noise with variance 3: days of a month correlate by 1/4.
     rng = np.random.default_rng(0)

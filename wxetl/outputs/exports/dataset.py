@@ -84,6 +84,7 @@ class Dataset:
 
         Stations that have none of the `needed` variables are left out, with a warning. The column `padding`
         marks the days that only complete a year, and `_estimated_tmax` and its like those that rest on an estimate.
+        Each variable that it has also has its basis, as `tmax_basis`.
         """
         lacking, padded = [], []
         for site, rows in self.each_station():
@@ -99,7 +100,12 @@ class Dataset:
             days = (
                 pl.date_range(first, last, eager=True)
                 .to_frame("date")
-                .join(self.wide(rows, ("share_estimated",)), on="date", how="left", maintain_order="left")
+                .join(
+                    self.wide(rows, ("share_estimated", "basis")),
+                    on="date",
+                    how="left",
+                    maintain_order="left",
+                )
                 .with_columns(padding=~pl.col("date").is_between(rows["date"][0], rows["date"][-1]))
             )
             if days["padding"].any():

@@ -50,7 +50,7 @@ def refuse_gaps(data: Dataset, model: str, station_id: str, days: pl.DataFrame) 
         other = f"; or export a period without gaps, such as --start {first} --end {last}"
     raise WxetlError(
         f"{model} has no safe code for a missing value, and {data.noun} {station_id} lacks {found}. "
-        f"{fill_command(data)} first{other}."
+        f"{fill_command(data)} first{other}. Of a gap that a fill has left, 'wxetl explain' tells why."
     )
 
 

@@ -44,7 +44,14 @@ def write(data: Dataset, folder: Path) -> None:
                     folder / f"{name}.{kind}",
                     head + [f"{y:4d} {d:4d}" + "".join(f" {v:10.3f}" for v in row) for y, d, row in rows],
                 )
-        if (statistics := _generator(days, site["lat"])) is not None:
+        # Normals have no spread, and draws no spells. They count only where there is nothing else, as in a projection.
+        weather = days.with_columns(
+            pl.when(pl.col(f"{one}_basis").ne_missing("climate")).then(one)
+            for one in ("tmax", "tmin", "precip")
+            if f"{one}_basis" in days
+        )
+        tries = (_generator(one, site["lat"]) for one in (weather, days))
+        if (statistics := next((one for one in tries if one is not None), None)) is not None:
             generators[name] = (site, years.n_unique(), statistics)
     for kind, files in written.items():
         if files:
