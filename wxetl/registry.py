@@ -39,7 +39,7 @@ _CHECKS = (
     Check("unit", "stretches", "qc.rivals:wrong_unit", "stretches in a wrong unit", lasting=True),
     Check("copied", "stretches", "qc.repeats:copied", "duplicated months", lasting=True),
     Check(
-        "accumulated", "stretches", "qc.gauges:accumulated", "unmarked totals of several days", lasting=True
+        "accumulated", "stretches", "qc.gauges:accumulated", "unmarked totals of several steps", lasting=True
     ),
     Check("repeated", "stretches", "qc.repeats:repeated", "repeated amounts", lasting=True),
     Check("zeros", "compared", "qc.repeats:zeros", "zeros typed for missing values"),

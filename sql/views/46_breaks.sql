@@ -1,5 +1,5 @@
 -- One row per lasting change in a series. Only an adjustment changes a value, and only in homogenized_values.
--- kind: shift (against the neighbours), day_offset, drift, clock, unit, duplicate, position, or adjustment (by wxetl homogenize)
+-- kind: shift (against the neighbours), day_offset, drift, clock, unit, duplicate, position, wet_only, or adjustment (by wxetl homogenize)
 -- date: When it begins
 -- last_date: When it ends, if it does
 -- size: How large it is

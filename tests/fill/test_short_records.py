@@ -95,6 +95,37 @@ def test_alone_a_season_never_seen_stays_empty(name):
     assert not np.isnan(found.value[summer]).any()
 
 
+def hours_of_a_valley(read, neighbours):
+    """Its nights are colder than its days suggest, by its usual error. Gives the estimates and the truth."""
+    rng, hours = np.random.default_rng(0), np.arange(24 * 365)
+    air = 15 - 5 * np.cos(2 * np.pi * (hours - 3) / 24)
+    air += np.convolve(rng.normal(0, 0.4, hours.size), 0.99 ** np.arange(400))[: hours.size]
+    grid = air[:, None] + rng.normal(0, 0.7, (hours.size, 5))
+    truth = grid[:, 0] - 0.8 * ((hours + 3) % 24 < 9) * bool(neighbours)
+    own = np.where(np.isin(hours % 24, read), truth, np.nan)
+    return filled({"tmean": grid[:, 1 : 1 + neighbours]}, own, Clock(11_323 * DAY, 3600, hours.size)), truth
+
+
+def test_alone_the_hours_never_read_stay_empty():
+    found, _ = hours_of_a_valley(range(8, 19), 0)
+    assert np.isnan(found.value).all()
+    assert all("this time of day" in reason for reason in found.reason)
+
+
+def test_with_neighbours_the_hours_never_read_get_wider_intervals():
+    # The usual interval would hold 74 % of the cold hours, and so 79 % of all.
+    assert covered(*hours_of_a_valley(range(8, 19), 4)) > 0.87
+
+
+@pytest.mark.parametrize("read", [range(0, 24, 3), range(3, 24, 6), (7, 14, 21)])
+def test_alone_a_few_readings_a_day_beat_a_straight_line(read):
+    found, truth = hours_of_a_valley(read, 0)
+    known = np.setdiff1d(np.arange(truth.size), found.index)
+    line = np.interp(found.index, known, truth[known])
+    assert rmse(found.value - truth[found.index]) < 1.05 * rmse(line - truth[found.index])
+    assert covered(found, truth) > 0.85
+
+
 def test_the_checks_let_a_new_stations_first_winter_stand(wh):
     sites, days, values = weather(CLIMATES["siberia"], (0, 0, 0, 0, 0), years=3)
     values = {name: values[name].round(1) for name in ("tmax", "tmin")}

@@ -114,11 +114,13 @@ def test_day_boundary_and_completeness_are_settable():
 
 
 def test_steps_can_differ_between_stations_but_not_at_one_time(wh):
-    for name, step in (("A", 10), ("B", 60)):
+    for name, step, count in (("A", 10, 150), ("B", 60, 30)):
         write(
             f"in/{name}.csv",
             "time,tmean\n"
-            + "".join(f"{t}Z,{n}\n" for n, t in enumerate(hours(datetime(2020, 1, 1), 30, step))),
+            + "".join(
+                f"{t}Z,{n * step / 60}\n" for n, t in enumerate(hours(datetime(2020, 1, 1), count, step))
+            ),
         )
     assert wh.ingest("in").table["step_s"].to_list() == [600, 3600]
     assert wh.fill().left == 0

@@ -171,3 +171,70 @@ def test_the_findings_are_episodes_worst_first():
     )
     assert "1. S0 tmax, 2019-05-16 to 2019-06-04, 20 readings rejected: the values from" in said
     assert 'action = "multiply"' in said
+
+
+@pytest.mark.parametrize(
+    ("step", "days", "read", "stations"),
+    [
+        (3600, 120, lambda n: n % 6 == 5, 1),
+        (3600, 120, lambda n: np.isin(n % 24, (6, 13, 20)), 4),
+        (600, 40, lambda n: n % 144 == 53, 1),
+        (DAY, 729, lambda n: n % 7 == 0, 1),
+        (DAY, 729, lambda n: np.isin(n % 31, (9, 19, 30)) | (n < 300), 4),
+    ],
+)
+def test_rain_read_at_a_longer_step_than_its_table_counts_once(step, days, read, stations):
+    net = network("precip tmean", stations, days, step)
+    truth, ends = net["precip"][0].copy(), np.flatnonzero(read(np.arange(net.clock.size)))
+    net["precip"][0] = np.nan
+    net["precip"][0, ends] = np.diff(truth.cumsum()[ends], prepend=0).round(1)
+    wh = load(*tables(net))
+    wh.fill(["S0"], variables=["precip"])
+    got = final(wh, "precip", view="daily_values" if step == DAY else "subdaily_values")
+    # Both end with the table. The first total is left aside, as nothing tells when it began.
+    inner = np.arange(ends[0] + 1, ends[-1] + 1) - truth.size
+    got, truth = got[inner], truth[inner]
+    assert got.sum() == pytest.approx(truth.sum(), rel=0.005)
+    assert stations == 1 or np.corrcoef(got, truth)[0, 1] > 0.85
+
+
+@pytest.mark.parametrize(("step", "days"), [(3600, 200), (DAY, 1096)])
+def test_rain_that_is_only_sampled_or_half_lost_is_no_total(step, days):
+    for lost in (lambda n: n % 3 > 0, lambda n: np.random.default_rng(0).random(n.size) < 0.5):
+        net = network("precip", 4, days, step)
+        net["precip"][0, lost(np.arange(net.clock.size))] = np.nan
+        found = net.check()
+        assert not found.marked("precip", "corrected").any()
+        assert not found.breaks("wet_only")
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "days", "stations", "dry"),
+    [("precip", DAY, 1096, 1, 0.4), ("snowfall", DAY, 1096, 4, 1.2), ("precip", 3600, 120, 1, 0.4)],
+)
+def test_blanks_for_dry_steps_are_not_filled_with_rain(name, step, days, stations, dry):
+    net = network(name, stations, days, step, dry=dry)
+    truth, view = net[name][0].copy(), "daily_values" if step == DAY else "subdaily_values"
+    wet = np.flatnonzero(truth > 0)
+    net[name][0, truth == 0] = np.nan
+    wh = load(*tables(net))
+    assert any("--dry-blanks" in reason for reason in wh.fill(["S0"]).reasons["reason"])
+    truth = truth[wet[0] : wet[-1] + 1]
+    assert np.nansum(final(wh, name, view=view)[: truth.size]) == pytest.approx(truth.sum())
+    assert (
+        wh.sql("SELECT remedy FROM findings WHERE rules = 'wet_only'").item() == "[fill]\ndry_blanks = true"
+    )
+    wh.fill(["S0"], dry_blanks=True)
+    np.testing.assert_array_equal(final(wh, name, view=view)[: truth.size], truth)
+
+
+def test_years_without_dry_readings_do_not_teach_the_fill_that_it_always_rains():
+    net = network("precip", 1, 2192)
+    rain, gap = net["precip"][0], slice(1800, 2100)
+    usual = rain.mean()
+    rain[:1096][rain[:1096] == 0] = rain[gap] = np.nan
+    wh = load(*tables(net))
+    wh.fill()
+    got = values_of(wh, "S0", "precip").filter(origin="estimated")["value"]
+    assert got.len() < 320
+    assert got.mean() == pytest.approx(usual, rel=0.3)

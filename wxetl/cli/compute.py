@@ -125,7 +125,7 @@ def show_fill(result: FillResult) -> None:
 @takes(
     Options("ValidateSettings"),
     Options("InterpolateSettings", "calibrated f_max"),
-    Options("FillSettings", without="method derive max_gap_alone"),
+    Options("FillSettings", without="method derive max_gap_alone dry_blanks"),
     COMPUTES,
 )
 def validate(stations: Stations = None, everything: All = False, **options: Any) -> None:

@@ -18,6 +18,7 @@ class FillSettings(Period):
     method: Annotated[str, one_of("method", METHODS)] = option("auto", "How to estimate.", "|".join(METHODS))
     seed: Annotated[int, Field(ge=0, lt=2**32)] = option(0, "For random draws.", "N")
     max_gap_alone: Limit = option("off", "auto: longest gap to fill without neighbours.", "DAYS|off")
+    dry_blanks: bool = option(False, "auto: where a gauge lists only its wet steps, take the blanks as 0.")
     variables: Variables = option([], "Only this variable.", "NAME", flag="--variable")
     qc: bool = option(True, "Run quality control first, if it is due. Default: yes.", flag="--qc/--no-qc")
     derive: bool = option(False, "Also derive radiation where none is measured, and Penman.")

@@ -40,5 +40,6 @@ def share_totals(
         found.basis[rows] = "neighbors" if guided else "own"
         share(found, rows, amount, next((p for p in patterns if p.sum() > 0), np.ones(rows.size)))
         found.method[rows] = "shared_total"
-        if clock.months[found.index[rows[0]]] != clock.months[last]:
+        # Part of it may have fallen in another month, or on another day.
+        if not clock.daily or clock.months[found.index[rows[0]]] != clock.months[last]:
             found.errors[rows, :2] = ((found.upper - found.lower)[rows] / 3.29)[:, None]

@@ -15,7 +15,7 @@ from wxetl.series import DAY, Clock, Floats, Ints, Mask, Neighbor, Site, resolut
 from wxetl.variables import VARIABLES, Variable
 
 Action = Literal["suspect", "rejected", "corrected"]
-BreakKind = Literal["shift", "day_offset", "drift", "clock", "unit", "duplicate", "position"]
+BreakKind = Literal["shift", "day_offset", "drift", "clock", "unit", "duplicate", "position", "wet_only"]
 #: The strength of what physics, a definition or the user rules out.
 CERTAIN = np.inf
 

@@ -5,11 +5,14 @@ import numpy as np
 from wxetl.qc.counters import differenced
 from wxetl.qc.findings import Subject
 from wxetl.qc.rain import scatter
-from wxetl.series import DAY, Floats, Ints, Mask, run_lengths, zeroed
+from wxetl.series import DAY, Floats, Ints, Mask, run_lengths, runs, step_name, zeroed
 from wxetl.stats.segments import stretches
-from wxetl.stats.windows import running_mean
+from wxetl.stats.wet_only import wet_only
+from wxetl.stats.windows import running_mean, shifted
 
 _LONGEST = 6
+#: So many regular readings in a row are no accident of the gaps.
+_HABIT = 20
 _WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")
 
 
@@ -40,12 +43,64 @@ def counter(subject: Subject) -> None:
 
 
 def accumulated(subject: Subject) -> None:
-    """A gauge that is not read on some days, which are left blank or typed as 0, so that the next holds them all."""
-    values = subject.values
-    if subject.traits.kind != "rain" or not subject.clock.daily:
+    """A gauge that is not read at some steps, which are left blank or typed as 0, so that the next holds them all."""
+    if subject.traits.kind != "rain":
         return
-    never = _never_wet(subject)
-    skipped = subject.blank | never
+    _at_intervals(subject)
+    # There, a blank is no sign that the gauge went unread.
+    listed = wet_only(subject.values)
+    for begin, end in zip(*runs(listed)):
+        detail = (
+            f"only wet readings are listed from {subject.period(begin, end - 1)}, so a blank may mean none"
+        )
+        subject.report("wet_only", begin, end - 1, detail, 2, remedy="[fill]\ndry_blanks = true")
+    if subject.clock.daily:
+        _after_skipped_days(subject, subject.blank & ~listed)
+
+
+def _at_intervals(subject: Subject) -> None:
+    """A gauge that is read at a longer step than its table has, like six-hour totals in an hourly table."""
+    read, clock = np.flatnonzero(~subject.blank), subject.clock
+    apart = np.zeros(clock.size, int)
+    apart[read[1:]] = np.diff(read)
+    if np.count_nonzero(apart > 1) < _HABIT:
+        return
+    apart[read[0]] = apart[read[1]]
+    # The readings come at like distances, or at the same times of each day or week.
+    spans, period = apart[read], 7 if clock.daily else clock.per_day
+    alike = [np.abs(spans - shifted(spans, side, 0)) <= 0.2 * spans for side in (1, -1)]
+    alike += [shifted(apart, side, 0)[read] == spans for side in (period, -period)]
+    regular = np.logical_or.reduce(alike) & (spans > 1) & (shifted(spans, 1, 2) > 1)
+    for begin, end in stretches(np.where(regular, 1.0, np.where(spans > 1, -1, -4)), _HABIT):
+        # After a reading that was missed, the next is taken to cover no more than usual.
+        usual = int(np.median(spans[begin:end]))
+        ends, lengths = read[begin:end], np.where(regular, spans, np.minimum(spans, usual))[begin:end]
+        kept = (lengths > 1) & ~np.isnan(subject.values[ends]) & ~subject.accepted[ends]
+        ends, lengths = ends[kept], lengths[kept]
+        if not ends.size or _samples(subject, ends, lengths):
+            continue
+        detail = (
+            f"from {subject.period(ends[0], ends[-1])}, the gauge was read about every "
+            f"{step_name(usual * clock.step)}, so this is the total since the reading before"
+        )
+        subject.flag("accumulated", "corrected", ends, detail, 2)
+        subject.set_totals(ends, lengths)
+
+
+def _samples(subject: Subject, ends: Ints, lengths: Ints) -> bool:
+    """Whether the neighbours show these readings to be of their own step after all."""
+    if subject.reference is None:
+        return False
+    singles = subject.reference.singles[:4]
+    near = zeroed(singles).sum(axis=0) / (~np.isnan(singles)).sum(axis=0).clip(1)
+    sums, there = np.append(0, np.cumsum(near)), ~np.isnan(singles[:, ends]).all(axis=0)
+    one, whole = near[ends][there].sum(), (sums[ends + 1] - sums[(ends + 1 - lengths).clip(0)])[there].sum()
+    return bool(whole > 500 * subject.traits.wet and subject.values[ends][there].sum() < np.sqrt(one * whole))
+
+
+def _after_skipped_days(subject: Subject, blank: Mask) -> None:
+    values, never = subject.values, _never_wet(subject)
+    skipped = blank | never
     days = np.append(0, run_lengths(skipped)[:-1])
     after = np.flatnonzero(~skipped & ~np.isnan(values) & (days > 0) & (days <= _LONGEST) & ~subject.accepted)
     evidence = _for_totals(subject, after, days[after], skipped) + 0.15 * never[after - 1]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxetl.series import YEAR_DAYS, Clock, Floats, Ints, Mask, run_starts, zeroed
+from wxetl.series import DAY, YEAR_DAYS, Clock, Floats, Ints, Mask, run_starts, zeroed
 from wxetl.stats.products import dot
 
 #: A record with fewer years than this, in some season, takes its cycle from the region.
@@ -81,6 +81,8 @@ def _damping(shapes: Floats, clock: Clock) -> Floats:
     penalty = np.full(len(shapes), 1.5 * clock.per_day)
     penalty[0] = 1e-6
     penalty[3 : 7 if clock.daily else 5] *= 8
+    if not clock.daily:
+        penalty[5:7] /= 20  # a few readings a day cannot tell the day's first wave from its higher ones
     return penalty
 
 
@@ -149,5 +151,20 @@ def unseen(known: Mask, clock: Clock) -> Mask:
     """The steps at a time of year that has had no readings to speak of, for six weeks or more."""
     day = (clock.days % YEAR_DAYS).astype(int)
     apart = np.abs((np.arange(366)[:, None] - np.arange(366) + 183) % 366 - 183)
-    thin = (apart <= 22) @ np.bincount(day[known], minlength=366) < min(5 * clock.per_day, known.sum() / 2)
+    a_day = known.sum() / max(run_starts(day[known]).size, 1)
+    thin = (apart <= 22) @ np.bincount(day[known], minlength=366) < min(5 * a_day, known.sum() / 2)
     return ((apart <= 18) @ thin)[day]
+
+
+def beyond_hours(known: Mask, clock: Clock) -> Floats:
+    """How far each step lies from the times of day that have readings: 0 among them, 1 where they tell nothing.
+
+    It follows the step's leverage in a fit of one daily wave, which is 3 for readings spread round the clock.
+    """
+    slot = clock.seconds % DAY // clock.step
+    counts = np.bincount(slot[known], minlength=clock.per_day).clip(0, 30)
+    if counts.min() * 2 >= counts.max():
+        return np.zeros(clock.size)
+    x = np.vstack([np.ones(counts.size), waves(np.arange(counts.size) / counts.size, 1)])
+    leverage = (np.linalg.solve((x * counts / counts.sum()) @ x.T + 1e-6 * np.eye(3), x) * x).sum(axis=0)
+    return (np.clip(leverage / 3 - 1, 0, 3) / 3 * (1 - counts / counts.max()))[slot]

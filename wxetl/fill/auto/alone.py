@@ -6,6 +6,7 @@ from wxetl.fill.auto.intervals import Widths, calibrate, ignorant
 from wxetl.fill.auto.with_neighbors import error_of
 from wxetl.series import Clock, Floats, Mask, run_lengths, zeroed
 from wxetl.stats.autoregression import bridge, burg_with_gaps
+from wxetl.stats.order import median
 from wxetl.stats.panels import Panel
 from wxetl.variables import VARIABLES
 
@@ -20,9 +21,10 @@ def _order(variable: str, clock: Clock) -> int:
 def _coefficients(variable: str, anomalies: Floats, clock: Clock) -> Floats:
     missing = np.isnan(anomalies)
     steps = np.arange(anomalies.size)
-    # Single dropouts would leave no window as long as the model.
+    # Single dropouts, or readings at every third step, would leave no window as long as the model.
+    usual = min(median(np.diff(steps[~missing]).astype(float)) - 1, clock.per_day / 2)
     mended = np.interp(steps, steps[~missing], anomalies[~missing])
-    mended[run_lengths(missing) > max(1, clock.per_day // 24)] = np.nan
+    mended[run_lengths(missing) > max(1, clock.per_day // 24, usual)] = np.nan
     return burg_with_gaps(mended, min(_order(variable, clock), int((~missing).sum()) // 20))
 
 

@@ -52,7 +52,7 @@ def _none_without(part: Estimates, readings: Floats, whole: Estimates) -> None:
     none = (
         (readings[part.index] == 0)
         & ~np.isnan(part.value)
-        & ~np.isin(part.method, ("shared_total", "daily_reading"))
+        & ~np.isin(part.method, ("shared_total", "daily_reading", "dry_blank"))
     )
     part.value[none] = 0
     part.upper[none & measured] = 0

@@ -19,13 +19,20 @@ from wxetl.fill.totals import share_totals
 from wxetl.physics.daylight import ceiling
 from wxetl.series import Floats, Mask, Neighborhood, run_lengths
 from wxetl.stats import components, cycles
+from wxetl.stats.order import nan_median
 from wxetl.stats.panels import Panel, PanelModel, fit_panel, stored_panel
 from wxetl.stats.twins import twin_readings, without_twins
 from wxetl.variables import VARIABLES
 
 #: With the interval narrowed to this share, the station's other readings have said something of a step.
 _TOLD = 0.95
-_UNSEEN = "the station has no readings at this time of year, and no neighbour has a value then"
+#: Readings at 7, 14 and 21 o'clock leave no hour so far off. Those from 6 to 22 do.
+_FAR_OFF = 0.4
+#: The methods that rest on the station's own steps alone.
+ALONE = ("persistence", "climatology_draw")
+_UNSEEN = (
+    "the station has no readings at this time of {}, and no neighbour known to follow it has a value then"
+)
 
 
 @dataclass(frozen=True)
@@ -45,11 +52,15 @@ def fill_with(
     model: Model | None, hood: Neighborhood, wanted: dict[str, Mask], settings: FillSettings
 ) -> tuple[dict[str, Estimates], Model]:
     """Estimates from a stored model, or from one fitted here, which is returned."""
-    station = _Station(without_twins(hood), settings, model)
+    usable, wet_only = zeros.without_wet_only(hood)
+    station = _Station(without_twins(usable), settings, model)
     # Variables that must stay in order are estimated together, whichever was asked for.
     linked = consistency.linked(wanted)
     found = {name: station.estimate(name) for name in hood.series if name in wanted or name in linked}
     for name, one in found.items():
+        if name in wet_only:
+            found[name] = one = one.only(np.isnan(hood.values(name)))
+            zeros.settle_blanks(one, wet_only[name], settings.dry_blanks)
         _take_from_twins(hood, name, one)
     consistency.enforce(hood, found)
     if hood.days:
@@ -57,7 +68,9 @@ def fill_with(
         consistency.enforce(hood, found)
     for name, unseen in station.unseen.items():
         one = found[name]
-        one.withdraw(unseen[one.index] & (one.basis == "climate"), _UNSEEN)
+        one.withdraw(unseen[one.index] & (one.basis == "climate"), _UNSEEN.format("year"))
+        guessed = np.isin(one.method, ALONE)
+        one.withdraw(station.off_hours[name][one.index] & guessed, _UNSEEN.format("day"))
     for name, one in found.items():
         modelled = station.rests_on_reanalysis(name)[one.index] & (one.basis == "neighbors")
         one.basis[modelled & ~np.isin(one.method, ("duplicate", one_weather.BY_NEIGHBORS))] = "reanalysis"
@@ -98,6 +111,8 @@ class _Station:
                 self.panels[name] = stored_panel(model.panels[name], hood, name, self.shapes)
         #: The steps without neighbours, at a time of year that the station has not seen.
         self.unseen: dict[str, Mask] = {}
+        #: The same for the time of day.
+        self.off_hours: dict[str, Mask] = {}
         #: What the neighbours imply.
         self.predicted: dict[str, Caught] = {}
         for name, panel in self.panels.items():
@@ -118,9 +133,12 @@ class _Station:
         if not missing.any():
             return out
         if missing.all() and (VARIABLES[name].kind == "rain" or name not in self.model.regressions):
-            out.explain_gaps("the station has no usable reading of this variable")
             if VARIABLES[name].kind == "rain":
+                # With nothing to fit, the nearest gauges still show when the rain of a total fell.
+                if near := self.hood.neighbors.get(name, [])[:3]:
+                    out.value[:] = nan_median(self.hood.panel(near), axis=0).clip(0)
                 share_totals(out, self.hood.series[name].totals, self.clock)
+            out.withdraw(out.method != "shared_total", "the station has no usable reading of this variable")
             return out
         if reason := zeros.censored(VARIABLES[name], self.values[name]):
             out.explain_gaps(reason)
@@ -141,10 +159,11 @@ class _Station:
             # A cycle is borrowed from the neighbours, but rain is drawn from the station's own readings.
             seen = ~missing | (helped & (VARIABLES[name].kind != "rain"))
             self.unseen[name] = lonely & cycles.unseen(seen, self.clock)
+            self.off_hours[name] = lonely & (cycles.beyond_hours(seen | dark, self.clock) > _FAR_OFF)
         self._describe(name, out, helped)
         if VARIABLES[name].kind == "rain":
             return self._rain(name, out, helped, lonely)
-        self._continuous(name, out, helped, lonely)
+        self._continuous(name, out, helped, lonely, cycles.beyond_hours(~missing | dark, self.clock))
         zeros.keep_bare(out, self.hood, name, self.model.panels[name].neighbor_ids)
         out.set_dark(dark[missing])
         return out.rounded()
@@ -237,12 +256,14 @@ class _Station:
                     rows.append(np.interp(steps, steps[known], anomaly[known]))
         return rows
 
-    def _continuous(self, name: str, out: Estimates, helped: Mask, lonely: Mask) -> None:
+    def _continuous(self, name: str, out: Estimates, helped: Mask, lonely: Mask, off_hours: Floats) -> None:
         panel, size = self.panels[name], self.clock.size
         # The anomaly's parts: from the neighbours, the station's steps around, and its other readings.
         parts, width = np.zeros((3, *panel.own.shape)), np.full(size, np.nan)
 
         def keep(widths: Widths, left: Floats, steps: Mask) -> None:
+            # At an hour that it never read, the station may always be off by as much as its usual error.
+            widths = widths._replace(half=np.sqrt(widths.half**2 + off_hours * widths.usual**2))
             width[steps] = (widths.half * left)[steps]
             out.errors[steps[out.index]] = widths.errors(steps) * (left * panel.scale)[steps, None]
 

@@ -1,9 +1,12 @@
 """Where a regression must not speak: bare ground, and low values that the source never reports."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wxetl.fill.estimates import Estimates
-from wxetl.series import YEAR_DAYS, Floats, Neighborhood
+from wxetl.series import YEAR_DAYS, Floats, Mask, Neighborhood
+from wxetl.stats.wet_only import wet_only
 from wxetl.variables import VARIABLES, Variable
 
 #: So many days around a date show what that time of year is like. A reading of none speaks for as many.
@@ -17,6 +20,28 @@ def censored(variable: Variable, values: Floats) -> str | None:
     if variable.censored_below is None or known.size < 20 or known.min() < variable.censored_below:
         return None
     return f"no reading is below {variable.censored_below:g} {variable.unit}, so the source leaves out the low ones"
+
+
+def without_wet_only(hood: Neighborhood) -> tuple[Neighborhood, dict[str, Mask]]:
+    """Takes out the stretches that list only the wet steps, since a fit would learn that it always rains."""
+    series, found = dict(hood.series), {}
+    for name in (name for name in hood.series if VARIABLES[name].kind == "rain"):
+        if (steps := wet_only(values := hood.values(name))).any():
+            series[name] = replace(series[name], clock=hood.clock, values=np.where(steps, np.nan, values))
+            found[name] = steps
+    return replace(hood, series=series), found
+
+
+def settle_blanks(found: Estimates, steps: Mask, dry: bool) -> None:
+    """The blanks of such a stretch may be dry or may be lost. Only its owner can say."""
+    rows = steps[found.index] & (found.method != "shared_total")
+    found.withdraw(
+        rows, "only wet readings are listed then, so a blank may mean none. If it does, give --dry-blanks"
+    )
+    if dry:
+        found.value[rows] = found.lower[rows] = found.upper[rows] = found.errors[rows] = 0
+        found.method[rows], found.basis[rows], found.reason[rows] = "dry_blank", "own", None
+        found.fit[rows] = -1
 
 
 def keep_bare(found: Estimates, hood: Neighborhood, name: str, neighbor_ids: list[str]) -> None:

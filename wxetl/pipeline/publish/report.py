@@ -147,6 +147,7 @@ def _network(
         "unit": "a wrong unit",
         "drift": "sensor drift",
         "clock": "a wrong clock",
+        "wet_only": "no dry readings",
         "gaps": "gaps left",
         "shift": "a break",
         "day_offset": "a day's offset",

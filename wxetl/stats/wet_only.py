@@ -1,0 +1,23 @@
+"""Stretches in which a gauge's dry steps were left blank. Their readings say nothing of how often it rains."""
+
+import numpy as np
+
+from wxetl.series import Floats, Mask
+from wxetl.stats.segments import stretches
+
+#: A stretch has so many gaps at least, beyond two for each reading of 0.
+_GAPS = 15
+#: With fewer blanks than this share, the place may just be wet, and the gauge unread at weekends.
+_BLANK = 0.3
+
+
+def wet_only(values: Floats) -> Mask:
+    """From the first reading of each such stretch to its last."""
+    read, found = np.flatnonzero(~np.isnan(values)), np.zeros(values.size, bool)
+    after_gap = np.diff(read, prepend=read[:1]) > 1
+    # A little for each wet reading, so that a stretch takes in the whole of its first and last spell.
+    evidence = np.where(values[read] > 0, after_gap + 1e-3, -2)
+    for begin, end in stretches(evidence, _GAPS):
+        first, last = read[begin], read[end - 1]
+        found[first : last + 1] = end - begin < (1 - _BLANK) * (last + 1 - first)
+    return found
