@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import timedelta, timezone
 
 import numpy as np
 import polars as pl
@@ -10,6 +10,7 @@ import polars as pl
 from wxetl.config import ReadOptions, parse_step, parse_zone
 from wxetl.errors import InputError
 from wxetl.readers import limits
+from wxetl.readers.normalise.dating import check_years, refuse_longer_step, refuse_strays
 from wxetl.readers.shapes import Grid, Sheet
 from wxetl.series import DAY, Ints, Mask, run_lengths, stamp, step_name
 
@@ -17,7 +18,6 @@ _MINUTES, _HOURS = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30), (1, 2, 3, 4, 6, 8, 12
 _STEPS = np.array([1, 2, 5, 10, 15, 20, 30, *(60 * m for m in _MINUTES), *(3600 * h for h in _HOURS)])
 #: This many equal intervals in a row are a logger's setting, not chance.
 _STEADY = 24
-_YEAR = 365 * DAY
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,9 @@ def place(
         grids[-1] if grids else None,
         sheet.zone or options.timezone,
     )
-    _check_years(seconds, lines)
+    check_years(seconds, lines)
     if not from_agency and not sheet.grid:
-        _refuse_strays(seconds, lines)
+        refuse_strays(seconds, lines)
     step = parse_step(options.step) if options.step else sheet.step
     if stamps.dtype == pl.Date or step == DAY or (step is None and _is_daily(seconds, known)):
         if step not in (None, DAY):
@@ -82,7 +82,7 @@ def place(
         closes = sheet.marks == "closing" and stamps.dtype != pl.Date
         days = (seconds - closes) // DAY * DAY
         if not from_agency:
-            _refuse_monthly(days, lines)
+            refuse_longer_step(days, lines, said_daily=bool(options.step))
         return Placed(DAY, days, kept, np.zeros_like(days))
     if (closing := _closing_midnights(seconds)).any():
         notes.append(
@@ -174,42 +174,10 @@ def _on_local_clock(stamps: pl.Series, seconds: Ints, lines: Ints, zone: str | N
     return seconds
 
 
-def check_days(days: Ints, lines: Ints) -> None:
+def check_days(days: Ints, lines: Ints, options: ReadOptions) -> None:
     """What `place` asks of one station's dates in a plain table."""
-    _refuse_strays(days, lines)
-    _refuse_monthly(days, lines)
-
-
-def _check_years(seconds: Ints, lines: Ints) -> None:
-    low, high = (
-        int(np.datetime64(f"{year}-01-01", "s").astype(int))
-        for year in (limits.FIRST_YEAR, limits.LAST_YEAR + 1)
-    )
-    outside = np.flatnonzero((seconds < low) | (seconds >= high))
-    if outside.size:
-        raise InputError(
-            f"the date {stamp(seconds[outside[0]])} is outside the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}",
-            "Correct the year; it has four digits.",
-            int(lines[outside[0]]),
-        )
-
-
-def _refuse_strays(seconds: Ints, lines: Ints) -> None:
-    if seconds.size < 3:
-        return
-    now, jumps = datetime.now(UTC).timestamp(), np.diff(seconds)
-    if np.abs(jumps).max() > _YEAR:
-        # A mistyped year stands alone, far from all the rest. At the file's end it may just be a late reading.
-        order = np.argsort(seconds, kind="stable")
-        for end, inner in ((order[-1], order[-2]), (order[0], order[1])):
-            in_sequence = end in (0, seconds.size - 1) and seconds[end] <= now + DAY
-            few, years = seconds.size < 30, abs(seconds[end] - seconds[inner]) / _YEAR
-            if years > (8 if in_sequence or few else 1) and not (in_sequence and few):
-                raise InputError(
-                    f"the date {stamp(seconds[end])} is years away from every other row",
-                    "Correct the year, or delete the row.",
-                    int(lines[end]),
-                )
+    refuse_strays(days, lines)
+    refuse_longer_step(days, lines, said_daily=bool(options.step))
 
 
 def _is_daily(seconds: Ints, known: Grid | None) -> bool:
@@ -218,13 +186,6 @@ def _is_daily(seconds: Ints, known: Grid | None) -> bool:
     if distinct.size == 1:
         return bool(distinct[0] % DAY == 0) and known is None
     return bool(distinct.size == 0 or np.diff(distinct).min() >= DAY - 3 * 3600)
-
-
-def _refuse_monthly(days: Ints, lines: Ints) -> None:
-    if days.size >= 6 and abs(days[1] - days[0]) != DAY:
-        gaps = np.diff(_distinct(days)) // DAY
-        if gaps.size >= 5 and gaps.min() >= 28 and np.median(gaps) <= 31:
-            raise InputError("the rows are a month apart", "wxetl reads daily or finer data.", int(lines[1]))
 
 
 def _to_utc(seconds: Ints, lines: Ints, name: str | None, notes: list[str]) -> tuple[Ints, Mask]:

@@ -202,7 +202,7 @@ def _placed(
     # Dates need no grid found, so a night's file of thousands of stations is placed at one go.
     placed = place(stamps, lines, replace(sheet, step=sheet.step or DAY), options, (), filled, notes)
     for own in stretches if sheet.step is None else ():
-        check_days(placed.seconds[own], lines[own])
+        check_days(placed.seconds[own], lines[own], options)
     yield order, placed, sizes
 
 

@@ -9,6 +9,7 @@ import polars as pl
 
 from wxetl.config import parse_step
 from wxetl.errors import InputError
+from wxetl.readers.normalise.dating import check_year
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.headers import plain_words
 from wxetl.readers.table.numbers import numbers
@@ -59,8 +60,16 @@ def parse_stamps(
         empty = cells.text(index).is_null()
         if empty.any():
             raise cells.error(empty, index, "the row has no date", "Add the date, or delete the row.")
+        row = int(stamps.is_null().arg_true()[0])
+        _blame_year(cell := cells.text(index)[row], repr(cell[:40]), int(cells.lines[row]))
         raise cells.error(stamps.is_null(), index, "{} is not a date", _FIX)
     return stamps
+
+
+def _blame_year(text: str, shown: str, line: int) -> None:
+    """Another era has its 29 February in years that are no leap years of ours."""
+    if "29" in text and (found := re.match(r"(\d{4})(?:\d{4})?\b|\w+\W+\w+\W+(\d{4})\b", text)):
+        check_year(int(found[1] or found[2]), shown, line)
 
 
 def _once_a_day(cells: Cells, dates: pl.Series, clock: pl.Series) -> bool:
@@ -297,9 +306,10 @@ def dates_from_columns(
             for n in (year, month, day)
             if n is not None
         )
-        raise InputError(
-            f"there is no such date: {shown}", "Correct it, or delete the row.", int(cells.lines[row])
-        )
+        line = int(cells.lines[row])
+        if 1000 <= years[row] <= 9999:
+            check_year(int(years[row]), f"({shown})", line)
+        raise InputError(f"there is no such date: {shown}", "Correct it, or delete the row.", line)
     return dates
 
 
