@@ -14,13 +14,17 @@ class Unit:
     offset: float = 0.0
     #: -1 for an amount over the interval that wxetl keeps as a rate, +1 for a rate kept as an amount.
     step_power: int = 0
+    #: Of a scale that is not linear.
+    exponent: float = 1.0
 
     def convert(self, values: Any, step_s: Any) -> Any:
+        if self.exponent != 1:
+            values = values * abs(values) ** (self.exponent - 1)  # a negative code stays negative
         return values * (self.scale * (step_s * 1.0) ** self.step_power) + self.offset
 
     @property
     def converts(self) -> bool:
-        return (self.scale, self.offset, self.step_power) != (1.0, 0.0, 0)
+        return (self.scale, self.offset, self.step_power, self.exponent) != (1.0, 0.0, 0, 1.0)
 
 
 #: The MJ/m² in a day at a mean of 1 W/m².
@@ -57,6 +61,7 @@ _SPELLINGS: dict[str, list[tuple[str, float, float, int]]] = {
         ("knots knot kt kts kn", 1852 / 3600, 0, 0),
         ("km", 1000, 0, -1),
         ("miles mi mile", 1609.344, 0, -1),
+        ("Bft beaufort bf", 0.836, 0, 0),
     ],
     "angle": [("degrees degree deg grader grad gr grados graus degres", 1, 0, 0), ("10deg 10sdeg", 10, 0, 0)],
     "radiation": [
@@ -79,6 +84,8 @@ _SPELLINGS: dict[str, list[tuple[str, float, float, int]]] = {
         ("mmHg", 1.333224, 0, 0),
     ],
 }
+#: WMO: force B is a wind of 0.836 B^1.5 m/s.
+_EXPONENTS = {"Bft": 1.5}
 _PARTS = (
     (r"^(0[.,]1|1/10|tenths?(of)?(an?(?=mm|inch|deg))?|dixiemesde|decimasde|zehntel)", 0.1),
     (r"^(0[.,]01|1/100|hundredths?(of)?(an?(?=mm|inch|deg))?)", 0.01),
@@ -113,6 +120,10 @@ def parse_unit(text: str, quantity: str, target: str) -> Unit | None:
     unit = table.get(plain) or table.get(per_day)
     if unit is None:
         return None
+    if unit.name in _EXPONENTS:
+        if part != 1 or plain not in table:
+            return None
+        unit = replace(unit, exponent=_EXPONENTS[unit.name])
     if plain not in table:
         unit = replace(unit, scale=unit.scale / 86_400, step_power=unit.step_power + 1)
     name = text.strip() if plain not in table else unit.name if part == 1 else f"{part:g} {unit.name}"
@@ -127,6 +138,7 @@ def quantity_of(unit: str) -> str:
     """The family whose units can be converted to this one by a factor; "other" if there is none."""
     for quantity, units in _SPELLINGS.items():
         for spellings, _, offset, power in units:
-            if _plain(unit) in spellings.lower().split() and not offset and not power:
+            linear = not offset and not power and spellings.split()[0] not in _EXPONENTS
+            if linear and _plain(unit) in spellings.lower().split():
                 return quantity
     return "other"

@@ -41,11 +41,12 @@ def column_of(
     text = options.units.get(variable) or unit or system or VARIABLES[variable].unit
     parsed = unit_of(text, variable)
     if parsed is None:
+        # No fix: any guess would load the values as a unit that the file says they are not in.
         raise InputError(
             f"'{text}', the unit of column '{header}', is no known unit of {variable}",
-            f"Give it with --unit {variable}=UNIT, one of: {', '.join(unit_names(traits.quantity, traits.unit))}.",
+            f"If it means one of {', '.join(unit_names(traits.quantity, traits.unit))}, say which with "
+            f"--unit {variable}=UNIT. Else convert the values, or leave them out with --column NAME=ignore.",
             line,
-            fix={"units": {variable: traits.unit}},
         )
     if variable in options.units or (system and not unit):
         own = unit_of(unit, variable) if unit else None
