@@ -17,7 +17,7 @@ from wxetl.series import DAY, stamp, step_name
 from wxetl.warehouse.store import Store
 
 #: Coordinates given to two decimals can be this far from the same ones given in full.
-_ROUNDING_KM = 0.8
+ROUNDING_KM = 0.8
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Identities:
                 if p.has_data and p.path != item.key and p.family not in (family, *USERS_FORMATS)
             ]  # fmt: skip
             here = record.lat is not None and any(
-                p.lat is not None and distance_km(p.lat, p.lon, record.lat, record.lon) <= _ROUNDING_KM
+                p.lat is not None and distance_km(p.lat, p.lon, record.lat, record.lon) <= ROUNDING_KM
                 for p in rivals
             )
             if self._positions[spare] or (rivals and not here):
@@ -157,7 +157,7 @@ class Identities:
         here, before = placed(new)[:50], placed(others)[:50]
         novel = [p for p in here if (p.lat, p.lon) not in {(q.lat, q.lon) for q in before}]
         pair = max(product(novel, here + before), key=apart, default=None)
-        if pair is None or apart(pair) <= _ROUNDING_KM:
+        if pair is None or apart(pair) <= ROUNDING_KM:
             return []
         a, b = pair
         where = f"{a.lat:g}, {a.lon:g} here and {b.lat:g}, {b.lon:g} in {'this file too' if b.path == path else b.path}"

@@ -7,6 +7,7 @@ from wxetl.errors import some
 from wxetl.pipeline.alone import alone_notes
 from wxetl.pipeline.execution.job import Job, Progress, Run
 from wxetl.pipeline.fill.days import settle
+from wxetl.pipeline.ingest.facts import disagreements
 from wxetl.pipeline.ingest.identity import family_of
 from wxetl.pipeline.ingest.intake import accepted
 from wxetl.pipeline.ingest.parsing import Parsed
@@ -50,6 +51,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
     loader.restamp({item.key: item.stamp for item in found.restamped})
     loader.finish()
     settle(job)
+    result.warnings += disagreements(run, job.config.qc.edits)
     _summarise(run, result)
     counts = {name: len(getattr(result, name)) for name in ("loaded", "unchanged", "passed_over", "refused")}
     run.record({"paths": plan.paths[:100], **plan.given}, readings=result.readings, **counts)
