@@ -15,7 +15,9 @@ WITH ranked AS (
 SELECT
     station_id, coalesce(arg_min(name, rank), station_id), arg_min(lat, rank), arg_min(lon, rank),
     arg_min(elevation, rank), arg_min(region, rank), arg_min(wind_height, rank), arg_min(timezone, rank),
-    arg_min(stamp_zone, rank), arg_min(rain_day_ends, rank), coalesce(arg_min(kind, rank), 'station')
+    -- Stamps in UTC say nothing of the local day.
+    arg_min(stamp_zone, rank) FILTER (upper(stamp_zone) NOT IN ('UTC', 'GMT', 'Z', '+00:00')),
+    arg_min(rain_day_ends, rank), coalesce(arg_min(kind, rank), 'station')
 FROM (SELECT DISTINCT station_id FROM wx.station_records WHERE has_data)
 LEFT JOIN ranked USING (station_id)
 WHERE station_id IN (SELECT station_id FROM wx.series)

@@ -229,7 +229,7 @@ def test_the_warehouse_is_the_same_through_a_load_a_revision_and_a_refusal():
     revised = BY_TIME.filter(pl.col("station_id") != "S3", pl.col("date").dt.day() != 5).with_columns(
         pl.col("tmax") + (pl.col("date").dt.day() == 9)
     )
-    write("other.csv", ROWS.gather_every(3).with_columns(precip=1.0).write_csv())
+    write("other.csv", ROWS.filter(pl.int_range(pl.len()) % 6 < 2).with_columns(precip=1.0).write_csv())
     versions = [
         BY_TIME.write_csv() + "S0,2001-01-01,3,0\n",
         revised.write_csv(),
@@ -255,3 +255,13 @@ def test_a_long_sub_daily_record_has_its_days_made_in_parts(wh):
     with cramped(values=24 * 4):
         wh.ingest("big.csv", timezone="UTC")
     assert wh.sql("SELECT tmean FROM daily ORDER BY date")["tmean"].to_list() == [n + 0.5 for n in range(9)]
+
+
+def test_offsets_from_across_the_date_line_are_those_of_the_whole_file():
+    rows = [
+        f"{station},{datetime(2021, 4, 1) + timedelta(hours=n):%Y-%m-%dT%H:%M}{offsets[n >= 100]},9.5,{lon}\n"
+        for station, lon, offsets in (("A", -171.8, ("+14:00", "+13:00")), ("B", 173.2, ("-09:00", "-10:00")))
+        for n in range(200)
+    ]
+    found = both_ways("station_id,time,tmean,lon\n" + "".join(rows)).content.stations
+    assert {(r.station_id, r.stamp_zone) for r in found} == {("A", "+13:00"), ("B", "-10:00")}

@@ -2,21 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date
+from datetime import UTC, date
 
 from wxetl.config import FillSettings
+from wxetl.pipeline.local_day import LocalDay
 from wxetl.pipeline.silence import CLOSED_DAYS
 from wxetl.series import DAY, Key, Span
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 
+_UTC_DAY = LocalDay(UTC, 0)
 
-def day_bounds(start: date | None, end: date | None, like: Entry) -> tuple[int | None, int | None]:
-    """The first step of `start` and the last of `end`, on a series' grid. Sub-daily days are UTC days."""
+
+def day_bounds(
+    start: date | None, end: date | None, like: Entry, days: LocalDay = _UTC_DAY
+) -> tuple[int | None, int | None]:
+    """The first step of `start` and the last of `end`, on a series' grid. `days` are those of a sub-daily one."""
 
     def last_step_before(day: date, days_later: int) -> int:
-        midnight = (day.toordinal() - date(1970, 1, 1).toordinal() + days_later) * DAY
-        return midnight - DAY if like.daily else midnight - (midnight - like.first) % like.step
+        number = (day - date(1970, 1, 1)).days + days_later
+        if like.daily:
+            return (number - 1) * DAY
+        return (begins := days.begins(number)) - (begins - like.first) % like.step
 
     return (
         last_step_before(start, 0) + like.step if start else None,

@@ -8,8 +8,8 @@ import polars as pl
 
 from wxetl.config import Config, FillSettings
 from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
-from wxetl.pipeline.fill.days import local_days
 from wxetl.pipeline.freshness.made import reach_km
+from wxetl.pipeline.local_day import local_days
 from wxetl.registry import METHODS
 from wxetl.series import DAY, Clock, Days, Guides, Neighbor, Neighborhood
 from wxetl.warehouse import neighbors

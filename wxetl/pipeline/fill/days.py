@@ -1,16 +1,16 @@
 """Daily values from sub-daily ones, kept up to date by each step that changes those."""
 
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import Any, NamedTuple
 
 import polars as pl
 
-from wxetl.config import Config, parse_zone
+from wxetl.config import Config
 from wxetl.pipeline.execution.job import Job
 from wxetl.pipeline.freshness import due, made
 from wxetl.pipeline.freshness.review import review
-from wxetl.series import DAY, Site, Span
+from wxetl.pipeline.local_day import local_days
+from wxetl.series import DAY, Span
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import SeriesIds, with_times
@@ -18,29 +18,6 @@ from wxetl.warehouse.reading import ALL_TIME
 from wxetl.warehouse.store import Store
 
 _STATIONS_PER_QUERY = 20
-
-
-def zone_of(site: Site, config: Config) -> tzinfo:
-    name = site.timezone or config.days.timezone or (site.stamp_zone if site.lon is None else None)
-    return parse_zone(name) if name else timezone(timedelta(hours=round((site.lon or 0) / 15)))
-
-
-def local_days(site: Site, config: Config, first: int, last: int) -> list[tuple[str, int, int, int]]:
-    """(station, date, begin, end) in seconds, for the days around these times. Some have 23 or 25 hours."""
-    own = config.stations.get(site.station_id)
-    hour = own.day_start if own and own.day_start is not None else config.days.start
-    zone, epoch = zone_of(site, config), datetime.combine(date(1970, 1, 1), datetime.min.time())
-    days = range(first // DAY - 2, last // DAY + 4)
-    # A start that the clocks skip resolves to the moment of the skip.
-    starts = [
-        int((epoch + timedelta(day, hours=hour)).replace(tzinfo=zone).astimezone(UTC).timestamp())
-        for day in days
-    ]
-    return [
-        (site.station_id, day * DAY, begin, end)
-        for day, begin, end in zip(days, starts, starts[1:])
-        if end >= first and begin < last
-    ]
 
 
 def settle(job: Job, *, only_values: bool = False) -> None:
@@ -105,7 +82,8 @@ def _parts(config: Config, catalog: Catalog, stretches: dict[str, Span | None], 
 
 
 def _derive(store: Store, config: Config, series_ids: SeriesIds, parts: list[_Part]) -> None:
-    days = [day for part in parts for day in part.days]
+    # A zone that crosses the date line skips a day.
+    days = [day for part in parts for day in part.days if day[2] < day[3]]
     ranges = [(part.station_id, *part.dates) for part in parts]
     sources = [entry for part in parts for entry in part.sources]
     links = [(e, name) for e in sources for name in (e.variable, *VARIABLES[e.variable].extremes)]

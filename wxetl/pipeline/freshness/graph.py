@@ -117,6 +117,8 @@ def basis(catalog: Catalog, config: Config, witnesses: Collection[int] = ()) -> 
         )
         rules = [text for stations, text in scoped if station_id in (stations or [station_id])]
         edits = [edit.fingerprint() for edit in qc.edits if edit.station == station_id]
+        if station_id in logging and any(e.start or e.end for e in qc.edits if e.station == station_id):
+            edits.append(local_day)  # which steps a date covers
         checks[station_id] = digest(config.fill.qc, general, rules, edits, place)
     for entry in catalog.entries.values():
         if entry.station_id in checks and (entry.readings or entry.series_id in witnesses):

@@ -15,6 +15,7 @@ from wxetl.outputs.exports.dataset import Dataset
 from wxetl.outputs.exports.invented import Invented
 from wxetl.outputs.exports.registry import FORMAT_OPTIONS, FORMATS, ExportFormat, named_format
 from wxetl.pipeline.freshness.notices import FINAL, notices
+from wxetl.pipeline.local_day import zone_name
 from wxetl.pipeline.project import Project
 from wxetl.pipeline.publish.places import places_dataset
 from wxetl.pipeline.results import ExportResult
@@ -151,8 +152,9 @@ def _dataset(
             raise UsageError("The chosen stations have no values in that period. See 'wxetl status'.")
 
     sites = store.frame("export/stations", station_ids=sorted({entry.station_id for entry in entries}))
+    zones = [zone_name(catalog.sites[station_id], project.config) for station_id in sites["station_id"]]
     data = Dataset(
-        sites.with_columns(pl.col("timezone").fill_null(pl.lit(project.config.days.timezone, pl.String))),
+        sites.with_columns(timezone=pl.Series(zones, dtype=pl.String)),
         [name for name in VARIABLES if any(entry.variable == name for entry in entries)],
         daily,
         settings,

@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import polars as pl
 
-from wxetl.config import Edit, QcSettings
+from wxetl.config import Config, Edit, QcSettings
 from wxetl.errors import UsageError, suggest
+from wxetl.pipeline.local_day import LocalDay
 from wxetl.pipeline.spans import day_bounds
 from wxetl.series import DAY, Key
 from wxetl.variables import VARIABLES
@@ -33,12 +34,12 @@ def check_stations(settings: QcSettings, catalog: Catalog) -> list[str]:
     return warnings
 
 
-def _reach(edit: Edit, entry: Entry) -> tuple[int, int]:
+def _reach(edit: Edit, entry: Entry, days: LocalDay) -> tuple[int, int]:
     def second(moment: datetime | None) -> int | None:
         return moment and int((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp())  # type: ignore[return-value]
 
     by_day, by_time = (
-        day_bounds(edit.start, edit.end, entry),
+        day_bounds(edit.start, edit.end, entry, days),
         (second(edit.start_time), second(edit.end_time)),
     )
     first, last = (next(t for t in times if t is not None) for times in zip(by_time, by_day, ALL_TIME))
@@ -47,7 +48,7 @@ def _reach(edit: Edit, entry: Entry) -> tuple[int, int]:
     return first, last
 
 
-def edit_table(settings: QcSettings, catalog: Catalog) -> pl.DataFrame:
+def edit_table(settings: QcSettings, catalog: Catalog, config: Config) -> pl.DataFrame:
     """Stretches that do not overlap, each with the net effect of the edits that cover it, in their order."""
     rows = []
     for entry in catalog.entries.values() if settings.edits else ():
@@ -55,7 +56,7 @@ def edit_table(settings: QcSettings, catalog: Catalog) -> pl.DataFrame:
             part
             for e in settings.edits
             if (e.station, e.variable) == (entry.station_id, entry.variable)
-            for part in _parts(e, *_reach(e, entry))
+            for part in _parts(e, *_reach(e, entry, LocalDay.of(catalog.sites[e.station], config)))
         ]
         for begin, end in pairwise(sorted({t for _, first, last in edits for t in (first, last + 1)})):
             scale, shift, days, verdict, notes = 1.0, 0.0, 0, None, []

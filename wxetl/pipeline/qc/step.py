@@ -70,7 +70,8 @@ def check(job: Job, catalog: Catalog, work: Work, given: Mapping[str, Any] | Non
     shared = by_options[
         max(by_options, key=lambda text: ('"edits"' in text or '"rules"' in text, len(text), text))
     ]
-    manual = _prepare(run, catalog, shared, settings)
+    manual = edits.edit_table(shared, catalog, job.config)
+    _prepare(run, catalog, shared, settings, manual)
     work = {key: None if _needs_whole(settings[key], records[key]) else patch for key, patch in work.items()}
     pending: list[Checked] = []
     tasks = _tasks(run, catalog, work, settings, manual)
@@ -125,9 +126,8 @@ def uncheck(job: Job, series_ids: list[int]) -> None:
 
 
 def _prepare(
-    run: Run, catalog: Catalog, shared: QcSettings, settings: Mapping[Key, QcSettings]
-) -> pl.DataFrame:
-    manual = edits.edit_table(shared, catalog)
+    run: Run, catalog: Catalog, shared: QcSettings, settings: Mapping[Key, QcSettings], manual: pl.DataFrame
+) -> None:
     run.store.run("qc/prepare", manual=with_times(manual))
     run.store.run("qc/configure_limits", configured=edits.limit_table(shared))
     skipped = [
@@ -140,7 +140,6 @@ def _prepare(
     run.store.run(
         "qc/skipped", rules=pl.DataFrame(skipped, {"series_id": pl.Int32, "rule": pl.String}, orient="row")
     )
-    return manual
 
 
 def _tasks(

@@ -26,7 +26,7 @@ from wxetl.readers.table.headers import (
 from wxetl.readers.table.layout import Layout, lay_out
 from wxetl.readers.table.numbers import numbers
 from wxetl.readers.table.stacked import Table
-from wxetl.readers.table.stamps import stamps_of, zone_of
+from wxetl.readers.table.stamps import far_zones, stamps_of, zone_of
 from wxetl.readers.table.stated import Stated, stated
 from wxetl.readers.table.values import values_of
 from wxetl.series import DAY
@@ -59,8 +59,13 @@ def read_table(table: Table, profile: Profile, file_name: str, content: Content)
         layout.cells.header[n]: role for role, n in sorted(at.items(), key=lambda pair: pair[1])
     }
     blank = Sheet("", stamps, layout.cells.lines, [], step, zone_of(layout, said, None), profile.stamps)
+    first = len(content.sheets)
     if not at.keys() & {*VARIABLES, "value"}:
         _wide_by_station(layout, table, blank, content)
+        for zone in far_zones(layout, stamps, "").values():
+            content.stations += [
+                StationRecord(str(sheet.station_ids), stamp_zone=zone) for sheet in content.sheets[first:]
+            ]
         return
     ids = _stations(layout, table, said, content)
     records = records_in_rows(layout.cells, ids, {field: at.get(field) for field in _STATION_FIELDS}, stamps)
@@ -75,7 +80,6 @@ def read_table(table: Table, profile: Profile, file_name: str, content: Content)
         distinct = [record.station_id for record in records]
     blank = replace(blank, station_ids=ids, zone=zone_of(layout, said, records[-1].lon if records else None))
     whole.agree("its time zone; --timezone settles that", blank.zone)
-    first = len(content.sheets)
     (_long if "value" in at else _wide_by_variable)(layout, blank, content)
     columns = [column for sheet in content.sheets[first:] for column in sheet.columns]
     content.stations += _with_traits(layout, records, distinct, blank)
@@ -149,11 +153,14 @@ def _with_traits(
     traits["stamp_zone"] = (
         None if sheet.zone in ("UTC", "GMT", "+00:00", layout.options.timezone) else sheet.zone
     )
-    if not any(traits.values()):
+    written = far_zones(layout, sheet.stamps, sheet.station_ids)
+    if not written and not any(traits.values()):
         return records
+    described = {*written, *ids}
     records = records + [
-        StationRecord(i) for i in sorted(set(ids) - {record.station_id for record in records})
+        StationRecord(i) for i in sorted(described - {record.station_id for record in records})
     ]
+    records = [replace(r, stamp_zone=written.get(r.station_id, r.stamp_zone)) for r in records]
     return [
         replace(r, **{name: getattr(r, name) or value for name, value in traits.items()}) for r in records
     ]

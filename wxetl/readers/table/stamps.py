@@ -8,10 +8,14 @@ import polars as pl
 from wxetl.config import parse_zone
 from wxetl.errors import InputError
 from wxetl.readers.profiles import SOLAR
+from wxetl.readers.shapes import distinct_names
 from wxetl.readers.table.dates import add_time_of_day, dates_from_columns, parse_stamps
 from wxetl.readers.table.headers import ZONE
 from wxetl.readers.table.layout import Layout
 from wxetl.readers.table.stated import Stated, offset_name, usable_zone
+
+#: A time that ends in an offset of +12 hours or more, or of -9 or less.
+_FAR_OFFSET = r"(?i):\d\d(?:[.,]\d+)?\s*(?:[ap]m\s*)?(?:utc|gmt)?((?:\+1[2-4]|-0?9|-1[0-2])(?::?\d\d)?)$"
 
 
 def stamps_of(layout: Layout) -> pl.Series:
@@ -49,6 +53,27 @@ def stamps_of(layout: Layout) -> pl.Series:
         since, hours = profile.utc_since
         stamps = (stamps - timedelta(hours=hours)).zip_with(stamps < datetime.fromisoformat(since), stamps)
     return stamps
+
+
+def far_zones(layout: Layout, stamps: pl.Series, ids: pl.Series | str) -> dict[str, str]:
+    """The zone of each station whose stamps carry one that may lie across the date line."""
+    if stamps.dtype != pl.Datetime("us", "UTC"):
+        return {}
+    cells, zones = layout.cells, list[pl.Series]()
+    for index in (layout.at[role] for role in ("date", "time", "hour") if role in layout.at):
+        if name := getattr(cells.columns[index].dtype, "time_zone", None):
+            far = re.search(_FAR_OFFSET, datetime(2020, 1, 1, tzinfo=parse_zone(name)).isoformat())
+            return dict.fromkeys(distinct_names(ids), name) if far else {}
+        zones.append(cells.text(index).str.extract(_FAR_OFFSET).rename(str(index)))
+    found = pl.DataFrame(zones).select(id=pl.lit(ids), zone=pl.coalesce(pl.all())).drop_nulls().unique()
+    standard = cells.whole.union("far zones", found.rows(), _standard)
+    return {i: standard[i] for i in distinct_names(ids) if i in standard}
+
+
+def _standard(offsets: set[tuple[str, str]]) -> dict[str, str]:
+    """Summer time is the one that is ahead."""
+    usable = [(station_id, zone) for station_id, zone in offsets if usable_zone(zone)]
+    return dict(sorted(usable, key=lambda pair: (parse_zone(pair[1]).utcoffset(None), pair), reverse=True))
 
 
 def zone_of(layout: Layout, said: Stated, lon: float | None) -> str | None:
