@@ -10,3 +10,15 @@ SELECT
         SELECT arg_max(json_extract_string(settings, '$.wind_height')::DOUBLE, run_id) FROM wx.runs WHERE command = 'interpolate'
     ) END
 FROM wx.points;
+
+-- What a point's values rest on, as places in wx.bases(); and what its humidity and radiation were made from: 1 for the
+-- stations' own, 2 for their sunshine and 3 for the point's temperatures. Earlier values do not say.
+ALTER TABLE wx.point_values ADD COLUMN tmax_basis UTINYINT;
+ALTER TABLE wx.point_values ADD COLUMN tmin_basis UTINYINT;
+ALTER TABLE wx.point_values ADD COLUMN precip_basis UTINYINT;
+ALTER TABLE wx.point_values ADD COLUMN rhmean_basis UTINYINT;
+ALTER TABLE wx.point_values ADD COLUMN wind_speed_basis UTINYINT;
+ALTER TABLE wx.point_values ADD COLUMN wind_dir_basis UTINYINT;
+ALTER TABLE wx.point_values ADD COLUMN rs_basis UTINYINT;
+ALTER TABLE wx.point_values ADD COLUMN rhmean_from UTINYINT;
+ALTER TABLE wx.point_values ADD COLUMN rs_from UTINYINT;

@@ -35,7 +35,8 @@ def calibrate(
     rows = []
     for name, (variable, estimate) in trials.items():
         observed = network.get(variable)
-        if np.count_nonzero(~np.isnan(observed), axis=1).max(initial=0) >= 3:
+        enough = np.count_nonzero(~np.isnan(observed), axis=1).max(initial=0) >= 3
+        if enough and not np.isnan(estimate(kernels[name]) - observed).all():  # some are in reach of others
             tried = [kernels[name], *(Kernel(n=n, alpha=alpha) for n, alpha in product(_COUNTS, _ALPHAS))]
             errors = [float(np.nanmean(np.abs(estimate(kernel) - observed))) for kernel in tried]
             kernels[name] = best = tried[int(np.argmin(errors))]

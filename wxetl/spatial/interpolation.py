@@ -7,8 +7,8 @@ import numpy as np
 from wxetl.config import InterpolateSettings
 from wxetl.series import Ints
 from wxetl.spatial import energy, wind
-from wxetl.spatial.kriged import Kriged
-from wxetl.spatial.kriging import System, Variogram
+from wxetl.spatial.kriged import Kriged, Systems
+from wxetl.spatial.kriging import Variogram
 from wxetl.spatial.shapes import OUTPUTS, WITH_ERROR, Fields, Network, Places
 from wxetl.spatial.thornton import Thornton
 
@@ -30,7 +30,7 @@ class InterpolationTask:
     #: For validating thornton: the station that each target is, and must not use.
     own: Ints | None = None
     #: Kriging's equations, once they are solved. Units that have the same network may share them.
-    systems: dict[str, System] = field(default_factory=dict)
+    systems: Systems = field(default_factory=dict)
 
     @property
     def working_bytes(self) -> int:

@@ -6,11 +6,14 @@ import numpy as np
 
 from wxetl.physics import air
 from wxetl.series import Floats
-from wxetl.spatial import heights, kriging, showers, wind
+from wxetl.spatial import heights, kriging, provenance, showers, wind
 from wxetl.spatial.kriging import Between, System, Variogram
+from wxetl.spatial.reach import Nearest
 from wxetl.spatial.shapes import WITH_ERROR, Fields, Network, Places
 from wxetl.spatial.stations import first_known
 
+#: Solved equations, by the stations that they are for and by what is kriged.
+Systems = dict[bytes, dict[str, System]]
 #: The change with height that is expected before the stations have spoken, °C/km.
 _LAPSE = {"tmax": -6.5, "tmin": -5.0}
 _FIT_DAYS, _FIT_STATIONS = 90, 200
@@ -58,10 +61,16 @@ class Fitting:
 
 
 def fittings(network: Network, near: Places) -> dict[str, Fitting]:
-    network = network.around(near.take(slice(len(near) // 2, len(near) // 2 + 1)), _FIT_STATIONS)
+    middle = near.take(slice(len(near) // 2, len(near) // 2 + 1))
+    network = network.around(middle, _FIT_STATIONS)
+    network = network.only(Nearest(middle, network.stations).linked())
     found = {}
     for name in ("tmax", "tmin", "root", "rhmean", "wind_speed", "clearness"):
-        values = _values(network, name)
+        # Estimates from climate alone have none of a day's pattern.
+        variable = {"root": "precip", "clearness": "rs"}.get(name, name)
+        values = np.where(
+            provenance.basis(network, variable) < provenance.CLIMATE, _values(network, name), np.nan
+        )
         useful = np.flatnonzero((values > 0 if name == "root" else ~np.isnan(values)).any(axis=1))
         found[name] = Fitting(
             network.stations, values[useful[:: 1 + useful.size // _FIT_DAYS]], _LAPSE.get(name, 0)
@@ -75,12 +84,18 @@ def fit(network: Network, near: Places) -> dict[str, Variogram]:
 
 class Kriged:
     def __init__(
-        self, network: Network, targets: Places, models: dict[str, Variogram], systems: dict[str, System]
+        self, network: Network, targets: Places, models: dict[str, Variogram], systems: Systems
     ) -> None:
         """`systems` are those that have been solved for this network. More are added."""
-        self.network, self.targets, self.models, self.systems = network, targets, models, systems
+        # Another region's stations would pull the mean, the slope and the errors to their own. A cut at a fixed
+        # distance would leave seams between the tiles of a wide network.
+        linked = Nearest(targets, network.stations).linked()
+        network = network if linked.size == len(network.stations) else network.only(linked)
+        self.network, self.targets, self.models = network, targets, models
+        self.systems = systems.setdefault(linked.tobytes(), {})
         self.errors: Fields = {}
         self._between = Between(targets, network.stations)
+        self._nearest = Nearest(targets, network.stations)
 
     def _krige(self, name: str, values: Floats, model: str) -> Floats:
         """The standard error is kept, for the variables that have one."""
@@ -101,9 +116,20 @@ class Kriged:
                 if lapse:
                     estimate += heights.LAPSE * beyond
                     error = error if error is None else np.hypot(error, heights.LAPSE_DOUBT * beyond)
+            self._nearest.empty_beyond_reach(~np.isnan(values), estimate, *([] if error is None else [error]))
         if error is not None and name in WITH_ERROR:
+            if f"{name}_sd" in self.network.values:
+                error = np.hypot(error, self._carried_error(name, model))
             self.errors[f"{name}_se"] = error
         return estimate.astype(np.float32)
+
+    def _carried_error(self, name: str, model: str) -> Floats:
+        """What the stations' estimates bring of their own errors, which they are taken to have in common."""
+        sd, present = self.network.get(f"{name}_sd"), ~np.isnan(self.network.get(name))
+        carried = self._krige(f"{name}_sd", np.where(present, np.nan_to_num(sd), np.nan), model)
+        if (present & np.isnan(sd)).any():  # the published fill methods give no error
+            carried[np.isnan(self._nearest.values(present, sd))] = np.nan
+        return carried
 
     def field(self, name: str) -> Floats:
         return self._krige(name, _values(self.network, name), _LIKE.get(name, name))

@@ -9,6 +9,7 @@ from wxetl.physics import air
 from wxetl.series import Floats, Ints, Mask
 from wxetl.spatial import showers, wind
 from wxetl.spatial.heights import LAPSE, ordered_extremes, within_spread
+from wxetl.spatial.reach import REACH_M
 from wxetl.spatial.shapes import Fields, Network, Places, by_pattern
 from wxetl.spatial.stations import daytime_mean, first_known
 
@@ -29,6 +30,7 @@ class Thornton:
         self.network, self.targets, self.settings = network, targets, settings
         self.shape = (network.days.size, len(targets))
         self.squares = targets.distances(network.stations) ** 2
+        self.squares[self.squares > REACH_M**2] = np.inf
         if own is not None:
             self.squares[np.arange(len(targets)), own] = np.inf
 

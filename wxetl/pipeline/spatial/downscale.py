@@ -18,20 +18,26 @@ from wxetl.pipeline.spatial.interpolate import stored_points, unit_for
 from wxetl.pipeline.spatial.network import (
     Donors,
     calibrated,
-    reach_warnings,
     record_places,
     stale_inputs,
+    wind_field_warnings,
     with_wind_height,
 )
 from wxetl.pipeline.spatial.screen import Screen
+from wxetl.pipeline.spatial.support import Support
 from wxetl.pipeline.spatial.targets import Targets, check_point_output, grid_output, write_points
 from wxetl.readers.gridded.climate_model import Box, ModelRun, read_run
 from wxetl.series import DAY, YEAR_DAYS
 from wxetl.spatial import downscaling
-from wxetl.spatial.shapes import OUTPUTS
+from wxetl.spatial.interpolation import InterpolationTask
+from wxetl.spatial.shapes import OUTPUTS, Fields
 
 _ENOUGH_YEARS = 15
 _FAR_KM = 200
+_UNCORRECTED = (
+    "The correction rests on the days that do have a value. A month without any is left empty, but its wind stays "
+    "as the model has it."
+)
 #: A unit holds about this many place-days.
 _UNIT_SIZE = 500_000
 
@@ -96,16 +102,17 @@ def downscale(
         )
     network, models = source.load(shared), {} if at_stations else source.variograms(shared, targets.valid)
     side = max(1, int(np.sqrt(_UNIT_SIZE / max(shared.size, days.size))))
-    parts = targets.parts(side)
+    parts, support = targets.parts(side), Support(places, source.stations, shared)
 
     def units() -> Iterator[downscaling.DownscalingTask]:
         for part in parts:
             own = places.take(part.rows)
-            observed = (
-                network.only(part.rows).values
-                if at_stations
-                else unit_for(network, own, settings, models, True)
-            )
+            observed: Fields | InterpolationTask
+            if at_stations:
+                observed = network.only(part.rows).values
+            else:
+                observed = unit_for(network, own, settings, models, True)
+                support.judge(observed, part.rows)
             yield downscaling.DownscalingTask(
                 own,
                 observed,
@@ -157,7 +164,9 @@ def downscale(
         + source.warnings
         + _warnings(reference, projection, overlap, too_dry)
         + screen.warnings
-        + ([] if at_stations else reach_warnings(targets.valid, source.stations))
+        + support.warnings
+        + [_UNCORRECTED] * support.out_of_reach
+        + ([] if at_stations else wind_field_warnings(targets.valid, source.stations))
     )
     run.record(
         settings.model_dump(exclude_none=True)

@@ -15,15 +15,16 @@ from wxetl.pipeline.results import InterpolationResult
 from wxetl.pipeline.spatial.network import (
     Donors,
     calibrated,
-    reach_warnings,
     record_places,
     stale_inputs,
+    wind_field_warnings,
     with_wind_height,
 )
 from wxetl.pipeline.spatial.screen import Screen
+from wxetl.pipeline.spatial.support import Support
 from wxetl.pipeline.spatial.targets import Part, Targets, check_point_output, grid_output, write_points
 from wxetl.series import DAY, Ints
-from wxetl.spatial import interpolation
+from wxetl.spatial import interpolation, provenance
 from wxetl.spatial.interpolation import InterpolationTask
 from wxetl.spatial.kriging import Variogram
 from wxetl.spatial.shapes import Fields, Network, Places
@@ -57,6 +58,13 @@ def interpolate_one(unit: InterpolationTask) -> Fields:
     return interpolation.interpolate(unit)
 
 
+def interpolate_points(unit: InterpolationTask) -> Fields:
+    """Points keep what their values rest on, for exports."""
+    return interpolation.interpolate(unit) | provenance.traced(
+        unit.network, unit.targets, unit.settings.method
+    )
+
+
 def interpolate(
     job: Job, points: Path | None, grid: Path | None, output: Path | None, settings: InterpolateSettings
 ) -> InterpolationResult:
@@ -74,6 +82,7 @@ def interpolate(
         61 if targets.raster and output and not output.suffix else _DAYS
     )  # a file is open for each day in hand
     chunks = [days[start : start + size] for start in range(0, days.size, size)]
+    support = Support(targets.places, source.stations, days)
 
     def units() -> Iterator[InterpolationTask]:
         for chunk in chunks:
@@ -84,11 +93,12 @@ def interpolate(
                 )
                 if last and np.array_equal(last.network.stations.position, unit.network.stations.position):
                     unit = replace(unit, systems=last.systems)
+                support.judge(unit, part.rows)
                 yield (last := unit)
 
     order = [(chunk, part) for chunk in chunks for part in parts]
-    screen = Screen()
-    results = zip(map(screen.passed, job.map("Interpolating", interpolate_one, units(), len(order))), order)
+    screen, work = Screen(), interpolate_one if targets.points is None else interpolate_points
+    results = zip(map(screen.passed, job.map("Interpolating", work, units(), len(order))), order)
     if targets.points is not None:
         run.store.run(
             "spatial/replace_points", given_points=targets.points, first=int(days[0]), last=int(days[-1])
@@ -107,8 +117,8 @@ def interpolate(
         _to_grid(run, targets, output, days, settings, results)
     first, last = (np.datetime64(int(day), "D").item() for day in days[[0, -1]])
     _record(run.store, targets, days, settings)
-    warnings = stale_inputs(job, settings) + source.warnings + reach_warnings(targets.valid, source.stations)
-    warnings += screen.warnings
+    warnings = stale_inputs(job, settings) + source.warnings + support.warnings
+    warnings += wind_field_warnings(targets.valid, source.stations) + screen.warnings
     if (settings.start or first) < first or (settings.end or last) > last:
         warnings.append(f"The period was cut to the stations' record, {first} to {last}.")
     described = settings.model_dump(exclude_none=True) | {

@@ -15,8 +15,7 @@ from wxetl.pipeline.execution.threads import in_threads
 from wxetl.pipeline.freshness.notices import FINAL, notices
 from wxetl.pipeline.spatial.targets import places_of, with_winds
 from wxetl.series import DAY
-from wxetl.spatial import kriged, showers
-from wxetl.spatial.heights import MARGIN_M
+from wxetl.spatial import kriged, provenance, showers
 from wxetl.spatial.interpolation import NEAREST
 from wxetl.spatial.kriging import Variogram
 from wxetl.spatial.shapes import OUTPUTS, Network, Places
@@ -24,7 +23,7 @@ from wxetl.spatial.stations import prepared
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
-_INPUTS = {*OUTPUTS, "tdew", "ea"}
+_INPUTS = {*OUTPUTS, "tdew", "ea", "sunshine"}
 _RAIN_SAMPLE_DAYS = 3653
 _EPOCH = np.datetime64("1970-01-01")
 
@@ -122,10 +121,11 @@ class Donors:
         return np.arange(max(start, first), min(end, last) + 1)
 
     def read(self, first: int, last: int, only: str | None = None) -> Network:
-        """The values as they are."""
+        """The values as they are; and for a variable with estimates, their basis and error."""
         entries = [entry for entry in self.entries if only in (None, entry.variable)]
         names = sorted({entry.variable for entry in entries})
-        layers = np.full((len(names), last - first + 1, len(self.station_ids)), np.nan)
+        parts = ("value", "basis", "sd") if self.settings.filled else ("value",)
+        layers = np.full((len(parts), len(names), last - first + 1, len(self.station_ids)), np.nan)
         column = {station_id: n for n, station_id in enumerate(self.station_ids)}
         size = max(self.store.budget.values // (last - first + 1), 1)
         for some_entries in (entries[start : start + size] for start in range(0, len(entries), size)):
@@ -141,18 +141,26 @@ class Donors:
                 [(names.index(e.variable), column[e.station_id]) for e in some_entries]
             )
             layer, station = lookup[:, rows["series_id"].to_numpy()]
-            layers[layer, rows["second"].to_numpy() // DAY - first, station] = rows["value"].to_numpy()
-        values = dict(zip(names, layers))
-        return Network(self.stations, np.arange(first, last + 1), values)
+            layers[:, layer, rows["second"].to_numpy() // DAY - first, station] = (
+                rows.select(parts).to_numpy().T
+            )
+        values = dict(zip(names, layers[0]))
+        for name, (value, basis, sd) in zip(names, layers.swapaxes(0, 1)) if self.settings.filled else ():
+            if (~np.isnan(value) & ((sd != 0) | ~np.isnan(basis))).any():
+                values |= {f"{name}_basis": basis, f"{name}_sd": sd}
+        return provenance.without_needless_climate(Network(self.stations, np.arange(first, last + 1), values))
 
     def load(self, days: np.ndarray) -> Network:
         """Ready to interpolate. The smoothing sees the days around."""
         margin = max(self.settings.thornton.rain_window_days, self.settings.thornton.range_window_days)
-        network = self.read(int(days[0]) - margin, int(days[-1]) + margin)
-        if "wind_speed" in network.values:
-            network.values["wind_speed"] *= self.wind_factors
-        network = prepared(network, self.settings.thornton).during(days - network.days[0])
-        return replace(network, rain_sample=self._rain_sample)
+        read = provenance.with_sunshine(self.read(int(days[0]) - margin, int(days[-1]) + margin))
+        for name in read.values.keys() & {"wind_speed", "wind_speed_sd"}:
+            read.values[name] *= self.wind_factors
+        network = prepared(read, self.settings.thornton)
+        # An error that is unknown throughout is a layer of NaN, which has to stay.
+        network.values.update({name: read.values[name] for name in read.values if name.endswith("_sd")})
+        network.values.update(provenance.of_humidity(read, network.get("rhmean")))
+        return replace(network.during(days - network.days[0]), rain_sample=self._rain_sample)
 
     def _around_middle(self, days: np.ndarray, count: int) -> np.ndarray:
         """So many days of the record, around the middle of `days`."""
@@ -214,37 +222,11 @@ def calibrated(store: Store, settings: InterpolateSettings) -> InterpolateSettin
     return settings.model_copy(update={"thornton": settings.thornton.model_copy(update=kernels)})
 
 
-def _nearest_m(places: Places, stations: Places, skipped: int) -> np.ndarray:
-    """From each place to the nearest station but `skipped`. A tree would take longer to import than this takes."""
-    size, found = max(100_000 // len(stations), 20), np.empty(len(places))
-    for start in range(0, len(places), size):
-        squares = places.take(slice(start, start + size)).squared_distances(stations)
-        found[start : start + size] = (
-            np.partition(squares, skipped)[:, skipped] if skipped else squares.min(axis=1)
-        )
-    return np.sqrt(found)
-
-
-def reach_warnings(places: Places, stations: Places) -> list[str]:
-    """Far from the stations, in place or height, a value is an extrapolation."""
-    warnings = []
-    spacing = np.median(_nearest_m(stations, stations, 1)) if len(stations) > 1 else 0
-    apart = _nearest_m(places, stations, 0)
-    if (far := apart > max(4 * spacing, 25_000)).any():
-        warnings.append(
-            f"{far.sum():,} of {len(places):,} places are far from any station, up to {apart.max() / 1000:.0f} km."
-        )
-    low, high = stations.elevation.min(), stations.elevation.max()
-    if (out := (places.elevation > high + MARGIN_M) | (places.elevation < low - MARGIN_M)).any():
-        warnings.append(
-            f"{out.sum():,} of {len(places):,} places are over {MARGIN_M} m above or below the stations "
-            f"({low:.0f} to {high:.0f} m). Beyond what those can show, temperatures fall by 6.5 °C a km."
-        )
-    if places.winds is not None:
-        if np.isnan(stations.winds).any(axis=1).all():
-            warnings.append("No station lies within the wind fields, so they were not used.")
-        elif (outside := np.isnan(places.winds).any(axis=1)).any():
-            warnings.append(
-                f"{outside.sum():,} places lie outside the wind fields, and get the plain interpolated wind."
-            )
-    return warnings
+def wind_field_warnings(places: Places, stations: Places) -> list[str]:
+    if places.winds is None:
+        return []
+    if np.isnan(stations.winds).any(axis=1).all():
+        return ["No station lies within the wind fields, so they were not used."]
+    if (outside := np.isnan(places.winds).any(axis=1)).any():
+        return [f"{outside.sum():,} places lie outside the wind fields, and get the plain interpolated wind."]
+    return []
