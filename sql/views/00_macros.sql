@@ -40,6 +40,10 @@ CREATE OR REPLACE MACRO wx.bases() AS ['neighbors', 'reanalysis', 'own', 'climat
 
 CREATE OR REPLACE MACRO wx.weakest(basis) AS arg_max(basis, list_position(wx.bases(), basis));
 
+-- The method of a point's radiation or humidity, from its column in wx.point_values; NULL if it is the stations' own.
+CREATE OR REPLACE MACRO wx.derivation(made_from) AS
+    CASE made_from WHEN 2 THEN 'from_sunshine' WHEN 3 THEN 'from_temperature' END;
+
 -- The standard deviation of a sum of errors, which have a part in common and are independent otherwise.
 CREATE OR REPLACE MACRO wx.summed_sd(sd, common) AS
     CASE WHEN count(sd) = count(*) THEN sqrt(greatest(sum(sd * sd - common * common), 0) + pow(sum(common), 2)) END;

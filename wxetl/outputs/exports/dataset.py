@@ -24,8 +24,8 @@ class Dataset:
     #: The rows of a named query for one station.
     about: Callable[[str, str], pl.DataFrame]
     warnings: list[str] = field(default_factory=list)
-    #: For each remark, and whether it is a warning, the stations that it is about.
-    remarks: dict[tuple[str, bool], list[str]] = field(default_factory=dict)
+    #: For each remark, and whether it is a warning, the stations that it is about, in order.
+    remarks: dict[tuple[str, bool], dict[str, None]] = field(default_factory=dict)
     #: For each station, how much of it is estimated, in words.
     estimates: dict[str, str] = field(default_factory=dict)
     #: What the format makes of the data. These need no action.
@@ -41,10 +41,10 @@ class Dataset:
         return "point" if self.settings.source in ("points", "projection") else "station"
 
     def note_at(self, site: dict[str, Any], text: str) -> None:
-        self.remarks.setdefault((text, False), []).append(site["station_id"])
+        self.remarks.setdefault((text, False), {})[site["station_id"]] = None
 
     def warn_at(self, site: dict[str, Any], text: str) -> None:
-        self.remarks.setdefault((text, True), []).append(site["station_id"])
+        self.remarks.setdefault((text, True), {})[site["station_id"]] = None
 
     def note_estimates(self, site: dict[str, Any], estimated: dict[str, pl.Series]) -> None:
         """For the header of a file that cannot mark its values."""
@@ -59,13 +59,12 @@ class Dataset:
         station_id, source = site["station_id"], self.settings.source
         found = [] if source == "stations" else [f"Source: {source}"]
         found += [self.estimates[station_id]] if station_id in self.estimates else []
-        # Stations are written in turn, so a remark on this one has it last.
-        return found + [text for (text, _), stations in self.remarks.items() if stations[-1] == station_id]
+        return found + [text for (text, _), stations in self.remarks.items() if station_id in stations]
 
     def gathered(self, *, warnings: bool) -> list[str]:
         """The remarks of one kind, each with its stations."""
         return [
-            f"{some(stations)}: {text}."
+            f"{some(list(stations))}: {text}."
             for (text, warns), stations in self.remarks.items()
             if warns == warnings
         ]

@@ -223,7 +223,7 @@ def export(
     invented = invented_for(layout, settings)
     chosen = stations or settings.stations
     if settings.source in ("points", "projection"):
-        data = places_dataset(store, chosen, settings)
+        data = places_dataset(store, chosen, settings, invented)
     else:
         data = _dataset(store, project, chosen, settings, layout, invented)
     data.warnings.extend(notices(store, project, _LAYERS[settings.source], set(data.stations["station_id"])))

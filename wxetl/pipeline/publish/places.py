@@ -7,6 +7,7 @@ import polars as pl
 from wxetl.config import ExportSettings
 from wxetl.errors import UsageError, suggest
 from wxetl.outputs.exports.dataset import Dataset
+from wxetl.outputs.exports.invented import Invented
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.store import Store
 
@@ -15,9 +16,19 @@ _NOTES = {
     "points": "All values are interpolated from the stations.",
     "projection": "All values are a climate model's, corrected. They stand for the climate, and not for their day.",
 }
+_DERIVED = {
+    ("rs", "from_sunshine"): "Radiation was estimated from the stations' sunshine (FAO-56, eq. 35)",
+    ("rs", "from_temperature"): "Radiation was derived from the temperature range (Thornton and Running)",
+    (
+        "humidity",
+        "from_temperature",
+    ): "Humidity was derived from the temperatures, with tmin as the dew point",
+}
 
 
-def places_dataset(store: Store, chosen: list[str], settings: ExportSettings) -> Dataset:
+def places_dataset(
+    store: Store, chosen: list[str], settings: ExportSettings, invented: Invented | None
+) -> Dataset:
     source = settings.source
     places = store.frame("export/places", source=source)
     if places.is_empty():
@@ -44,10 +55,13 @@ def places_dataset(store: Store, chosen: list[str], settings: ExportSettings) ->
             )
             if rows.height:
                 empty = False
-                yield rows
+                yield (invented.screened(rows) if invented else rows).drop("share_climate")
         if empty:
             raise UsageError(f"The chosen points have no values in that period, only from {first} to {last}.")
 
+    derived = store.rows(
+        "export/place_derivations", source=source, point_ids=ids, variables=variables, **period
+    )
     data = Dataset(
         places.drop("variables", "first_date", "last_date"),
         variables,
@@ -55,8 +69,14 @@ def places_dataset(store: Store, chosen: list[str], settings: ExportSettings) ->
         settings,
         parts,
         lambda _, point_id: store.frame("export/place_pet", source=source, point_id=point_id),
-        notes=[_NOTES[source]],
+        notes=[
+            "The values are interpolated from the stations, or derived as noted."
+            if derived
+            else _NOTES[source]
+        ],
     )
+    for point_id, kind, method, always in derived:
+        data.note_at({"station_id": point_id}, _DERIVED[kind, method] + ("" if always else ", on some days"))
     if (settings.start or first) < first or (settings.end or last) > last:
         data.notes.append(f"The values run from {first} to {last} only.")
     return data

@@ -65,6 +65,7 @@ def _values(name: str, measured: bool, basis: pl.DataFrame, days: pl.DataFrame) 
     def told(of_stations: pl.Expr) -> pl.Expr:
         return pl.when(kriged).then(of_stations).when(value.is_not_null()).then(pl.lit("reanalysis"))
 
+    method = pl.col("rs_method") if name == "rs" else pl.lit("from_temperature" if derived else "kriging")
     nothing, known = pl.lit(None, pl.String), value.is_not_null()
     return days.select(
         "date",
@@ -72,7 +73,7 @@ def _values(name: str, measured: bool, basis: pl.DataFrame, days: pl.DataFrame) 
         value=value.round(2),
         raw=pl.lit(None, pl.Float64),
         origin=pl.when(known).then(pl.lit("estimated")).otherwise(pl.lit("missing")),
-        method=told(pl.lit("from_temperature" if derived else "kriging")),
+        method=told(method),
         lower=(value - half).clip(low, high).round(2),
         upper=(value + half).clip(low, high).round(2),
         flag=nothing,
