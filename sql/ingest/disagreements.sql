@@ -6,6 +6,7 @@ WITH records AS (
     LEFT JOIN wx.files AS f USING (file_id)
     WHERE r.authority > 1 AND r.station_id IN (
         SELECT station_id FROM wx.station_records
+        WHERE authority > 1
         GROUP BY station_id
         HAVING min(wind_height) < max(wind_height) OR min(elevation) < max(elevation) OR min(timezone) < max(timezone)
             OR min(rain_day_ends) < max(rain_day_ends) OR min(lat) < max(lat) OR min(lon) < max(lon)
