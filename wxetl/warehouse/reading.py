@@ -20,10 +20,11 @@ class SeriesReader:
         catalog: Catalog,
         query: str = "series/checked",
         window: tuple[int, int] = ALL_TIME,
+        totals: str = "series/totals",
     ) -> None:
-        """`query` gives series_id, second and value. Values outside `window` are left out."""
+        """`query` gives series_id, second and value, and `totals` those of several steps. `window` cuts the values."""
         self._store, self._catalog, self._query, self._window = store, catalog, query, window
-        self.budget = store.budget
+        self.budget, self._totals = store.budget, totals
         self._kept: OrderedDict[int, Series] = OrderedDict()
 
     def get(self, series_ids: Iterable[int]) -> dict[int, Series]:
@@ -70,7 +71,7 @@ class SeriesReader:
         values[((ends - sizes)[which] + offsets)[inside]] = rows["value"].to_numpy()[inside]
         totals = defaultdict(list)
         if rain := [entry.series_id for entry in entries if VARIABLES[entry.variable].kind == "rain"]:
-            for series_id, *total in self._store.rows("series/totals", ids=rain):
+            for series_id, *total in self._store.rows(self._totals, ids=rain):
                 totals[series_id].append(tuple(total))
         for entry, clock, end in zip(entries, clocks, ends):
             own = values[end - clock.size : end].copy()

@@ -156,7 +156,7 @@ def _tasks(
         for key, patch in work.items()
     ]
     first = min((target.clock.start for target in targets), default=0)
-    reader = SeriesReader(store, catalog, "qc/values", (first, ALL_TIME[1]))
+    reader = SeriesReader(store, catalog, "qc/values", (first, ALL_TIME[1]), "qc/totals")
     # What the warehouse has for each series, fetched a batch at a time.
     beyond: dict[int, list[tuple[int, Beyond]]] = defaultdict(list)
     lasting: dict[int, list[int]] = defaultdict(list)
