@@ -179,6 +179,8 @@ def test_the_findings_are_episodes_worst_first():
         (3600, 120, lambda n: n % 6 == 5, 1),
         (3600, 120, lambda n: np.isin(n % 24, (6, 13, 20)), 4),
         (600, 40, lambda n: n % 144 == 53, 1),
+        (3600, 120, lambda n: (n % 24 >= 8) & (n % 24 <= 18), 4),
+        (DAY, 729, lambda n: np.random.default_rng(0).random(n.size) < 0.2, 5),
         (DAY, 729, lambda n: n % 7 == 0, 1),
         (DAY, 729, lambda n: np.isin(n % 31, (9, 19, 30)) | (n < 300), 4),
     ],
@@ -196,6 +198,18 @@ def test_rain_read_at_a_longer_step_than_its_table_counts_once(step, days, read,
     got, truth = got[inner], truth[inner]
     assert got.sum() == pytest.approx(truth.sum(), rel=0.005)
     assert stations == 1 or np.corrcoef(got, truth)[0, 1] > 0.85
+
+
+@pytest.mark.parametrize(("step", "days", "unread"), [(3600, 60, (6, 1, 2, 3, 4, 5)), (DAY, 729, (7, 5, 6))])
+def test_totals_that_were_found_are_found_again(step, days, unread):
+    net, (period, *skipped) = network("precip", 4, days, step), unread
+    rain = net["precip"][0]
+    ends = np.flatnonzero(~np.isin(np.arange(rain.size) % period, skipped))
+    totals = np.diff(rain.cumsum()[ends], prepend=0).round(1)
+    rain[:], rain[ends] = np.nan, totals
+    wh = load(*tables(net))
+    first, second = (wh.qc(["S0"]).corrected for _ in range(2))
+    assert first == second > 90
 
 
 @pytest.mark.parametrize(("step", "days"), [(3600, 200), (DAY, 1096)])

@@ -5,12 +5,14 @@ import numpy as np
 from wxetl.qc.counters import differenced
 from wxetl.qc.findings import Subject
 from wxetl.qc.rain import scatter
+from wxetl.qc.reference import Reference
 from wxetl.series import DAY, Floats, Ints, Mask, run_lengths, runs, step_name, zeroed
 from wxetl.stats.segments import stretches
 from wxetl.stats.wet_only import wet_only
 from wxetl.stats.windows import running_mean, shifted
 
-_LONGEST = 6
+#: In days: a gauge may go unread for the first out of habit, and for the second now and then.
+_USUAL, _LONGEST = 6, 62
 #: So many regular readings in a row are no accident of the gaps.
 _HABIT = 20
 _WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")
@@ -47,15 +49,13 @@ def accumulated(subject: Subject) -> None:
     if subject.traits.kind != "rain":
         return
     _at_intervals(subject)
-    # There, a blank is no sign that the gauge went unread.
-    listed = wet_only(subject.values)
-    for begin, end in zip(*runs(listed)):
+    _after_skipped_steps(subject)
+    totals = ((last, length, amount) for last, (amount, length) in subject.totals.items())
+    for begin, end in zip(*runs(wet_only(subject.values, totals))):
         detail = (
             f"only wet readings are listed from {subject.period(begin, end - 1)}, so a blank may mean none"
         )
         subject.report("wet_only", begin, end - 1, detail, 2, remedy="[fill]\ndry_blanks = true")
-    if subject.clock.daily:
-        _after_skipped_days(subject, subject.blank & ~listed)
 
 
 def _at_intervals(subject: Subject) -> None:
@@ -91,40 +91,59 @@ def _samples(subject: Subject, ends: Ints, lengths: Ints) -> bool:
     """Whether the neighbours show these readings to be of their own step after all."""
     if subject.reference is None:
         return False
-    singles = subject.reference.singles[:4]
-    near = zeroed(singles).sum(axis=0) / (~np.isnan(singles)).sum(axis=0).clip(1)
-    sums, there = np.append(0, np.cumsum(near)), ~np.isnan(singles[:, ends]).all(axis=0)
+    near = _mean_of_best(subject.reference)
+    sums, there = np.append(0, np.cumsum(zeroed(near))), ~np.isnan(near[ends])
     one, whole = near[ends][there].sum(), (sums[ends + 1] - sums[(ends + 1 - lengths).clip(0)])[there].sum()
     return bool(whole > 500 * subject.traits.wet and subject.values[ends][there].sum() < np.sqrt(one * whole))
 
 
-def _after_skipped_days(subject: Subject, blank: Mask) -> None:
-    values, never = subject.values, _never_wet(subject)
-    skipped = blank | never
-    days = np.append(0, run_lengths(skipped)[:-1])
-    after = np.flatnonzero(~skipped & ~np.isnan(values) & (days > 0) & (days <= _LONGEST) & ~subject.accepted)
-    evidence = _for_totals(subject, after, days[after], skipped) + 0.15 * never[after - 1]
+def _mean_of_best(reference: Reference) -> Floats:
+    """Within an hour, rain falls at too few of the neighbours for their median to show it."""
+    singles = reference.singles[:4]
+    count = (~np.isnan(singles)).sum(axis=0)
+    return zeroed(singles).sum(axis=0) / np.where(count, count, np.nan)
+
+
+def _after_skipped_steps(subject: Subject) -> None:
+    values, clock = subject.values, subject.clock
+    if not clock.daily and subject.reference is None:
+        return
+    never = _never_wet(subject) if clock.daily else np.zeros(clock.size, bool)
+    skipped = subject.blank | never
+    steps = np.append(0, run_lengths(skipped)[:-1])
+    # A dropout of an hour or two is a logger's, and no observer's.
+    fitting = (steps > clock.per_day // 12) & (steps <= _LONGEST * clock.per_day)
+    after = np.flatnonzero(~skipped & ~np.isnan(values) & fitting & ~subject.accepted)
+    # Where hardly a reading is 0, the blanks may be dry instead, so totals need more to speak for them.
+    doubtful = wet_only(values)[after]
+    evidence = _for_totals(subject, after, steps[after], skipped, doubtful) + 0.15 * never[after - 1]
+    # An outage can fall within a habit, so a long gap says little against it, but must fit as a total itself.
+    long = steps[after] > _USUAL * clock.per_day
+    evidence = np.where(long, evidence.clip(-1), evidence)
     # Once there is such a habit, it is taken to last while nothing speaks against it.
-    sure = np.array(stretches(evidence, 8), int).reshape(-1, 2)
+    sure = np.array(stretches(evidence - 0.5 * doubtful, 8), int).reshape(-1, 2)
     for begin, end in stretches(evidence + 0.1, 8) if sure.size else ():
         # A habit has more instances than a few storms do. One total of 0 says that its days were dry.
         if end - begin < 6 or not ((sure[:, 0] < end) & (sure[:, 1] > begin)).any():
             continue
-        ends = after[begin:end]
+        ends = after[begin:end][~long[begin:end] | (evidence[begin:end] > -1)]
         ends = ends[(values[ends] > 0) | ~never[ends - 1]]
-        what = f"from {subject.period(after[begin], after[end - 1])}, the gauge was not read on some days"
+        what = f"from {subject.period(after[begin], after[end - 1])}, the gauge was not read "
+        what += "on some days" if clock.daily else "at some hours"
         strength = float(np.sqrt(max(evidence[begin:end].sum(), 8) / 8))
-        covered = np.concatenate([ends[:0], *(np.arange(n - days[n], n) for n in ends)])
-        never[np.concatenate([np.arange(n - days[n], n) for n in after[begin:end]])] = False
+        covered = np.concatenate([ends[:0], *(np.arange(n - steps[n], n) for n in ends)])
+        never[np.concatenate([np.arange(n - steps[n], n) for n in after[begin:end]])] = False
         subject.flag(
             "accumulated", "rejected", covered, f"{what}, so this 0 is part of a later total", strength
         )
-        subject.flag(
-            "accumulated", "corrected", ends,
-            lambda n, what=what: f"{what}, so {subject.show(n)} is the total of {days[n] + 1} days", strength,  # type: ignore[misc]
-        )  # fmt: skip
-        subject.set_totals(ends, days[ends] + 1)
-    weekday = subject.clock.seconds // DAY % 7
+
+        def detail(n: int, what: str = what) -> str:
+            length = f"{steps[n] + 1} days" if clock.daily else step_name((steps[n] + 1) * clock.step)
+            return f"{what}, so {subject.show(n)} is the total of {length}"
+
+        subject.flag("accumulated", "corrected", ends, detail, strength)
+        subject.set_totals(ends, steps[ends] + 1)
+    weekday = clock.seconds // DAY % 7
     subject.flag(
         "accumulated",
         "suspect",
@@ -149,17 +168,26 @@ def _never_wet(subject: Subject) -> Mask:
     return found & (values == 0) & ~subject.accepted
 
 
-def _for_totals(subject: Subject, after: Ints, days: Ints, skipped: Mask) -> Floats:
-    """For each reading after some skipped `days`, the log of how much likelier it is as their total."""
+def _for_totals(subject: Subject, after: Ints, days: Ints, skipped: Mask, doubtful: Mask) -> Floats:
+    """For each reading after some skipped `days` or steps, the log of how much likelier it is as their total."""
     values, evidence = subject.values, np.full(after.size, np.nan)
     if subject.reference is not None:
-        near = subject.reference.middle
+        near = subject.reference.middle if subject.clock.daily else _mean_of_best(subject.reference)
         sums, gaps = (np.append(0, np.cumsum(x)) for x in (zeroed(near), np.isnan(near)))
         whole = np.where(gaps[after + 1] > gaps[after - days], np.nan, sums[after + 1] - sums[after - days])
-        gain = np.clip(np.nansum(values + 0 * near) / max(np.nansum(near + 0 * values), 1e-9), 0.6, 1.6)
-        one, all_ = ((np.sqrt(values[after]) - np.sqrt(gain * x.clip(0))) ** 2 for x in (near[after], whole))
+        # The readings in question must not vouch for their own size.
+        plain = np.where(np.isin(np.arange(values.size), after), np.nan, values)
+        gain = np.clip((np.nansum(plain + 0 * near) + 1) / (np.nansum(near + 0 * plain) + 1), 0.6, 1.6)
+        pairs = ((zeroed(near) + shifted(zeroed(near), side, 0))[after] for side in (-1, 1))
+        one, all_, late, early = (
+            (np.sqrt(values[after]) - np.sqrt(gain * x.clip(0))) ** 2 for x in (near[after], whole, *pairs)
+        )
+        # Rain that is booked a day apart from the neighbours' looks like a total at the start of every wet spell.
+        one = np.where(doubtful, np.minimum.reduce([one, late, early]), one)
         noise = scatter(subject) ** 2
         evidence = 2 * np.log((one + 3 * noise) / (all_ + 3 * noise))
+    if not subject.clock.daily:
+        return np.nan_to_num(evidence)
     # Alone, only a weekly habit tells: other gaps may come with the storms.
     weekly = np.isin(after - 7, after) | np.isin(after + 7, after)
     single = np.where(skipped, np.nan, values)
@@ -170,5 +198,5 @@ def _for_totals(subject: Subject, after: Ints, days: Ints, skipped: Mask) -> Flo
     any_wet = 1 - (1 - wet) ** (1 + 0.7 * days)
     more = (days + 1) * wet / any_wet
     amount = 0.7 * (np.minimum(values[after] / usual, 4) * (1 - 1 / more) - np.log(more))
-    alone = np.where(values[after] > 0, np.log(any_wet / wet) + amount, np.log((1 - any_wet) / (1 - wet)))
+    alone = np.where(values[after] > 0, np.log(any_wet / wet) + amount, 0.7 * days * np.log(1 - wet))
     return np.where(np.isnan(evidence), np.nan_to_num(alone * weekly), evidence)

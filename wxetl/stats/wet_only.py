@@ -1,5 +1,7 @@
 """Stretches in which a gauge's dry steps were left blank. Their readings say nothing of how often it rains."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from wxetl.series import Floats, Mask
@@ -11,8 +13,11 @@ _GAPS = 15
 _BLANK = 0.3
 
 
-def wet_only(values: Floats) -> Mask:
-    """From the first reading of each such stretch to its last."""
+def wet_only(values: Floats, totals: Iterable[tuple[int, int, float]] = ()) -> Mask:
+    """From the first reading of each such stretch to its last. A total is its last step, its length and its amount."""
+    values = values.copy()
+    for last, length, amount in totals:
+        values[max(last + 1 - length, 0) : max(last + 1, 0)] = amount
     read, found = np.flatnonzero(~np.isnan(values)), np.zeros(values.size, bool)
     after_gap = np.diff(read, prepend=read[:1]) > 1
     # A little for each wet reading, so that a stretch takes in the whole of its first and last spell.

@@ -30,6 +30,8 @@ _TOLD = 0.95
 _FAR_OFF = 0.4
 #: The methods that rest on the station's own steps alone.
 ALONE = ("persistence", "climatology_draw")
+_NO_READING = "the station has no usable reading of this variable"
+_NO_TOTAL = "the station gives only totals of several steps, and none covers this one"
 _UNSEEN = (
     "the station has no readings at this time of {}, and no neighbour known to follow it has a value then"
 )
@@ -138,7 +140,8 @@ class _Station:
                 if near := self.hood.neighbors.get(name, [])[:3]:
                     out.value[:] = nan_median(self.hood.panel(near), axis=0).clip(0)
                 share_totals(out, self.hood.series[name].totals, self.clock)
-            out.withdraw(out.method != "shared_total", "the station has no usable reading of this variable")
+            why = _NO_TOTAL if self.hood.series[name].totals else _NO_READING
+            out.withdraw(out.method != "shared_total", why)
             return out
         if reason := zeros.censored(VARIABLES[name], self.values[name]):
             out.explain_gaps(reason)

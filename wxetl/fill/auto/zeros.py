@@ -26,8 +26,10 @@ def without_wet_only(hood: Neighborhood) -> tuple[Neighborhood, dict[str, Mask]]
     """Takes out the stretches that list only the wet steps, since a fit would learn that it always rains."""
     series, found = dict(hood.series), {}
     for name in (name for name in hood.series if VARIABLES[name].kind == "rain"):
-        if (steps := wet_only(values := hood.values(name))).any():
-            series[name] = replace(series[name], clock=hood.clock, values=np.where(steps, np.nan, values))
+        clock, values = hood.clock, hood.values(name)
+        totals = [((second - clock.start) // clock.step, *rest) for second, *rest in series[name].totals]
+        if (steps := wet_only(values, totals)).any():  # type: ignore[arg-type]
+            series[name] = replace(series[name], clock=clock, values=np.where(steps, np.nan, values))
             found[name] = steps
     return replace(hood, series=series), found
 
