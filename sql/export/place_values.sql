@@ -6,13 +6,18 @@ WITH chosen AS (
         AND date BETWEEN coalesce($first::DATE, date) AND coalesce($last::DATE, date)
 ),
 stacked AS (
-    FROM chosen UNPIVOT INCLUDE NULLS (value FOR variable IN (COLUMNS(* EXCLUDE (point_id, date, method, basis))))
+    FROM chosen UNPIVOT INCLUDE NULLS (
+        value FOR variable IN (COLUMNS(* EXCLUDE (point_id, date, method, basis, rhmean_from, rs_from, wind_speed_from)))
+    )
 ),
 traced AS (
     SELECT
         s.point_id, s.date, s.variable, s.value,
         coalesce(
-            wx.derivation(CASE WHEN s.variable = 'rs' THEN p.rs_from WHEN s.variable LIKE 'rh%' THEN p.rhmean_from END),
+            wx.derivation(CASE
+                WHEN s.variable = 'rs' THEN s.rs_from WHEN s.variable LIKE 'rh%' THEN s.rhmean_from
+                WHEN s.variable = 'wind_speed' THEN s.wind_speed_from
+            END),
             s.method
         ) AS method,
         coalesce(

@@ -1,6 +1,8 @@
 -- One row per point of $source: the columns of export/stations, and what it holds.
 WITH counted AS (
-    SELECT point_id, min(date) AS first_date, max(date) AS last_date, count(COLUMNS(* EXCLUDE (source, point_id, date, pet, method, basis)))
+    SELECT
+        point_id, min(date) AS first_date, max(date) AS last_date,
+        count(COLUMNS(* EXCLUDE (source, point_id, date, pet, method, basis, rhmean_from, rs_from, wind_speed_from)))
     FROM wx.place_values
     WHERE source = $source
     GROUP BY point_id

@@ -22,3 +22,8 @@ ALTER TABLE wx.point_values ADD COLUMN wind_dir_basis UTINYINT;
 ALTER TABLE wx.point_values ADD COLUMN rs_basis UTINYINT;
 ALTER TABLE wx.point_values ADD COLUMN rhmean_from UTINYINT;
 ALTER TABLE wx.point_values ADD COLUMN rs_from UTINYINT;
+
+-- The same for a projection, where 1 is the model's, corrected. wx.derivation names the others.
+ALTER TABLE wx.projection_values ADD COLUMN rhmean_from UTINYINT;
+ALTER TABLE wx.projection_values ADD COLUMN rs_from UTINYINT;
+ALTER TABLE wx.projection_values ADD COLUMN wind_speed_from UTINYINT;

@@ -40,9 +40,13 @@ CREATE OR REPLACE MACRO wx.bases() AS ['neighbors', 'reanalysis', 'own', 'climat
 
 CREATE OR REPLACE MACRO wx.weakest(basis) AS arg_max(basis, list_position(wx.bases(), basis));
 
--- The method of a point's radiation or humidity, from its column in wx.point_values; NULL if it is the stations' own.
+-- The method of a place's radiation, humidity or wind, from its column in wx.place_values; NULL if it is the
+-- stations' own, or the model's corrected to theirs.
 CREATE OR REPLACE MACRO wx.derivation(made_from) AS
-    CASE made_from WHEN 2 THEN 'from_sunshine' WHEN 3 THEN 'from_temperature' END;
+    CASE made_from
+        WHEN 2 THEN 'from_sunshine' WHEN 3 THEN 'from_temperature' WHEN 4 THEN 'from_temperature_scaled'
+        WHEN 5 THEN 'downscaled_to_derived' WHEN 6 THEN 'observed_mean' WHEN 7 THEN 'uncorrected'
+    END;
 
 -- The standard deviation of a sum of errors, which have a part in common and are independent otherwise.
 CREATE OR REPLACE MACRO wx.summed_sd(sd, common) AS

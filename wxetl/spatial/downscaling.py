@@ -1,19 +1,19 @@
 """The unit of work of downscaling: some places, with the series of their model cells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from wxetl.config import InterpolateSettings
 from wxetl.physics import air
 from wxetl.series import Floats, Ints
-from wxetl.spatial import bias, energy, interpolation
+from wxetl.spatial import bias, energy, interpolation, provenance, stand_ins
 from wxetl.spatial.shapes import OUTPUTS, Fields, Places, window_mean
-from wxetl.spatial.stations import first_known
 from wxetl.units import MJ_PER_WATT_DAY
 
 #: The variables whose monthly means are kept, to show what the correction did.
 SHOWN = ("tmax", "tmin", "tmean", "precip", "rhmean", "rs", "wind_speed")
+_MADE_FROM = ("rhmean_from", "rs_from", "wind_speed_from")
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class DownscalingTask:
 
     @property
     def working_bytes(self) -> int:
-        days = max(self.days.size, self.reference_days.size)
+        days = self.days.size + self.reference_days.size
         return interpolation.BYTES_A_PLACE_DAY * len(self.targets) * days
 
 
@@ -42,6 +42,8 @@ class Corrected:
     overlap: int
     #: At how many places the model has too few wet days to be corrected in full.
     too_dry: int = 0
+    #: The change in total rain at each place, as a share: a row for the model's own, and one for the corrected.
+    rain_changes: Floats = field(default_factory=lambda: np.zeros((2, 0)))
 
 
 def _months(days: Ints) -> Ints:
@@ -63,33 +65,65 @@ def _too_dry(observed: Floats, model: Floats, months: Ints) -> int:
     )
 
 
+def _rain_changes(model: Floats, corrected: Floats, then: Ints, now: Ints) -> Floats:
+    """Both series are the reference days and then the projected ones. Like months are compared."""
+    means = np.array(
+        [
+            [bias.monthly_mean(rain[: then.size], then), bias.monthly_mean(rain[then.size :], now)]
+            for rain in (model, corrected)
+        ]
+    )
+    days = np.bincount(now, minlength=12)[:, None] * ~np.isnan(means).any(axis=(0, 1))
+    before, after = (np.nan_to_num(means) * days).sum(axis=2).swapaxes(0, 1)
+    return after / np.where(before > 0, before, np.nan) - 1
+
+
+def _observed(unit: DownscalingTask, months: Ints) -> tuple[Fields, Fields]:
+    """The weather to correct to; and the same without what interpolation derived from the temperatures."""
+    if not isinstance(task := unit.observed, interpolation.InterpolationTask):
+        return task, task
+    observed = interpolation.interpolate(task)
+    measured = dict(observed)
+    for name, codes in provenance.made_from(task.network, task.targets, task.settings.method).items():
+        derived = codes == provenance.TEMPERATURE
+        measured[name] = np.where(derived, np.nan, observed[name])
+        # Derived days would dilute the climate of a month that has measured ones.
+        needless = derived & ~np.isnan(bias.monthly_mean(measured[name], months))[months]
+        for layer in ("rhmean", "rhmin", "rhmax") if name == "rhmean" else (name,):
+            observed[layer] = np.where(needless, np.nan, observed[layer])
+    return observed, measured
+
+
+def _both_periods(unit: DownscalingTask) -> Fields:
+    periods = ((unit.reference, unit.reference_days), (unit.projection, unit.days))
+    return {
+        name: np.vstack(
+            [run.get(name, np.full((days.size, len(unit.targets)), np.nan)) for run, days in periods]
+        )
+        for name in unit.reference.keys() | unit.projection.keys()
+    }
+
+
 def downscale(unit: DownscalingTask) -> Corrected:
     places, then, now = unit.targets, _months(unit.reference_days), _months(unit.days)
-    observed = (
-        interpolation.interpolate(unit.observed)
-        if isinstance(unit.observed, interpolation.InterpolationTask)
-        else unit.observed
-    )
-    fields = bias.correct(
-        observed,
-        unit.reference,
-        then,
-        unit.projection,
-        now,
-        bias.at_pressure(air.air_pressure(places.elevation)),
+    observed, measured = _observed(unit, then)
+    # The reference days are corrected too: stand-ins and the change in rain are measured against them.
+    model, months = _both_periods(unit), np.concatenate([then, now])
+    both = bias.correct(
+        observed, unit.reference, then, model, months, bias.at_pressure(air.air_pressure(places.elevation))
     )
     light = energy.sunlight(places, unit.days, tabulate=True)
-    # As in interpolation, what is not known comes from the temperatures.
-    cold = air.saturation_vapour_pressure(fields["tmin"])
-    fields["ea"] = first_known(air.saturation_vapour_pressure(fields["tmean"]) * fields["rhmean"] / 100, cold)
-    for name, t in (("rhmean", "tmean"), ("rhmin", "tmax"), ("rhmax", "tmin")):
-        fields[name] = first_known(fields[name], air.relative_humidity(fields[t], fields["tmin"]))
-    fields["usual_range"] = window_mean(
-        fields["tmax"] - fields["tmin"], unit.settings.thornton.range_window_days
-    )
+
+    def radiation(weather: Fields) -> Floats:
+        spans = np.split(weather["tmax"] - weather["tmin"], [then.size])
+        usual = np.vstack([window_mean(span, unit.settings.thornton.range_window_days) for span in spans])
+        sun = energy.sunlight(places, np.concatenate([unit.reference_days, unit.days]), tabulate=True)
+        return energy.radiation(weather | {"usual_range": usual}, places, sun)
+
+    both = stand_ins.complete(both, months, measured, radiation)
+    fields = {name: values[then.size :].copy() for name, values in both.items()}
     # A month's bias knows nothing of the days on which the sun hardly rises. The clearest air takes a tenth.
-    ceiling = 0.9 * np.maximum(light.potential, light.level) / MJ_PER_WATT_DAY
-    fields["rs"] = first_known(np.minimum(fields["rs"], ceiling), energy.radiation(fields, places, light))
+    fields["rs"] = np.minimum(fields["rs"], 0.9 * np.maximum(light.potential, light.level) / MJ_PER_WATT_DAY)
     fields["pet"] = energy.evapotranspiration(fields, places, light, unit.settings)
     fields["wind_dir"] = unit.projection.get("wind_dir", np.full_like(fields["pet"], np.nan))
 
@@ -105,7 +139,7 @@ def downscale(unit: DownscalingTask) -> Corrected:
         if name in observed
     ]
     return Corrected(
-        {name: fields[name] for name in OUTPUTS},
+        {name: fields[name] for name in (*OUTPUTS, *_MADE_FROM)},
         {
             name: np.array([means(*source, name) for source in sources])
             for name in SHOWN
@@ -115,4 +149,5 @@ def downscale(unit: DownscalingTask) -> Corrected:
         _too_dry(observed["precip"], unit.reference["precip"], then)
         if "precip" in observed.keys() & unit.reference.keys()
         else 0,
+        _rain_changes(model.get("precip", both["precip"]), both["precip"], then, now),
     )

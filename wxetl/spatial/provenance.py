@@ -19,6 +19,9 @@ from wxetl.units import MJ_PER_WATT_DAY
 NEIGHBORS, CLIMATE = 1, 4
 #: What radiation and humidity are made from, as wx.derivation reads it.
 ITSELF, SUNSHINE, TEMPERATURE = 1, 2, 3
+#: Only in a projection: derived and then scaled to the observations; the model's, corrected to what was derived at
+#: the place; the observed mean; and the model's as it is.
+SCALED, TO_DERIVED, OBSERVED_MEAN, UNCORRECTED = 4, 5, 6, 7
 #: Each is interpolated by itself, but these tell of the same thing.
 _HUMIDITY, _LIGHT = ("rhmean", "rhmax", "rhmin", "tdew", "ea"), ("rs", "sunshine")
 _KIN = (
@@ -93,19 +96,29 @@ def of_humidity(read: Network, rh: Floats) -> Fields:
     return {"rhmean_basis": np.select(taken, bases, np.nan), "rhmean_sd": np.select(taken, errors, np.nan)}
 
 
+def _at_places(nearest: Nearest, network: Network, method: str, name: str, layer: Floats) -> Floats:
+    """`layer` at the nearest station that gives this variable."""
+    source = sources(method).get(name)
+    return nearest.values(~np.isnan(network.get(source)) if source else np.zeros(layer.shape, bool), layer)
+
+
+def made_from(network: Network, places: Places, method: str) -> Fields:
+    nearest, found = Nearest(places, network.stations), {}
+    for name in ("rhmean", "rs"):
+        own = np.nan_to_num(network.get(f"{name}_from"), nan=ITSELF)
+        found[name] = np.nan_to_num(_at_places(nearest, network, method, name, own), nan=TEMPERATURE)
+    return found
+
+
 def traced(network: Network, places: Places, method: str) -> Fields:
     """A place's value rests on what the nearest station's does; a derived one, on what its temperatures do."""
-    nearest, layers = Nearest(places, network.stations), sources(method)
-
-    def at_places(name: str, layer: Floats) -> Floats:
-        present = ~np.isnan(network.get(layers[name])) if name in layers else np.zeros(layer.shape, bool)
-        return nearest.values(present, layer)
-
+    nearest = Nearest(places, network.stations)
     names = ("tmax", "tmin", "precip", "wind_speed", "wind_dir", "rhmean", "rs")
-    found = {f"{name}_basis": at_places(name, basis(network, name)) for name in names}
-    for name in ("rhmean", "rs"):
-        made_from = at_places(name, np.nan_to_num(network.get(f"{name}_from"), nan=ITSELF))
-        found[f"{name}_from"] = np.nan_to_num(made_from, nan=TEMPERATURE)
+    found = {
+        f"{name}_basis": _at_places(nearest, network, method, name, basis(network, name)) for name in names
+    }
+    for name, codes in made_from(network, places, method).items():
+        found[f"{name}_from"] = codes
         found[f"{name}_basis"] = first_known(
             found[f"{name}_basis"], np.fmax(found["tmax_basis"], found["tmin_basis"])
         )

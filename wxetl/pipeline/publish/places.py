@@ -8,6 +8,7 @@ from wxetl.config import ExportSettings
 from wxetl.errors import UsageError, suggest
 from wxetl.outputs.exports.dataset import Dataset
 from wxetl.outputs.exports.invented import Invented
+from wxetl.pipeline.spatial.derived import told
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.store import Store
 
@@ -16,13 +17,11 @@ _NOTES = {
     "points": "All values are interpolated from the stations.",
     "projection": "All values are a climate model's, corrected. They stand for the climate, and not for their day.",
 }
-_DERIVED = {
-    ("rs", "from_sunshine"): "Radiation was estimated from the stations' sunshine (FAO-56, eq. 35)",
-    ("rs", "from_temperature"): "Radiation was derived from the temperature range (Thornton and Running)",
-    (
-        "humidity",
-        "from_temperature",
-    ): "Humidity was derived from the temperatures, with tmin as the dew point",
+#: If some were derived.
+_MIXED = {
+    "points": "The values are interpolated from the stations, or derived as noted.",
+    "projection": "The values are a climate model's, corrected, except as noted. They stand for the climate, and not "
+    "for their day.",
 }
 
 
@@ -69,14 +68,10 @@ def places_dataset(
         settings,
         parts,
         lambda _, point_id: store.frame("export/place_pet", source=source, point_id=point_id),
-        notes=[
-            "The values are interpolated from the stations, or derived as noted."
-            if derived
-            else _NOTES[source]
-        ],
+        notes=[(_MIXED if derived else _NOTES)[source]],
     )
-    for point_id, kind, method, always in derived:
-        data.note_at({"station_id": point_id}, _DERIVED[kind, method] + ("" if always else ", on some days"))
+    for point_id, variable, made_from, always in derived:
+        data.note_at({"station_id": point_id}, told(source, variable, made_from, always))
     if (settings.start or first) < first or (settings.end or last) > last:
         data.notes.append(f"The values run from {first} to {last} only.")
     return data

@@ -14,6 +14,7 @@ from wxetl.pipeline.execution.job import Job
 from wxetl.pipeline.freshness import made
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import InterpolationResult
+from wxetl.pipeline.spatial.derived import Derived
 from wxetl.pipeline.spatial.interpolate import stored_points, unit_for
 from wxetl.pipeline.spatial.network import (
     Donors,
@@ -27,13 +28,15 @@ from wxetl.pipeline.spatial.screen import Screen
 from wxetl.pipeline.spatial.support import Support
 from wxetl.pipeline.spatial.targets import Targets, check_point_output, grid_output, write_points
 from wxetl.readers.gridded.climate_model import Box, ModelRun, read_run
-from wxetl.series import DAY, YEAR_DAYS
+from wxetl.series import DAY, YEAR_DAYS, Floats
 from wxetl.spatial import downscaling
 from wxetl.spatial.interpolation import InterpolationTask
 from wxetl.spatial.shapes import OUTPUTS, Fields
 
 _ENOUGH_YEARS = 15
 _FAR_KM = 200
+#: A corrected change in total rain is far from the model's if they differ by this share of the reference's rain.
+_FAR_CHANGE = 0.15
 _UNCORRECTED = (
     "The correction rests on the days that do have a value. A month without any is left empty, but its wind stays "
     "as the model has it."
@@ -101,7 +104,7 @@ def downscale(
             f"The model's reference period, {ends}, has no day in common with the stations' record."
         )
     network, models = source.load(shared), {} if at_stations else source.variograms(shared, targets.valid)
-    side = max(1, int(np.sqrt(_UNIT_SIZE / max(shared.size, days.size))))
+    side = max(1, int(np.sqrt(_UNIT_SIZE / (shared.size + days.size))))
     parts, support = targets.parts(side), Support(places, source.stations, shared)
 
     def units() -> Iterator[downscaling.DownscalingTask]:
@@ -124,7 +127,7 @@ def downscale(
             )
 
     overlap, months = shared.size, dict[str, list[np.ndarray]]()
-    screen, too_dry = Screen(), 0
+    screen, too_dry, derived, changes = Screen(), 0, Derived(), list[Floats]()
     with ExitStack() as stack:
         writer = targets.raster and stack.enter_context(
             grid_output(output, targets.raster, days, list(OUTPUTS), "corrected model output", side)
@@ -135,6 +138,8 @@ def downscale(
         for result, part in zip(job.map("Correcting", downscale_one, units(), len(parts)), parts):
             overlap, too_dry = min(overlap, result.overlap), too_dry + result.too_dry
             fields = screen.passed(result.fields)
+            derived.count(fields)
+            changes.append(result.rain_changes)
             for name, means in result.months.items():
                 whole = ~np.isnan(means).any(axis=0)  # compare like with like
                 months.setdefault(name, []).append(
@@ -144,7 +149,7 @@ def downscale(
                 writer.write(
                     days,
                     part.window,
-                    {name: targets.on_window(part, values) for name, values in fields.items()},
+                    {name: targets.on_window(part, fields[name]) for name in OUTPUTS},
                 )
             else:
                 run.store.append("wx.projection_values", targets.as_rows(part, days, fields))
@@ -163,6 +168,7 @@ def downscale(
         stale_inputs(job, settings)
         + source.warnings
         + _warnings(reference, projection, overlap, too_dry)
+        + _rain_warnings(np.hstack(changes))
         + screen.warnings
         + support.warnings
         + [_UNCORRECTED] * support.out_of_reach
@@ -176,8 +182,9 @@ def downscale(
         overlap_days=overlap,
     )
     first, last = (np.datetime64(int(day), "D").item() for day in days[[0, -1]])
+    notes = source.notes + derived.notes
     return InterpolationResult(
-        "monthly bias and quantile mapping", len(targets.valid), first, last, output, warnings, source.notes
+        "monthly bias and quantile mapping", len(targets.valid), first, last, output, warnings, notes
     )
 
 
@@ -193,6 +200,19 @@ def _month_rows(months: dict[str, list[np.ndarray]]) -> pl.DataFrame:
         ["observed", "reference", "projected", "corrected"], pl.Float64
     )
     return pl.DataFrame(rows, schema, orient="row")
+
+
+def _rain_warnings(changes: Floats) -> list[str]:
+    apart = np.nan_to_num(np.abs(changes[1] - changes[0]))
+    if not (count := np.count_nonzero(apart > _FAR_CHANGE)):
+        return []
+    own, corrected = changes[:, apart.argmax()]
+    where = f" at {count:,} of {apart.size:,} places; at the worst" if apart.size > 1 else ""
+    return [
+        f"Quantile mapping alters the model's change in total rain{where}: {own:+.0%} in the model is "
+        f"{corrected:+.0%} once corrected. This happens where the model's rain is unlike the observed, as with "
+        "drizzle in a dry climate. Do not take the corrected change for the model's, and compare other models."
+    ]
 
 
 def _warnings(reference: ModelRun, projection: ModelRun, overlap: int, too_dry: int) -> list[str]:
