@@ -11,6 +11,11 @@ import xarray
 from numpy.testing import assert_allclose
 from support import frame, in_a_row, load, terrain, write
 
+from wxetl.budget import Budget
+from wxetl.config import WeatherSettings
+from wxetl.pipeline.weather.series import assemble
+from wxetl.warehouse.store import Store
+
 both_methods = pytest.mark.parametrize("method", ["kriging", "thornton"])
 #: The stations' estimates are on days 10 to 19 of 30.
 GAP = slice(10, 20)
@@ -75,6 +80,19 @@ def test_an_error_that_the_estimates_share_is_the_places(columns, expected):
     shares = np.array([1, 1, 1, 1, np.log(10_000) / np.log(2000)])
     assert_allclose(errors[GAP], [expected * shares] * 10, atol=0.01)
     assert_allclose(errors[:10], 0, atol=0.01)
+
+
+def test_the_weather_of_a_place_has_an_interval_on_estimated_days():
+    """90 % lie within 1.645 standard deviations. Wind of unknown height goes from 2 to 10 m, and its error with it."""
+    warehouse = with_estimates("ABC", readings=USUAL | {"wind_speed": 3.0}, sd=2.0)
+    carried(warehouse)
+    place = WeatherSettings.of(lat=45.05, lon=5, name="P", start="2001-01-01", end="2001-01-30")
+    with Store(warehouse.path, Budget(500_000_000, 1), write=False) as store:
+        rows = assemble(store, place, 100, list("ABC"), None).rows
+    for name, factor in (("tmax", 1), ("wind_speed", np.log(10_000) / np.log(2000))):
+        days = rows.filter(variable=name)[GAP]
+        assert set(days["basis"]) == {"climate"}
+        assert_allclose(days["upper"] - days["lower"], 2 * 1.645 * 2 * factor, atol=0.02)
 
 
 def test_a_grid_has_the_estimates_error_too():

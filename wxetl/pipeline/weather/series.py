@@ -58,9 +58,8 @@ def _values(name: str, measured: bool, basis: pl.DataFrame, days: pl.DataFrame) 
     days = days.join(rests.group_by("date").agg(pl.col("basis").cast(_BASES).min()), on="date", how="left")
     kriged = pl.col(name).is_not_null() & (pl.col("model").is_null() | measured)
     value, (low, high) = pl.when(kriged).then(name).otherwise("model"), VARIABLES[name].limits
-    # The standard error is that of carrying readings, and too narrow for carrying estimates.
     error = pl.col(f"{name}_se") if f"{name}_se" in days.columns else pl.lit(None, pl.Float64)
-    half = pl.when(kriged & measured & (pl.col("basis") == "neighbors")).then(_Z90 * error)
+    half = pl.when(kriged & measured).then(_Z90 * error)
 
     def told(of_stations: pl.Expr) -> pl.Expr:
         return pl.when(kriged).then(of_stations).when(value.is_not_null()).then(pl.lit("reanalysis"))
