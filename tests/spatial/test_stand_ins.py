@@ -1,4 +1,4 @@
-"""What a climate model lacks takes the observed climate, and is named; so is a change in rain that is not the model's."""
+"""What a climate model lacks takes the observed climate; that is told, as is a distorted change in rain."""
 
 from datetime import date
 from pathlib import Path

@@ -7,13 +7,22 @@ import numpy as np
 
 from wxetl import __version__
 from wxetl.files.raster import Raster
-from wxetl.outputs.exports.netcdf import add, cf_attributes, global_attributes, netcdf4
+from wxetl.outputs.exports.netcdf import WIND_HEIGHT, add, cf_attributes, global_attributes, netcdf4
+from wxetl.outputs.exports.wind import AT_MAST
 from wxetl.series import Floats, Ints
 
 Window = tuple[slice, slice]
 
 
-def _create(path: Path, raster: Raster, days: Ints, names: list[str], method: str, tile: int) -> Any:
+def _create(
+    path: Path,
+    raster: Raster,
+    days: Ints,
+    names: list[str],
+    method: str,
+    tile: int,
+    wind_height: float | None,
+) -> Any:
     file = netcdf4().Dataset(path, "w")
     file.setncatts(
         global_attributes("Daily weather on a grid", method) | {"source": f"wxetl {__version__}, {method}"}
@@ -62,6 +71,8 @@ def _create(path: Path, raster: Raster, days: Ints, names: list[str], method: st
             units="degree",
             **shared,
         )
+    if wind_height is not None:
+        add(file, "wind_height", (), float(wind_height), **WIND_HEIGHT)
     chunks = (min(days.size, 73), min(raster.y.size, tile), min(raster.x.size, tile))
     for name in names:
         attributes = cf_attributes(name.removesuffix("_se"))
@@ -71,6 +82,8 @@ def _create(path: Path, raster: Raster, days: Ints, names: list[str], method: st
             name, "f4", ("time", "y", "x"), fill_value=np.float32("nan"), chunksizes=chunks
         )
         variable.setncatts(attributes | shared)
+        if wind_height is not None and name.removesuffix("_se") in AT_MAST:
+            variable.coordinates += " wind_height"
         variable.set_auto_maskandscale(False)
         variable.set_var_chunk_cache(size=2_000_000)
     return file
@@ -80,10 +93,19 @@ class GridWriter:
     """To one file or, if `daily`, to a file for each day in the folder `path`."""
 
     def __init__(
-        self, path: Path, daily: bool, raster: Raster, days: Ints, names: list[str], method: str, tile: int
+        self,
+        path: Path,
+        daily: bool,
+        raster: Raster,
+        days: Ints,
+        names: list[str],
+        method: str,
+        tile: int,
+        wind_height: float | None,
     ) -> None:
-        self._path, self._days, self._layout = path, days, (raster, names, method, tile)
-        self._whole = None if daily else _create(path, raster, days, names, method, tile)
+        self._path, self._days, self._layout = path, days, (names, method, tile, wind_height)
+        self._raster = raster
+        self._whole = None if daily else _create(path, raster, days, *self._layout)
         self._open: dict[int, Any] = {}
 
     def write(self, days: Ints, window: Window, fields: dict[str, Floats]) -> None:
@@ -102,11 +124,11 @@ class GridWriter:
         if day not in self._open:
             if len(self._open) >= 64:
                 self._open.pop(next(iter(self._open))).close()
-            path, (raster, names, method, tile) = self._path / f"{np.datetime64(day, 'D')}.nc", self._layout
+            path = self._path / f"{np.datetime64(day, 'D')}.nc"
             self._open[day] = (
                 netcdf4().Dataset(path, "a")
                 if path.exists()
-                else _create(path, raster, np.array([day]), names, method, tile)
+                else _create(path, self._raster, np.array([day]), *self._layout)
             )
         return self._open[day]
 

@@ -9,6 +9,7 @@ import polars as pl
 from wxetl import __version__
 from wxetl.errors import MissingExtraError, UsageError
 from wxetl.outputs.exports.dataset import Dataset
+from wxetl.outputs.exports.wind import AT_MAST
 from wxetl.variables import VARIABLES
 
 ORIGINS = ("missing", "observed", "corrected", "estimated", "derived")
@@ -22,6 +23,7 @@ _TITLES = {
     "projection": "A climate model's weather, corrected for points",
 }
 _METHODS = {"max": "maximum", "min": "minimum", "sum": "sum"}
+WIND_HEIGHT = {"standard_name": "height", "long_name": "height of the wind", "units": "m", "positive": "up"}
 
 
 def netcdf4() -> Any:
@@ -59,6 +61,18 @@ def add(file: Any, name: str, dimensions: tuple[str, ...], values: Any, **attrib
     variable = file.createVariable(name, str if values.dtype == object else values.dtype, dimensions)
     variable.setncatts(attributes)
     variable[:] = values
+
+
+def _add_masts(file: Any, data: Dataset) -> str | None:
+    """The attribute in which the wind names its height. A coordinate may not have gaps."""
+    heights = data.stations["wind_height"].cast(pl.Float64)
+    if not heights.count() or not set(AT_MAST) & set(data.variables):
+        return None
+    gaps = heights.has_nulls()
+    variable = file.createVariable("wind_height", "f8", ("station",), fill_value=np.nan if gaps else None)
+    variable.setncatts(WIND_HEIGHT)
+    variable[:] = heights.to_numpy()
+    return "ancillary_variables" if gaps else "coordinates"
 
 
 def write(data: Dataset, path: Path) -> None:
@@ -132,10 +146,13 @@ def write(data: Dataset, path: Path) -> None:
             "complevel": 1,
             "chunksizes": (1, seconds.size),
         }
+        link = _add_masts(file, data)
         for name in data.variables:
             values = file.createVariable(name, "f8", fill_value=np.nan, **layout)
             flags = " ".join(f"{name}_{flag}" for flag in _FLAGS)
             values.setncatts(cf_attributes(name) | shared | {"ancillary_variables": flags})
+            if link and name in AT_MAST:
+                values.setncattr(link, f"{values.getncattr(link)} wind_height")
             for flag, meanings in _FLAGS.items():
                 codes = file.createVariable(f"{name}_{flag}", "i1", **layout)
                 codes.setncatts(

@@ -7,6 +7,8 @@ import polars as pl
 from wxetl.outputs.exports.dataset import Dataset
 from wxetl.physics.asce import LOWEST_MAST_M, UNKNOWN_MAST_M, wind_at_2m
 
+#: The speeds that are measured at a station's wind_height.
+AT_MAST = ("wind_speed", "wind_gust")
 #: What FAO-56 advises where no wind is measured: m/s at 2 m.
 USUAL_WIND = 2.0
 #: SWAT brings its 10 m wind down by this power of the height, so the same takes it up.

@@ -19,6 +19,7 @@ from wxetl.pipeline.spatial.interpolate import stored_points, unit_for
 from wxetl.pipeline.spatial.network import (
     Donors,
     calibrated,
+    known_wind_height,
     record_places,
     stale_inputs,
     wind_field_warnings,
@@ -130,7 +131,15 @@ def downscale(
     screen, too_dry, derived, changes = Screen(), 0, Derived(), list[Floats]()
     with ExitStack() as stack:
         writer = targets.raster and stack.enter_context(
-            grid_output(output, targets.raster, days, list(OUTPUTS), "corrected model output", side)
+            grid_output(
+                output,
+                targets.raster,
+                days,
+                list(OUTPUTS),
+                "corrected model output",
+                side,
+                known_wind_height(run.store, settings),
+            )
         )
         if targets.points is not None:
             run.store.run("spatial/replace_projection", given_points=targets.points)

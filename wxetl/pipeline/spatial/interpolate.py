@@ -15,6 +15,7 @@ from wxetl.pipeline.results import InterpolationResult
 from wxetl.pipeline.spatial.network import (
     Donors,
     calibrated,
+    known_wind_height,
     record_places,
     stale_inputs,
     wind_field_warnings,
@@ -160,7 +161,13 @@ def _to_grid(
     assert raster is not None
     sums, counts = np.zeros((2, len(_MAPPED), len(targets.places)))
     with grid_output(
-        output, raster, days, interpolation.output_names(settings), settings.method, TILE
+        output,
+        raster,
+        days,
+        interpolation.output_names(settings),
+        settings.method,
+        TILE,
+        known_wind_height(run.store, settings),
     ) as writer:
         for fields, (chunk, part) in results:
             assert part.window is not None

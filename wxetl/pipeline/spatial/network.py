@@ -198,6 +198,10 @@ def with_wind_height(store: Store, settings: InterpolateSettings) -> Interpolate
     return settings if _any_mast_known(store) else settings.model_copy(update={"wind_height": UNKNOWN_MAST_M})
 
 
+def known_wind_height(store: Store, settings: InterpolateSettings) -> float | None:
+    return settings.wind_height if _any_mast_known(store) else None
+
+
 def record_places(store: Store, source: str, points: pl.DataFrame, settings: InterpolateSettings) -> None:
     """What an export needs to know of the points. It comes before their new values."""
     store.run(
