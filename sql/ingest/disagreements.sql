@@ -1,4 +1,5 @@
--- One row per station and fact of which a file of this run says something else than another file.
+-- One row per station and fact of which a file of this run says something else than another file; or, of
+-- the wind's height, than itself.
 -- An option or the user's list may overrule a source's own word; that is no disagreement.
 WITH records AS (
     SELECT r.*, f.run_id, bool_or(r.has_data) OVER (PARTITION BY r.station_id, r.file_id) AS of_data
@@ -29,7 +30,7 @@ by_file AS (
     WHERE said IS NOT NULL
     QUALIFY row_number() OVER (
         PARTITION BY station_id, fact, path ORDER BY authority DESC, last_date DESC NULLS FIRST, said
-    ) = 1
+    ) = 1 OR (fact = 'wind_height' AND authority = max(authority) OVER (PARTITION BY station_id, fact, path))
 ),
 unsettled AS (
     -- wxetl.toml settles what a station is, but not the height at which a file's wind was measured.
@@ -54,7 +55,7 @@ SELECT
 FROM statements AS a
 JOIN statements AS b USING (station_id, fact)
 JOIN wx.stations AS t USING (station_id)
-WHERE a.path < b.path AND $run_id IN (a.last_run, b.last_run)
+WHERE (a.path < b.path OR (a.path = b.path AND a.x < b.x)) AND $run_id IN (a.last_run, b.last_run)
     AND ((a.of_data AND b.of_data) OR (a.by_user AND b.by_user))
     AND CASE a.fact
         WHEN 'wind_height' THEN abs(a.x - b.x) > $height_share * a.x
@@ -63,5 +64,7 @@ WHERE a.path < b.path AND $run_id IN (a.last_run, b.last_run)
         WHEN 'position' THEN (a.by_user OR b.by_user) AND wx.distance_km(a.x, a.y, b.x, b.y) > $km
         ELSE a.said <> b.said
     END
-QUALIFY row_number() OVER (PARTITION BY a.station_id, a.fact ORDER BY holds NOT IN (a.said, b.said), a.path, b.path) = 1
+QUALIFY row_number() OVER (
+    PARTITION BY a.station_id, a.fact ORDER BY holds NOT IN (a.said, b.said), a.path, b.path, a.said, b.said
+) = 1
 ORDER BY ALL;

@@ -100,3 +100,62 @@ def test_correcting_a_files_own_word_is_no_disagreement(wh):
     assert not said(
         wh.ingest(path, stations=write("sites.csv", "station_id,lat,lon,elevation\nX,26,5,500\n"))
     )
+
+
+def test_gusts_get_an_edit_of_their_own_until_they_have_one(wh):
+    def gusty(name, number):
+        rows = "".join(f"X,{day},3,3.5\n" for day in days(5, date(number, 1, 1)))
+        return write(name, "station_id,date,wind_speed,wind_gust\n" + rows)
+
+    wh.ingest(gusty("a.csv", 2016), wind_height=2)
+    (warning,) = said(wh.ingest(gusty("b.csv", 2017), wind_height=10))
+    mended = wxetl.open(config=write("wxetl.toml", "[qc]\nonly = ['limits']\n" + edits(warning)))
+    mended.qc()
+    first = mended.sql("SELECT wind_speed, wind_gust FROM daily ORDER BY date").row(0)
+    assert first == pytest.approx((3 * UP, 3.5 * UP), abs=1e-3)
+    half = wxetl.open(config=write("wxetl.toml", edits(warning).rsplit("[[qc.edits]]", 1)[0]))
+    (warning,) = said(half.ingest(gusty("c.csv", 2018), wind_height=10))
+    assert [edit["variable"] for edit in tomllib.loads(edits(warning))["qc"]["edits"]] == ["wind_gust"]
+
+
+def masts(heights, header="wind_height", stamps=None):
+    rows = "".join(f"X,{stamp},3,{height}\n" for stamp, height in zip(stamps or days(len(heights)), heights))
+    return write("a.csv", f"station_id,date,wind_speed,{header}\n{rows}")
+
+
+@pytest.mark.parametrize(
+    ("header", "heights", "metres"),
+    [
+        ("wind_height", [10, "", -99, 10], 10),
+        ("wind_height", [-999, -999], None),
+        ("Anemometer height (ft)", [30, 30], 9.144),
+        ("wind_height_ft", [30, 30], 9.144),
+        ("wind_height\n,,m/s,ft", [30, 30], 9.144),
+        ("wind_height [cm]", [200, 200], 2),
+    ],
+)
+def test_a_data_table_gives_the_height_of_its_wind(wh, header, heights, metres):
+    assert not said(wh.ingest(masts(heights, header)))
+    assert wh.sql("SELECT wind_height FROM stations").item() == pytest.approx(metres)
+
+
+def test_a_height_that_changes_within_a_file_gets_the_edit(wh):
+    (warning,) = said(wh.ingest(masts([2, 2, 2, 10, 10])))
+    assert "10 m holds" in warning and "check the times" not in warning
+    (edit,) = tomllib.loads(edits(warning))["qc"]["edits"]
+    assert (edit["start"], edit["end"]) == (date(2001, 1, 1), date(2001, 1, 3))
+    assert edit["value"] == pytest.approx(UP, abs=1e-4)
+    assert not said(wh.ingest("a.csv", wind_height=10))
+
+
+def test_a_change_that_dates_cannot_place_is_said_to_be_so(wh):
+    hours = [f"2001-01-{1 + n // 24:02}T{n % 24:02}:00Z" for n in range(72)]
+    (warning,) = said(wh.ingest(masts([2] * 30 + [10] * 42, stamps=hours)))
+    assert "check the times" in warning and "start_time = 2001-01-01T00:00:00Z" in warning
+    (warning,) = said(wh.ingest(masts([2] * 24 + [10] * 24 + [2] * 24, stamps=hours)))
+    assert "Split it" in warning and "[[qc.edits]]" not in warning
+
+
+def test_a_zone_in_a_data_table_is_said_to_be_unused(wh):
+    result = wh.ingest(masts(["CET", "CEST"], "timezone"))
+    assert "column 'timezone' is not used" in " ".join(result.warnings + result.notes)

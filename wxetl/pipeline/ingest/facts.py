@@ -3,9 +3,10 @@
 import json
 from datetime import datetime
 from math import isclose
+from typing import NamedTuple
 
 from wxetl.config import Edit
-from wxetl.outputs.exports.wind import factor
+from wxetl.outputs.exports.wind import AT_MAST, factor
 from wxetl.physics.asce import LOWEST_MAST_M
 from wxetl.pipeline.execution.job import Run
 from wxetl.pipeline.ingest.identity import ROUNDING_KM
@@ -15,6 +16,17 @@ _HEIGHT_SHARE, _ELEVATION_M = 0.05, 30
 #: More periods than this are two masts side by side.
 _MOST_PERIODS = 5
 _APART = "load one of the files under another --station-id"
+
+
+class _Period(NamedTuple):
+    variable: str
+    height: float
+    wanted: float
+    first: datetime
+    last: datetime
+    daily: bool
+    blurred: bool
+    tangled: bool
 
 
 def disagreements(run: Run, edits: list[Edit]) -> list[str]:
@@ -42,29 +54,50 @@ def disagreements(run: Run, edits: list[Edit]) -> list[str]:
 
 def _wind_cure(run: Run, station_id: str, edits: list[Edit]) -> str | None:
     """Empty if no reading is known to be from another height, and None if edits see to all that are."""
-    periods = run.store.rows("ingest/wind_periods", station_id=station_id, height_share=_HEIGHT_SHARE)
-    if len(periods) > _MOST_PERIODS or any(min(period[:2]) < LOWEST_MAST_M for period in periods):
+    periods = [
+        _Period(name, *row)
+        for name in AT_MAST
+        for row in run.store.rows(
+            "ingest/wind_periods", station_id=station_id, variable=name, height_share=_HEIGHT_SHARE
+        )
+    ]
+    if any(period.tangled for period in periods):
+        return "Heights take turns within a file. Split it where they change, to be given the edits that mend the wind."
+    most = max(sum(period.variable == name for period in periods) for name in AT_MAST)
+    if most > _MOST_PERIODS or any(min(period.height, period.wanted) < LOWEST_MAST_M for period in periods):
         return f"Edits cannot bring the other wind to it: correct the height, or {_APART}."
-    own = [e for e in edits if (e.station, e.variable, e.action) == (station_id, "wind_speed", "multiply")]
-    blocks = []
-    for height, wanted, first, last, daily in periods:
-        scale = factor(height, wanted)
-        if not any(isclose(e.value or 0, scale, rel_tol=0.05) and _covers(e, first, last) for e in own):
-            span = (
-                f"start = {first.date()}\nend = {last.date()}"
-                if daily
-                else f"start_time = {first.isoformat()}Z\nend_time = {last.isoformat()}Z"
-            )
-            blocks.append(
-                f'[[qc.edits]]\nstation = {_quoted(station_id)}\nvariable = "wind_speed"\n{span}\n'
-                f'action = "multiply"\nvalue = {scale:.4f}\nnote = "from {height:g} m to {wanted:g} m"'
-            )
-    if not blocks:
+    own = [edit for edit in edits if (edit.station, edit.action) == (station_id, "multiply")]
+    due = [period for period in periods if not any(_mends(edit, period) for edit in own)]
+    if not due:
         return None if periods else ""
     lead = (
         "To bring the other wind to it, add this to wxetl.toml, in place of any edit for an earlier height:"
     )
-    return "\n".join([lead, *blocks])
+    if any(period.blurred for period in due):
+        lead = f"A change within a file is placed only to within a day, so check the times. {lead}"
+    return "\n".join([lead, *(_edit(station_id, period) for period in due)])
+
+
+def _edit(station_id: str, period: _Period) -> str:
+    """Gusts take the factor of the mean wind, which would otherwise come to exceed them."""
+    span = (
+        f"start = {period.first.date()}\nend = {period.last.date()}"
+        if period.daily
+        else f"start_time = {period.first.isoformat()}Z\nend_time = {period.last.isoformat()}Z"
+    )
+    return (
+        f'[[qc.edits]]\nstation = {_quoted(station_id)}\nvariable = "{period.variable}"\n{span}\n'
+        f'action = "multiply"\nvalue = {factor(period.height, period.wanted):.4f}\n'
+        f'note = "from {period.height:g} m to {period.wanted:g} m"'
+    )
+
+
+def _mends(edit: Edit, period: _Period) -> bool:
+    return (
+        edit.variable == period.variable
+        and isclose(edit.value or 0, factor(period.height, period.wanted), rel_tol=0.05)
+        and _covers(edit, period.first, period.last)
+    )
 
 
 def _covers(edit: Edit, first: datetime, last: datetime) -> bool:

@@ -1,6 +1,7 @@
 """Helpers that turn cells into the columns and station records of `shapes`."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,7 @@ SYSTEMS = {
     "metric": {"temperature": "C", "depth": "mm", "speed": "m/s"},
     "tenths": {"temperature": "0.1C", "depth": "0.1mm", "speed": "0.1m/s"},
 }
+_METRES = {"ft": 0.3048, "feet": 0.3048, "cm": 0.01}
 
 
 def column_of(
@@ -133,9 +135,16 @@ def checked(record: StationRecord, line: int | None) -> StationRecord:
 
 
 def records_in_rows(
-    cells: Cells, ids: pl.Series | str, fields: Mapping[str, int | None], stamps: pl.Series | None = None
+    cells: Cells,
+    ids: pl.Series | str,
+    fields: Mapping[str, int | None],
+    stamps: pl.Series | None = None,
+    units: Sequence[str | None] = (),
 ) -> list[StationRecord]:
-    """One record for each station and position in a table that has them as columns."""
+    """One record for each station and position in a table that has them as columns.
+
+    `units` are those of a row under the header.
+    """
     found = {name: index for name, index in fields.items() if index is not None}
     if not found or not cells.lines.size:
         return []
@@ -151,10 +160,12 @@ def records_in_rows(
         line=pl.Series(cells.lines),
         day=pl.lit(None, pl.Date) if stamps is None else stamps.dt.date(),
     )
-    if "elevation" in found and cells.header[found["elevation"]].lower().rstrip(")]").endswith(
-        ("ft", "feet")
-    ):
-        frame = frame.with_columns(pl.col("elevation") * 0.3048)
+    if "wind_height" in found:  # -99, 9999 and their like stand for an unknown one
+        frame = frame.with_columns(pl.when(pl.col("wind_height").is_between(0, 998)).then("wind_height"))
+    for name in found.keys() & {"elevation", "wind_height"}:
+        said = (units[found[name]] if units else None) or cells.header[found[name]]
+        if unit := re.search(f"({'|'.join(_METRES)})$", said.lower().rstrip(")]")):
+            frame = frame.with_columns(pl.col(name) * _METRES[unit[1]])
     groups = frame.group_by("station_id", *found, maintain_order=True).agg(
         line=pl.col("line").first(), first_date=pl.col("day").min(), last_date=pl.col("day").max()
     )

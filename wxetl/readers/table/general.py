@@ -32,7 +32,7 @@ from wxetl.readers.table.values import values_of
 from wxetl.series import DAY
 from wxetl.variables import VARIABLES
 
-_STATION_FIELDS = ("name", "lat", "lon", "elevation")
+_STATION_FIELDS = ("name", "lat", "lon", "elevation", "wind_height")
 _OWN_OUTPUT = ("raw", "method", "lower", "upper", "reason", "basis", "share_estimated")
 _LOOKS = {
     "tmean": re.compile(r"temp|\bair|\bt ?(max|min|avg|mean|air|out)|气温|気温|기온|темп"),
@@ -59,6 +59,12 @@ def read_table(table: Table, profile: Profile, file_name: str, content: Content)
         layout.cells.header[n]: role for role, n in sorted(at.items(), key=lambda pair: pair[1])
     }
     blank = Sheet("", stamps, layout.cells.lines, [], step, zone_of(layout, said, None), profile.stamps)
+    if "timezone" in at:
+        # It may name the zone of the stamps or that of the station, and often changes with summer time.
+        content.notes.append(
+            f"column '{cells.header[at['timezone']]}' is not used. Give the zone of the stamps with --timezone, and "
+            "that of a station's days in the stations file"
+        )
     first = len(content.sheets)
     if not at.keys() & {*VARIABLES, "value"}:
         _wide_by_station(layout, table, blank, content)
@@ -68,7 +74,8 @@ def read_table(table: Table, profile: Profile, file_name: str, content: Content)
             ]
         return
     ids = _stations(layout, table, said, content)
-    records = records_in_rows(layout.cells, ids, {field: at.get(field) for field in _STATION_FIELDS}, stamps)
+    fields = {field: at.get(field) for field in _STATION_FIELDS}
+    records = records_in_rows(layout.cells, ids, fields, stamps, table.units)
     distinct = (
         [ids] if isinstance(ids, str) else ids.unique().to_list() if profile.title or said.fields else []
     )
