@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import netCDF4
 import polars as pl
 import pyproj
 from hours import hourly_site, hourly_year
@@ -61,3 +62,17 @@ def test_grids(network):
         qc=False,
     )
     check("degrees.nc", "days/2016-06-02.nc", "future.nc")
+
+
+def test_wind_heights(network):
+    for name, last in (("all", 10.0), ("some", None)):
+        stations = network.stations.with_columns(wind_height=pl.Series([2.0] * 5 + [last]))
+        warehouse = load(network.daily.filter(pl.col("date").dt.year() == 2016), stations, name)
+        warehouse.export(format="netcdf", output=f"{name}.nc")
+    warehouse.interpolate(
+        grid=terrain("dem.asc", stations), output="grid.nc", crs="EPSG:4326", end="2016-01-03", qc=False
+    )
+    for path in ("all.nc", "some.nc", "grid.nc"):
+        with netCDF4.Dataset(path) as file:
+            assert "wind_height" in file.variables
+    check("all.nc", "some.nc", "grid.nc")
