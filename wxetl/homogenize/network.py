@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wxetl.homogenize.references import FEWEST_MONTHS, Reference, choose
-from wxetl.homogenize.scales import Scale
+from wxetl.homogenize.scales import FAINT, Scale
 from wxetl.series import Floats, Ints, Mask
 from wxetl.stats.changepoints import ALWAYS, NEVER, changepoints
 from wxetl.stats.windows import running_median
@@ -54,6 +54,8 @@ class Fitted:
     steps: Floats
     #: What the neighbours imply for the adjusted station.
     expected: Floats
+    #: The months in which the neighbours had enough rain or sun to compare with.
+    telling: Mask
     reference: Reference
 
     def errors(self) -> Floats:
@@ -72,13 +74,20 @@ def homogenize(net: Network, scale: Scale, strictness: float = 1.0) -> list[Fitt
     waves = np.array([np.ones(turn.size), np.cos(turn), np.sin(turn)])
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         normals = np.array([np.nanmean(net.values[:, season[:, m] > 0], axis=1) for m in range(12)]).T
+        shares = scale.shares(net.values)
     raw = net.values - normals[:, net.months % 12]
     adjusted = raw.copy()
     stations = {}
     for row in np.flatnonzero(~net.trusted).tolist():
         reference = choose(raw[row], net.near[row], raw, net.trusted, scale.least_correlation)
-        if reference and np.isfinite(raw[row] - reference.of(raw)).sum() >= FEWEST_MONTHS:
-            stations[row] = _Station(row, raw[row], reference, season, waves, scale, net.bars.get(row))
+        if not reference:
+            continue
+        # Where all are dry they agree whatever the gauge does, and the other months would look like breaks.
+        telling = reference.of(shares) >= FAINT
+        if np.isfinite(raw[row, telling]).sum() >= FEWEST_MONTHS:
+            stations[row] = _Station(
+                row, raw[row], reference, telling, season, waves, scale, net.bars.get(row)
+            )
     _fit_together(stations, adjusted, 3)
     for factor in _PASSES:
         for station in sorted(stations.values(), key=lambda one: -one.unrest(adjusted)):
@@ -101,20 +110,24 @@ class _Station:
         row: int,
         raw: Floats,
         reference: Reference,
+        telling: Mask,
         season: Floats,
         waves: Floats,
         scale: Scale,
         bars: Floats | None,
     ) -> None:
         self.row, self.raw, self.reference, self.season, self.waves = row, raw, reference, season, waves
-        self.bars, self.scale = bars, scale
+        self.telling, self.bars, self.scale = telling, bars, scale
         self.cuts: list[int] = []
         self.coefficients: Floats = np.zeros(12)
         self._solver: Floats | None = None
 
+    def _apart(self, adjusted: Floats) -> Floats:
+        return np.where(self.telling, self.raw - self.reference.of(adjusted), np.nan)
+
     def unrest(self, adjusted: Floats) -> float:
         """How far its difference from the reference wanders, against its noise."""
-        d = self.raw - self.reference.of(adjusted)
+        d = self._apart(adjusted)
         d = d[~np.isnan(d)]
         return float(np.abs(np.cumsum(d - d.mean())).max() / (np.diff(d).std() * np.sqrt(d.size) + 1e-12))
 
@@ -130,7 +143,7 @@ class _Station:
         return middle + np.clip(d - middle, -1.5 * reach, 1.5 * reach)
 
     def detect(self, adjusted: Floats, price: float) -> None:
-        d = self.raw - self.reference.of(adjusted)
+        d = self._apart(adjusted)
         known = np.flatnonzero(~np.isnan(d))
         tamed = self._tamed(d[known] - (self.season @ self.coefficients[:12])[known])
         bars: Floats = np.ones(known.size)
@@ -146,7 +159,7 @@ class _Station:
             self.cuts, self._solver = cuts, None
 
     def fit(self, adjusted: Floats) -> None:
-        d = self.raw - self.reference.of(adjusted)
+        d = self._apart(adjusted)
         known = ~np.isnan(d)
         if self._solver is None:
             self._terms = self._design().astype(np.float32)
@@ -162,6 +175,5 @@ class _Station:
         terms = np.zeros((len(self.cuts) + 1, 3))
         terms[:-1] = self.coefficients[12:].reshape(-1, 3)[::-1].cumsum(axis=0)[::-1]
         steps = self._design()[:, 12:] @ self.coefficients[12:]
-        return Fitted(
-            self.cuts, terms, self.raw - reference - own, steps, reference + own + normal, self.reference
-        )
+        difference, expected = self._apart(adjusted) - own, reference + own + normal
+        return Fitted(self.cuts, terms, difference, steps, expected, self.telling, self.reference)

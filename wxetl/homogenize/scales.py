@@ -7,6 +7,9 @@ import numpy as np
 from wxetl.series import Floats
 from wxetl.variables import Variable
 
+#: A month with less than this share of the mean is too dry, or too dark, to show a factor.
+FAINT = 0.25
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -28,6 +31,13 @@ class Scale:
 
     def forward(self, means: Floats, usual: Floats) -> Floats:
         return np.log(np.maximum(means, 0) + self.cushion * usual + 1e-9) if self.by_factor else means
+
+    def shares(self, values: Floats) -> Floats:
+        """Each month of a row that is on this scale, as a share of the row's mean. All are 1 where steps add."""
+        if not self.by_factor:
+            return np.where(np.isnan(values), np.nan, 1.0)
+        cushioned = np.exp(values)
+        return (1 + self.cushion) * cushioned / np.nanmean(cushioned, axis=1, keepdims=True) - self.cushion
 
     def damping(self, means: Floats, usual: float) -> float:
         """How much of a step in the values' logarithm shows on this scale."""

@@ -135,20 +135,20 @@ class _Storing:
             )
             self._level_estimates({row: fit for row, fit in found.items() if entries[row].fill_run})
 
-    def _damping(self, row: int) -> float:
-        return self.scale.damping(self.loaded.means[row], self.loaded.usual[row])
+    def _damping(self, row: int, fit: network.Fitted) -> float:
+        return self.scale.damping(self.loaded.means[row, fit.telling], self.loaded.usual[row])
 
-    def _shown(self, steps: Floats, row: int) -> Floats:
+    def _shown(self, steps: Floats, row: int, fit: network.Fitted) -> Floats:
         """In the variable's unit, or in percent."""
-        return 100 * np.expm1(steps / self._damping(row)) if self.scale.by_factor else steps
+        return 100 * np.expm1(steps / self._damping(row, fit)) if self.scale.by_factor else steps
 
     def _segments(self, row: int, fit: network.Fitted) -> list[tuple[Any, ...]]:
-        entry, terms = self.loaded.entries[row], -fit.terms / self._damping(row) + 0.0
+        entry, terms = self.loaded.entries[row], -fit.terms / self._damping(row, fit) + 0.0
         rows = [(entry.series_id, ALL_TIME[0], self.scale.by_factor, *terms[0], None, None, None, None)]
         unit = "%" if self.scale.by_factor else VARIABLES[entry.variable].unit
         for n, (cut, error) in enumerate(zip(fit.cuts, fit.errors())):
             jump = fit.terms[n + 1] - fit.terms[n]
-            size, low, high = self._shown(jump[0] + 1.645 * error * np.array([0, -1, 1]), row).round(2)
+            size, low, high = self._shown(jump[0] + 1.645 * error * np.array([0, -1, 1]), row, fit).round(2)
             detail = f"{entry.variable} shifts by {size:+.2f} {unit} ({low:+.2f} to {high:+.2f})"
             if abs(jump[1]) > 2 * error:
                 detail += f": {jump[0] + jump[1]:+.1f} in January, and {jump[0] - jump[1]:+.1f} in July"
@@ -190,8 +190,8 @@ class _Storing:
             {
                 "series_id": self.loaded.entries[row].series_id,
                 "month": self.dates[known],
-                "difference": self._shown(fit.difference[known], row),
-                "fitted": self._shown(fit.steps[known], row),
+                "difference": self._shown(fit.difference[known], row, fit),
+                "fitted": self._shown(fit.steps[known], row, fit),
             }
         )
 
@@ -202,8 +202,11 @@ class _Storing:
         for (row, fit), entry, own in zip(fits.items(), entries, means):
             apart = self.scale.forward(own, loaded.usual[row]) - fit.steps - fit.expected
             levels = {ALL_TIME[0]: 0.0}
-            for begin, end, offset in gaps.offsets(apart):
-                levels |= {int(self.starts[begin]): -offset / self._damping(row), int(self.starts[end]): 0.0}
+            for begin, end, offset in gaps.offsets(apart, fit.telling):
+                levels |= {
+                    int(self.starts[begin]): -offset / self._damping(row, fit),
+                    int(self.starts[end]): 0.0,
+                }
             rows += [(entry.series_id, *one) for one in levels.items()]
         self.store.append("wx.levellings", with_times(pl.DataFrame(rows, _LEVELLING, orient="row")))
 
