@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from wxetl.homogenize.blame import is_own
 from wxetl.homogenize.references import FEWEST_MONTHS, Reference, choose
 from wxetl.homogenize.scales import FAINT, Scale
 from wxetl.series import Floats, Ints, Mask
@@ -140,7 +141,11 @@ class _Station:
         """One bad month is no break."""
         middle = running_median(d, np.ones(d.size, bool), 7)
         reach = 3 * 1.48 * np.median(np.abs(np.diff(d))) / np.sqrt(2) + 1e-9
-        return middle + np.clip(d - middle, -1.5 * reach, 1.5 * reach)
+        d = middle + np.clip(d - middle, -1.5 * reach, 1.5 * reach)
+        # Nor is the month of a great break, which lies between the two levels: it goes with the nearer.
+        into, out = np.diff(d, prepend=d[0]), np.diff(d, append=d[-1])
+        nearer = np.where(np.abs(into) < np.abs(out), -into, out)
+        return d + nearer * ((into * out > 0) & (np.abs(nearer) > 1.5 * reach))
 
     def detect(self, adjusted: Floats, price: float) -> None:
         d = self._apart(adjusted)
@@ -155,6 +160,13 @@ class _Station:
             bars[self.bars[known] == NEVER] = NEVER
             bars[own == ALWAYS] = ALWAYS
         found = changepoints(tamed, price, self.waves[1, known] if self.scale.seasonal else None, bars)
+        pairs = (self.raw - self.season @ self.coefficients[:12] - adjusted[self.reference.rows])[:, known]
+        waves = self.waves[: 1 + self.scale.seasonal, known]
+        found = [
+            cut
+            for a, cut, b in zip([0, *found], found, [*found[1:], known.size])
+            if bars[cut] == ALWAYS or is_own(tamed[a:b], pairs[:, a:b], cut - a, waves[:, a:b])
+        ]
         if (cuts := known[found].tolist()) != self.cuts:
             self.cuts, self._solver = cuts, None
 

@@ -40,6 +40,9 @@ def choose(own: Floats, rows: Ints, anomalies: Floats, trusted: Mask, least: flo
     if good.sum() < FEWEST_NEIGHBORS and not trusted[rows[good]].any():
         return None
     apart, present = (ys - xs)[good], both[good].astype(float)
+    # A great break does touch them, and would make two stations that share it each other's only reference.
+    most = 2 * np.nanquantile(np.where(both[good], np.abs(apart), np.nan), 0.95, axis=1, keepdims=True)
+    apart = apart.clip(-most, most)
     spreads = (apart * apart).sum(axis=1) / present.sum(axis=1) + 1e-12
     shared = present @ present.T
     # Pairs with few months in common are taken to err as pairs usually do.

@@ -6,6 +6,8 @@ from wxetl.series import Floats, Ints
 
 #: The fewest months in a segment, and the spacing of the cuts that are tried before they are refined.
 _SHORTEST, _STRIDE = 4, 3
+#: A month-to-month change is great at this multiple of the size that a tenth of them exceed: 5 sigma of plain noise.
+_GREAT = 3
 #: A price that no gain can meet, or that any cut is worth.
 NEVER, ALWAYS = np.inf, -1.0
 
@@ -24,11 +26,14 @@ def changepoints(
     if size < 3 * _SHORTEST or not np.ptp(values) > 0:
         return forced
     costs = _Costs(values, wave)
-    grid = np.unique([*range(0, size, _STRIDE), *np.flatnonzero(bars < 1), size])
+    # A great step between two trial cuts would get both.
+    changes = np.abs(np.diff(values))
+    great = np.flatnonzero(changes > _GREAT * np.quantile(changes, 0.9)) + 1
+    grid = np.unique([*range(0, size, _STRIDE), *great, *np.flatnonzero(bars < 1), size])
     table, scaled = costs.between(grid[:, None], grid), np.append(bars, 0)[grid]
     each = 2 * price * np.log(size) / (size - 1)
     # The price depends on what is left unexplained. Month-to-month changes give a first, low guess at that.
-    left, cuts = min(float(np.sum(np.diff(values) ** 2)) / 2, float(table[0, -1])), forced
+    left, cuts = min(float(changes @ changes) / 2, float(table[0, -1])), forced
     for _ in range(5):
         prices = np.where(scaled == ALWAYS, -2 * table[0, -1] - 1, scaled * each * (left + 1e-12))
         before, cuts = cuts, [int(grid[n]) for n in _cheapest(table, prices)]
