@@ -75,12 +75,14 @@ def homogenize(net: Network, scale: Scale, strictness: float = 1.0) -> list[Fitt
     waves = np.array([np.ones(turn.size), np.cos(turn), np.sin(turn)])
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         normals = np.array([np.nanmean(net.values[:, season[:, m] > 0], axis=1) for m in range(12)]).T
-        shares = scale.shares(net.values)
+        shares, in_season = scale.shares(net.values), scale.shares(normals) >= FAINT
     raw = net.values - normals[:, net.months % 12]
     adjusted = raw.copy()
     stations = {}
     for row in np.flatnonzero(~net.trusted).tolist():
-        reference = choose(raw[row], net.near[row], raw, net.trusted, scale.least_correlation)
+        # A factor does not show in the dry season, so a break would come and go each year and spoil the correlations.
+        own = np.where(in_season[row, net.months % 12], raw[row], np.nan)
+        reference = choose(own, net.near[row], raw, net.trusted, scale.least_correlation)
         if not reference:
             continue
         # Where all are dry they agree whatever the gauge does, and the other months would look like breaks.

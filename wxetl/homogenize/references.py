@@ -9,6 +9,8 @@ from wxetl.series import Floats, Ints, Mask
 FEWEST_NEIGHBORS, FEWEST_MONTHS = 3, 36
 #: The share of the weight that is spread evenly, so that months without the best neighbours have a reference too.
 _EVEN = 0.3
+#: And the share that ignores merit. Two stations that were each other's whole reference could not size a shared break.
+_FLAT = 0.1
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,6 @@ def choose(own: Floats, rows: Ints, anomalies: Floats, trusted: Mask, least: flo
     if good.sum() < FEWEST_NEIGHBORS and not trusted[rows[good]].any():
         return None
     apart, present = (ys - xs)[good], both[good].astype(float)
-    # A great break does touch them, and would make two stations that share it each other's only reference.
-    most = 2 * np.nanquantile(np.where(both[good], np.abs(apart), np.nan), 0.95, axis=1, keepdims=True)
-    apart = apart.clip(-most, most)
     spreads = (apart * apart).sum(axis=1) / present.sum(axis=1) + 1e-12
     shared = present @ present.T
     # Pairs with few months in common are taken to err as pairs usually do.
@@ -53,4 +52,5 @@ def choose(own: Floats, rows: Ints, anomalies: Floats, trusted: Mask, least: flo
     weights = nnls(np.vstack([root, np.full(len(root), 100)]), np.append(np.zeros(len(root)), 100))[0]
     even = spreads**-2.0
     weights = (1 - _EVEN) * weights / weights.sum() + _EVEN * even / even.sum()
+    weights = (1 - _FLAT) * weights + _FLAT / weights.size
     return Reference(rows[good], weights, 1 if trusted[rows[good]].any() else 2)
