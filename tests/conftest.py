@@ -45,15 +45,7 @@ def empty_warehouse(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def quick_start(request, monkeypatch):
     """Making the views takes longer than most tests, so new warehouses begin as copies, unless they are the subject."""
-    if request.path.parent.name not in (
-        "readers",
-        "downloads",
-        "qc",
-        "fill",
-        "spatial",
-        "homogenize",
-        "outputs",
-    ):
+    if request.path.parent.name == "warehouse" or request.path.stem in ("test_promises", "test_mishaps"):
         return
     connect, empty = WarehouseFile.connect, request.getfixturevalue("empty_warehouse")
 

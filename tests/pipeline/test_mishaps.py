@@ -1,5 +1,7 @@
 """Whatever befalls a run, nothing is lost, and the next one succeeds."""
 
+import contextlib
+import copy
 import os
 import random
 import resource
@@ -60,9 +62,19 @@ class Site:
         assert self.listing() == self.files
 
 
+@pytest.fixture(scope="module")
+def first_site(network, tmp_path_factory):
+    with contextlib.chdir(folder := tmp_path_factory.mktemp("mishaps")):
+        return Site(network), folder
+
+
 @pytest.fixture
-def site(network):
-    return Site(network)
+def site(first_site):
+    made, folder = first_site
+    shutil.copytree(folder, ".", dirs_exist_ok=True)
+    own = copy.copy(made)
+    own.warehouse = wxetl.open(config="site/wxetl.toml")
+    return own
 
 
 def test_killed_at_random_moments(site):
