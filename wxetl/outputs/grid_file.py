@@ -1,7 +1,7 @@
 """Daily grids as CF NetCDF, written a tile at a time."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,15 +14,18 @@ from wxetl.series import Floats, Ints
 Window = tuple[slice, slice]
 
 
-def _create(
-    path: Path,
-    raster: Raster,
-    days: Ints,
-    names: list[str],
-    method: str,
-    tile: int,
-    wind_height: float | None,
-) -> Any:
+class Layout(NamedTuple):
+    """What all files of one grid have in common."""
+
+    raster: Raster
+    names: list[str]
+    method: str
+    tile: int
+    wind_height: float | None
+
+
+def _create(path: Path, days: Ints, layout: Layout) -> Any:
+    raster, names, method, tile, wind_height = layout
     file = netcdf4().Dataset(path, "w")
     file.setncatts(
         global_attributes("Daily weather on a grid", method) | {"source": f"wxetl {__version__}, {method}"}
@@ -92,20 +95,9 @@ def _create(
 class GridWriter:
     """To one file or, if `daily`, to a file for each day in the folder `path`."""
 
-    def __init__(
-        self,
-        path: Path,
-        daily: bool,
-        raster: Raster,
-        days: Ints,
-        names: list[str],
-        method: str,
-        tile: int,
-        wind_height: float | None,
-    ) -> None:
-        self._path, self._days, self._layout = path, days, (names, method, tile, wind_height)
-        self._raster = raster
-        self._whole = None if daily else _create(path, raster, days, *self._layout)
+    def __init__(self, path: Path, daily: bool, days: Ints, layout: Layout) -> None:
+        self._path, self._days, self._layout = path, days, layout
+        self._whole = None if daily else _create(path, days, layout)
         self._open: dict[int, Any] = {}
 
     def write(self, days: Ints, window: Window, fields: dict[str, Floats]) -> None:
@@ -128,7 +120,7 @@ class GridWriter:
             self._open[day] = (
                 netcdf4().Dataset(path, "a")
                 if path.exists()
-                else _create(path, self._raster, np.array([day]), *self._layout)
+                else _create(path, np.array([day]), self._layout)
             )
         return self._open[day]
 

@@ -14,7 +14,7 @@ from wxetl.errors import UsageError, WxetlError
 from wxetl.files.raster import Raster
 from wxetl.files.staging import whole_file, whole_folder
 from wxetl.outputs.exports import meteoland
-from wxetl.outputs.grid_file import GridWriter, Window
+from wxetl.outputs.grid_file import GridWriter, Layout, Window
 from wxetl.outputs.text import distinct_names, for_spreadsheets
 from wxetl.physics.earth import in_space
 from wxetl.readers.gridded.rasters import read_terrain, read_wind_fields
@@ -142,14 +142,14 @@ class Targets:
 
 
 @contextmanager
-def grid_output(path: Path | None, raster: Raster, *layout: Any) -> Iterator[GridWriter]:
+def grid_output(path: Path | None, raster: Raster, days: Ints, *layout: Any) -> Iterator[GridWriter]:
     if path is None or path.suffix.lower() not in ("", ".nc"):
         raise UsageError("A grid needs --output: a file ending in .nc, or a folder for one file a day.")
     daily = not path.suffix
     try:
         with (
             (whole_folder if daily else whole_file)(path) as stage,
-            closing(GridWriter(stage, daily, raster, *layout)) as writer,
+            closing(GridWriter(stage, daily, days, Layout(raster, *layout))) as writer,
         ):
             yield writer
     except RuntimeError as error:
