@@ -171,12 +171,13 @@ def _never_wet(subject: Subject) -> Mask:
 def _for_totals(subject: Subject, after: Ints, days: Ints, skipped: Mask, doubtful: Mask) -> Floats:
     """For each reading after some skipped `days` or steps, the log of how much likelier it is as their total."""
     values, evidence = subject.values, np.full(after.size, np.nan)
-    if subject.reference is not None:
+    if subject.reference is not None and after.size:
         near = subject.reference.middle if subject.clock.daily else _mean_of_best(subject.reference)
         sums, gaps = (np.append(0, np.cumsum(x)) for x in (zeroed(near), np.isnan(near)))
         whole = np.where(gaps[after + 1] > gaps[after - days], np.nan, sums[after + 1] - sums[after - days])
         # The readings in question must not vouch for their own size.
-        plain = np.where(np.isin(np.arange(values.size), after), np.nan, values)
+        plain = values.copy()
+        plain[after] = np.nan
         gain = np.clip((np.nansum(plain + 0 * near) + 1) / (np.nansum(near + 0 * plain) + 1), 0.6, 1.6)
         pairs = ((zeroed(near) + shifted(zeroed(near), side, 0))[after] for side in (-1, 1))
         one, all_, late, early = (
