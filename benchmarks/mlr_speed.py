@@ -13,7 +13,7 @@ import numpy as np
 from harness import DATA, baseline, scratch, show, show_ratio, wxetl
 
 import wxetl as library
-from wxetl.stats.lad import lad
+from wxetl.model.lad import lad
 
 
 def ingest_and_fill(run, network):

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.signal import lfilter
 
 from wxetl.config import CheckSettings
+from wxetl.model.twins import copies
 from wxetl.physics.air import pressure_ratio, saturation_vapour_pressure
 from wxetl.physics.earth import distance_km
 from wxetl.qc.station import Case, examine
 from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Series, Site
-from wxetl.stats.twins import copies
 
 #: 1 January 2018, a Monday.
 START = 17_532 * DAY

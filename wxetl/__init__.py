@@ -22,7 +22,7 @@ from wxetl.errors import (
 if TYPE_CHECKING:
     from wxetl.api import Warehouse
 
-__version__ = "0.2.0"
+__version__ = "0.3.0.dev0"
 __all__ = [
     "BusyError",
     "InputError",

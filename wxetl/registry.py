@@ -78,7 +78,7 @@ class Method:
     name: str
     #: It takes a neighbourhood, a variable, the wanted steps and the settings, and gives `Estimates`.
     function: str
-    #: Its own defaults among the fields of `wxetl.stats.eligibility.Limits`.
+    #: Its own defaults among the fields of `wxetl.model.eligibility.Limits`.
     limits: dict[str, Any] = field(default_factory=dict)
     uses_neighbors: bool = True
 

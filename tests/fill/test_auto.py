@@ -7,9 +7,9 @@ from support import everything, frame, in_a_row, load, rmse, values_of, write
 
 import wxetl
 from wxetl import synthetic
+from wxetl.model.completion import Patterns, complete, estimate_covariance
+from wxetl.model.smoother import Smoother
 from wxetl.physics.asce import extraterrestrial_radiation
-from wxetl.stats.completion import Patterns, complete, estimate_covariance
-from wxetl.stats.smoother import Smoother
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import pytest
 from support import days, frame, in_a_row, project, rmse, values_of, write
 
 import wxetl
+from wxetl.model.resampling import on_grid
 from wxetl.series import Clock, Series, Site
-from wxetl.stats.resampling import on_grid
 
 START, COUNT = datetime(2021, 5, 1), 70
 GAP = slice(40, 50)

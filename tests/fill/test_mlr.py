@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from support import DATA, everything, frame, in_a_row, load, needs_data, values_of
 
 import wxetl
-from wxetl.stats.lad import lad
+from wxetl.model.lad import lad
 
 pytestmark = pytest.mark.filterwarnings("ignore:Maximum number of iterations")
 

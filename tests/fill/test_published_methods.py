@@ -10,9 +10,9 @@ from support import frame, in_a_row, load, rmse, values_of
 import wxetl
 from wxetl.fill.ar import both_ways, iterate
 from wxetl.fill.mice import impute
-from wxetl.stats.autoregression import bridge
-from wxetl.stats.autoregression import burg_with_gaps as burg
-from wxetl.stats.regression import significant
+from wxetl.model.autoregression import bridge
+from wxetl.model.autoregression import burg_with_gaps as burg
+from wxetl.model.regression import significant
 
 NAN = np.nan
 

@@ -11,7 +11,7 @@ from support import cli, days, frame, in_a_row, load, write
 import wxetl
 from wxetl.homogenize.network import Network, homogenize
 from wxetl.homogenize.scales import scale_for
-from wxetl.stats.changepoints import ALWAYS, NEVER, changepoints
+from wxetl.model.changepoints import ALWAYS, NEVER, changepoints
 from wxetl.variables import VARIABLES
 
 SIZE, MOVE, IDS = 4383, 2000, "ABCDE"

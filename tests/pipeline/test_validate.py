@@ -6,7 +6,7 @@ from support import cli, frame, in_a_row, load, rmse
 
 import wxetl
 from wxetl.fill.leave_one_out import held_out
-from wxetl.stats.lad import lad
+from wxetl.model.lad import lad
 
 
 def test_no_hidden_value_leaks_into_a_fit(network):

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from networks import START, network
 
+from wxetl.model.segments import stretches
 from wxetl.physics.air import pressure_ratio
 from wxetl.physics.daylight import ceiling
 from wxetl.series import DAY
-from wxetl.stats.segments import stretches
 
 HOUR = 3600
 

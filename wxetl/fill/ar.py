@@ -5,8 +5,8 @@ import numpy as np
 from wxetl.config import FillSettings
 from wxetl.fill.basis import within_memory
 from wxetl.fill.estimates import Estimates, Fit
+from wxetl.model import components, cycles
 from wxetl.series import Floats, Mask, Neighborhood, runs
-from wxetl.stats import components, cycles
 from wxetl.variables import VARIABLES
 
 RAIN_REASON = (

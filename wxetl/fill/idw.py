@@ -6,8 +6,8 @@ from wxetl.config import FillSettings
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.fill.limits import limits_for, why_alone
 from wxetl.fill.mlr import by_best_neighbors, design
+from wxetl.model import components
 from wxetl.series import Mask, Neighborhood
-from wxetl.stats import components
 
 #: A station at the very same place gets all the weight, without a division by zero.
 _NEAREST_KM = 1e-6

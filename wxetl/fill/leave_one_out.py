@@ -6,10 +6,10 @@ from wxetl.config import FillSettings
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.limits import limits_for
 from wxetl.fill.mlr import design, groups, pruned
+from wxetl.model import components
+from wxetl.model.lad import lad
+from wxetl.model.regression import independent, ols
 from wxetl.series import Floats, Ints, Mask, Neighborhood
-from wxetl.stats import components
-from wxetl.stats.lad import lad
-from wxetl.stats.regression import independent, ols
 from wxetl.variables import VARIABLES
 
 #: Up to this many informative samples, least absolute deviations are refitted for each one left out.

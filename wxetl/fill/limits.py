@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from wxetl.config import FillSettings
+from wxetl.model.eligibility import Limits
 from wxetl.registry import METHODS
 from wxetl.series import Neighbor, Neighborhood
-from wxetl.stats.eligibility import Limits
 from wxetl.variables import VARIABLES
 
 #: The nearest stations that auto chooses its neighbours from.

@@ -8,8 +8,8 @@ from wxetl.config import FillSettings
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.fill.limits import limits_for, why_alone
 from wxetl.fill.mlr import MIN_SAMPLES
+from wxetl.model import components
 from wxetl.series import Floats, Mask, Neighborhood
-from wxetl.stats import components
 
 _DONORS = 5
 #: Ranking the donors is most of the work, so a neighbour's come from a sample. The first row's are all used.

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from wxetl.config import FillSettings
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.fill.limits import limits_for, why_alone
+from wxetl.model import components
+from wxetl.model.lad import lad_each
+from wxetl.model.order import places
+from wxetl.model.regression import ols, significant
 from wxetl.series import Floats, Ints, Mask, Neighborhood
-from wxetl.stats import components
-from wxetl.stats.lad import lad_each
-from wxetl.stats.order import places
-from wxetl.stats.regression import ols, significant
 from wxetl.variables import VARIABLES
 
 #: The fewest steps shared by a station and all its chosen neighbours on which a fit is made.

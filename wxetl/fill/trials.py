@@ -10,9 +10,9 @@ from wxetl.fill import leave_one_out
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.limits import remeasured, within_reach
 from wxetl.fill.methods import by_daylight, estimate
+from wxetl.model.twins import without_twins
 from wxetl.physics.daylight import ceiling
 from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, run_lengths
-from wxetl.stats.twins import without_twins
 from wxetl.variables import VARIABLES
 
 #: The share of a station's record that is hidden, over all gap lengths.

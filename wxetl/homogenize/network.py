@@ -13,9 +13,9 @@ import numpy as np
 from wxetl.homogenize.blame import is_own
 from wxetl.homogenize.references import FEWEST_MONTHS, Reference, choose
 from wxetl.homogenize.scales import FAINT, Scale
+from wxetl.model.changepoints import ALWAYS, NEVER, changepoints
+from wxetl.model.windows import running_median
 from wxetl.series import Floats, Ints, Mask
-from wxetl.stats.changepoints import ALWAYS, NEVER, changepoints
-from wxetl.stats.windows import running_median
 
 #: The price of a break in each pass, as a multiple of the last. Great breaks go first, before they mislead others.
 _PASSES = (3.0, 1.5, 1.0, 1.0)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from wxetl.model import cycles
+from wxetl.model.changepoints import changepoints, sharpest
+from wxetl.model.order import nan_median
 from wxetl.qc.findings import Subject
 from wxetl.qc.timing import clock_errors, day_offsets
 from wxetl.series import Floats
-from wxetl.stats import cycles
-from wxetl.stats.changepoints import changepoints, sharpest
-from wxetl.stats.order import nan_median
 
 _MARGIN_MONTHS, _PRICE = 6, 2.0
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wxetl.model.order import median
 from wxetl.series import Clock, Floats, Ints
-from wxetl.stats.order import median
 
 #: With fewer readings than this, a month is judged by the whole record.
 _FEWEST = 15

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wxetl.model.segments import stretches
 from wxetl.series import DAY, Clock, Floats, Ints, Mask
-from wxetl.stats.segments import stretches
 from wxetl.variables import Variable
 
 

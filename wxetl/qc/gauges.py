@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from wxetl.model.segments import stretches
+from wxetl.model.wet_only import wet_only
+from wxetl.model.windows import running_mean, shifted
 from wxetl.qc.counters import differenced
 from wxetl.qc.findings import Subject
 from wxetl.qc.rain import scatter
 from wxetl.qc.reference import Reference
 from wxetl.series import DAY, Floats, Ints, Mask, run_lengths, runs, step_name, zeroed
-from wxetl.stats.segments import stretches
-from wxetl.stats.wet_only import wet_only
-from wxetl.stats.windows import running_mean, shifted
 
 #: In days: a gauge may go unread for the first out of habit, and for the second now and then.
 _USUAL, _LONGEST = 6, 62

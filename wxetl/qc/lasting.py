@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from wxetl.model.order import median, nan_median
+from wxetl.model.segments import stretches
+from wxetl.model.windows import running_mean, running_median, slow_median
 from wxetl.qc.findings import Subject
 from wxetl.series import Clock, Floats, Ints, runs
-from wxetl.stats.order import median, nan_median
-from wxetl.stats.segments import stretches
-from wxetl.stats.windows import running_mean, running_median, slow_median
 
 #: The days that are averaged, each with the least departure that counts: in the variable's lasting shifts, and in
 #: the spread of such means. Weather parts stations for some days more often than for a month.

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wxetl.model.windows import shifted
 from wxetl.physics.daylight import ceiling
 from wxetl.qc.findings import CERTAIN, Subject
 from wxetl.qc.weather import stormy
 from wxetl.series import DAY, Floats, step_name
-from wxetl.stats.windows import shifted
 
 #: By latitude, the share of the tropics' record rain that half a day or more can bring.
 _RAIN_BY_LATITUDE = (30, 35, 45, 50, 60, 75), (1, 0.8, 0.58, 0.42, 0.32, 0.2)

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wxetl.model.windows import shifted
 from wxetl.qc.climate import by_month
 from wxetl.qc.findings import Subject
 from wxetl.qc.weather import explained, stormy
 from wxetl.series import Floats, Mask, zeroed
-from wxetl.stats.windows import shifted
 
 
 def standardised(subject: Subject) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wxetl.model import cycles
 from wxetl.physics.air import pressure_ratio
 from wxetl.physics.daylight import most_possible
 from wxetl.qc.findings import Subject
@@ -12,7 +13,6 @@ from wxetl.qc.lasting import by_day
 from wxetl.qc.rivals import SEA_LEVEL_HPA
 from wxetl.qc.timing import correlation
 from wxetl.series import YEAR_DAYS, Neighbor, Series, Site, zeroed
-from wxetl.stats import cycles
 from wxetl.variables import VARIABLES
 
 _FOOT = 0.3048

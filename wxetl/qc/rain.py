@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from wxetl.model.order import median, quantile, sorted_columns
+from wxetl.model.windows import shifted
 from wxetl.qc.findings import Subject
 from wxetl.qc.lasting import by_day
 from wxetl.qc.limits import record_rain
 from wxetl.qc.reference import Reference
 from wxetl.series import Floats, Ints, runs, step_name, zeroed
-from wxetl.stats.order import median, quantile, sorted_columns
-from wxetl.stats.windows import shifted
 from wxetl.variables import WET_MM
 
 #: A storm over one gauge can give less than this while all others stay dry, so it is only ever doubted.

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from wxetl.model.eligibility import Limits
+from wxetl.model.order import median, nan_median, places
+from wxetl.model.panels import Panel, PanelModel, fit_panel, stored_panel
+from wxetl.model.products import dot
+from wxetl.model.ridge import fit_ridge
+from wxetl.model.windows import running_median, shifted, slow_median
 from wxetl.qc.counters import differenced
 from wxetl.series import Clock, Floats, Ints, Mask, Neighbor, Neighborhood, Series, zeroed
-from wxetl.stats.eligibility import Limits
-from wxetl.stats.order import median, nan_median, places
-from wxetl.stats.panels import Panel, PanelModel, fit_panel, stored_panel
-from wxetl.stats.products import dot
-from wxetl.stats.ridge import fit_ridge
-from wxetl.stats.windows import running_median, shifted, slow_median
 from wxetl.variables import VARIABLES
 
 #: The nearest stations that references are chosen from, and how far away they may be.

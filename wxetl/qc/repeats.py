@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
+from wxetl.model.segments import stretches
+from wxetl.model.windows import running_mean, shifted
 from wxetl.qc.findings import CERTAIN, Subject
 from wxetl.qc.reference import Reference
 from wxetl.qc.weather import relief
 from wxetl.series import Floats, Ints, Mask, run_lengths, run_starts, runs, stamp, step_name, zeroed
-from wxetl.stats.segments import stretches
-from wxetl.stats.windows import running_mean, shifted
 
 _CALM = 0.5
 #: 0 °F, as it is stored.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from wxetl.model import cycles
+from wxetl.model.segments import stretches
 from wxetl.physics.air import pressure_ratio
 from wxetl.qc.findings import Subject
 from wxetl.qc.weather import explained
 from wxetl.series import Floats, Ints, runs
-from wxetl.stats import cycles
-from wxetl.stats.segments import stretches
 from wxetl.units import parse_unit
 
 SEA_LEVEL_HPA = 1013.25

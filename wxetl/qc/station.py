@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wxetl.config import CheckSettings
+from wxetl.model import cycles
+from wxetl.model.twins import without_twins
 from wxetl.qc import consistency, drift, limits, position
 from wxetl.qc.findings import Break, Finding, Subject
 from wxetl.qc.reference import Relation, reference_for, refined
 from wxetl.qc.weather import siblings
 from wxetl.registry import CHECKS, load
 from wxetl.series import Floats, Mask, Neighborhood, Series
-from wxetl.stats import cycles
-from wxetl.stats.twins import without_twins
 
 
 @dataclass(frozen=True)

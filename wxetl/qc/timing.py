@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from wxetl.model import cycles
+from wxetl.model.order import nan_median
+from wxetl.model.segments import stretches
+from wxetl.model.windows import shifted
 from wxetl.physics.daylight import ceiling
 from wxetl.physics.sun import equation_of_time
 from wxetl.qc.findings import Subject
 from wxetl.qc.lasting import by_day
 from wxetl.series import Floats, runs, stamp, zeroed
-from wxetl.stats import cycles
-from wxetl.stats.order import nan_median
-from wxetl.stats.segments import stretches
-from wxetl.stats.windows import shifted
 
 _DOUBTED = 12.0
 

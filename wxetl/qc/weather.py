@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from wxetl.model.windows import shifted
 from wxetl.qc.findings import Subject
 from wxetl.series import Floats, Ints, Mask, run_lengths
-from wxetl.stats.windows import shifted
 
 #: A large residual can build up over so much height (an inversion, a cloud's base), and so much distance (a front).
 _METRES, _KM = 160.0, 12.0

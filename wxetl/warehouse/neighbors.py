@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from wxetl.stats.agreement import agreements
+from wxetl.model.agreement import agreements
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import SeriesReader

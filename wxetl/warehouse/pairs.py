@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from wxetl.stats.agreement import correlations, products
+from wxetl.model.agreement import correlations, products
 from wxetl.warehouse.store import Store
 
 _PAIR = ["series_id", "neighbor_series_id"]

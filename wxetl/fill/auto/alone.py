@@ -4,10 +4,10 @@ import numpy as np
 
 from wxetl.fill.auto.intervals import Widths, calibrate, ignorant
 from wxetl.fill.auto.with_neighbors import error_of
+from wxetl.model.autoregression import bridge, burg_with_gaps
+from wxetl.model.order import median
+from wxetl.model.panels import Panel
 from wxetl.series import Clock, Floats, Mask, run_lengths, zeroed
-from wxetl.stats.autoregression import bridge, burg_with_gaps
-from wxetl.stats.order import median
-from wxetl.stats.panels import Panel
 from wxetl.variables import VARIABLES
 
 

@@ -6,8 +6,8 @@ so until the sun is up. A regression on every complete stretch of the same lengt
 
 import numpy as np
 
+from wxetl.model import cycles
 from wxetl.series import Clock, Floats, Ints, Mask, runs
-from wxetl.stats import cycles
 from wxetl.variables import Variable
 
 #: What tells of the sky and the air mass, besides the variable itself.

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from wxetl.fill.estimates import Estimates
+from wxetl.model.resampling import aggregated
 from wxetl.series import Days, Floats, Mask, Neighbor, Neighborhood, Series
-from wxetl.stats.resampling import aggregated
 from wxetl.variables import VARIABLES
 
 #: It gives the estimates, and for each variable the neighbours that were used, best first.

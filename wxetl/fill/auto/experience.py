@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wxetl.model.cycles import stiffness
+from wxetl.model.panels import Panel
 from wxetl.series import Clock, Floats, Mask, run_starts
-from wxetl.stats.cycles import stiffness
-from wxetl.stats.panels import Panel
 
 #: How much wider an interval gets, years from any reading, where no network shows how far its stations wander.
 MOVED = 1.15

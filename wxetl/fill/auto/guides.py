@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wxetl.model import components, cycles
+from wxetl.model.panels import scale_of
+from wxetl.model.resampling import aggregated, on_grid
+from wxetl.model.ridge import Ridge, fit_ridge
+from wxetl.model.windows import shifted, window_means
 from wxetl.series import Clock, Floats, Guides, Neighborhood, Series
-from wxetl.stats import components, cycles
-from wxetl.stats.panels import scale_of
-from wxetl.stats.resampling import aggregated, on_grid
-from wxetl.stats.ridge import Ridge, fit_ridge
-from wxetl.stats.windows import shifted, window_means
 from wxetl.variables import VARIABLES
 
 _FEWEST_DAYS = 20

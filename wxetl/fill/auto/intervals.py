@@ -12,8 +12,8 @@ import numpy as np
 
 from wxetl.fill.auto import lasting
 from wxetl.fill.auto.experience import MOVED
+from wxetl.model.order import covering
 from wxetl.series import Clock, Floats, Mask
-from wxetl.stats.order import covering
 
 COVERAGE = 0.9
 _FEWEST = 30

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wxetl.fill.auto.experience import Experience
+from wxetl.model.order import quantile
+from wxetl.model.panels import Panel
 from wxetl.series import Clock, Floats, Mask
-from wxetl.stats.order import quantile
-from wxetl.stats.panels import Panel
 
 #: At this novelty of the season, the regression has lost half of the say that it can lose.
 _NOVEL = 0.03

@@ -9,9 +9,9 @@ import numpy as np
 from wxetl.fill.auto.day_estimates import Filler, by_day, estimate_days, sources
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.totals import share
+from wxetl.model.resampling import aggregated
 from wxetl.physics.daylight import most_possible
 from wxetl.series import DAY, Days, Floats, Ints, Neighborhood
-from wxetl.stats.resampling import aggregated
 from wxetl.variables import VARIABLES
 
 #: The methods that this gives.

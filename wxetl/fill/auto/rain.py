@@ -7,9 +7,9 @@ import numpy as np
 
 from wxetl.fill.auto import lasting
 from wxetl.fill.estimates import Estimates
+from wxetl.model.order import covering, quantile
+from wxetl.model.plain import RATIO_DAYS
 from wxetl.series import Clock, Floats, Ints, Mask
-from wxetl.stats.order import covering, quantile
-from wxetl.stats.plain import RATIO_DAYS
 
 #: Daily amounts are mapped just far enough that the 99th percentile reaches this share of the station's.
 _STORMS = 0.95

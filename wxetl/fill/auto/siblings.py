@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from wxetl.model.order import quantile
+from wxetl.model.smoother import Smoother
 from wxetl.series import Floats, Mask, run_starts
-from wxetl.stats.order import quantile
-from wxetl.stats.smoother import Smoother
 from wxetl.variables import VARIABLES
 
 _FEWEST = 60

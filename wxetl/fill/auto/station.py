@@ -10,18 +10,18 @@ from wxetl.fill.auto import alone, analogues, consistency, one_weather, rain, si
 from wxetl.fill.auto.guides import GuideModel, with_guides
 from wxetl.fill.auto.intervals import Widths
 from wxetl.fill.auto.net import Caught
-from wxetl.fill.auto.predictors import design
 from wxetl.fill.auto.with_neighbors import Regression
 from wxetl.fill.basis import within_memory
 from wxetl.fill.estimates import Estimates, Fit
 from wxetl.fill.limits import limits_for
 from wxetl.fill.totals import share_totals
+from wxetl.model import components, cycles
+from wxetl.model.order import nan_median
+from wxetl.model.panels import Panel, PanelModel, fit_panel, stored_panel
+from wxetl.model.predictors import design
+from wxetl.model.twins import twin_readings, without_twins
 from wxetl.physics.daylight import ceiling
 from wxetl.series import Floats, Mask, Neighborhood, run_lengths
-from wxetl.stats import components, cycles
-from wxetl.stats.order import nan_median
-from wxetl.stats.panels import Panel, PanelModel, fit_panel, stored_panel
-from wxetl.stats.twins import twin_readings, without_twins
 from wxetl.variables import VARIABLES
 
 #: With the interval narrowed to this share, the station's other readings have said something of a step.

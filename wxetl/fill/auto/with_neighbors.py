@@ -7,13 +7,13 @@ import numpy as np
 from wxetl.fill.auto.intervals import Intervals, Widths, calibrate
 from wxetl.fill.auto.net import Caught, Net
 from wxetl.fill.auto.rain import RainShape, fit_shape
+from wxetl.model import components
+from wxetl.model.order import quantile
+from wxetl.model.panels import Panel
+from wxetl.model.products import dot
+from wxetl.model.ridge import Ridge, fit_ridge
+from wxetl.model.smoother import Smoother
 from wxetl.series import Clock, Floats, Mask
-from wxetl.stats import components
-from wxetl.stats.order import quantile
-from wxetl.stats.panels import Panel
-from wxetl.stats.products import dot
-from wxetl.stats.ridge import Ridge, fit_ridge
-from wxetl.stats.smoother import Smoother
 from wxetl.variables import VARIABLES
 
 #: The fewest steps shared with neighbours on which a regression is fitted.

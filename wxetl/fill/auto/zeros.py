@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from wxetl.fill.estimates import Estimates
+from wxetl.model.wet_only import wet_only
 from wxetl.series import YEAR_DAYS, Floats, Mask, Neighborhood
-from wxetl.stats.wet_only import wet_only
 from wxetl.variables import VARIABLES, Variable
 
 #: So many days around a date show what that time of year is like. A reading of none speaks for as many.

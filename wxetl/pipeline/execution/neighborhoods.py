@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from wxetl.model.resampling import on_grid
+from wxetl.model.twins import copies
 from wxetl.physics.earth import distance_km
 from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Series, Site, Span
-from wxetl.stats.resampling import on_grid
-from wxetl.stats.twins import copies
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import SeriesReader
 

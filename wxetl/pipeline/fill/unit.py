@@ -11,11 +11,11 @@ from wxetl.fill import auto
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
 from wxetl.fill.methods import estimate
+from wxetl.model import storage
 from wxetl.pipeline.freshness.due import Patch
 from wxetl.pipeline.freshness.made import Made, reach_km
 from wxetl.registry import METHODS
 from wxetl.series import DAY, Clock, Key, Mask, Neighborhood, Span, runs
-from wxetl.stats import storage
 from wxetl.warehouse.loading import timestamps
 
 _FITS = {

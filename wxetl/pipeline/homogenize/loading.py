@@ -11,9 +11,9 @@ import polars as pl
 from wxetl.config import HomogenizeSettings
 from wxetl.homogenize.network import KNOWN, Network
 from wxetl.homogenize.scales import Scale
+from wxetl.model.changepoints import ALWAYS, NEVER
 from wxetl.physics.earth import in_space
 from wxetl.series import Floats, Ints, Site
-from wxetl.stats.changepoints import ALWAYS, NEVER
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store

@@ -12,6 +12,7 @@ from wxetl.errors import UsageError, some, suggest
 from wxetl.homogenize import gaps, network
 from wxetl.homogenize.references import FEWEST_MONTHS, FEWEST_NEIGHBORS
 from wxetl.homogenize.scales import Scale, scale_for
+from wxetl.model.changepoints import sharpest
 from wxetl.pipeline.execution.job import Job
 from wxetl.pipeline.fill.days import settle
 from wxetl.pipeline.freshness import made
@@ -19,7 +20,6 @@ from wxetl.pipeline.homogenize.loading import Loaded, load, monthly_table
 from wxetl.pipeline.qc.step import qc_if_due
 from wxetl.pipeline.results import HomogenizeResult
 from wxetl.series import DAY, Clock, Floats
-from wxetl.stats.changepoints import sharpest
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.loading import with_times

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from wxetl.model import storage
 from wxetl.pipeline.freshness.made import Made, reach_km
 from wxetl.qc.findings import Finding, score_of
 from wxetl.qc.reference import CANDIDATES, REACH_KM, Relation
 from wxetl.qc.station import Case, Verdict, examine
 from wxetl.registry import CHECKS
 from wxetl.series import Clock, Key, Mask, Span, runs
-from wxetl.stats import storage
 from wxetl.warehouse.reading import ALL_TIME
 
 LASTING = [check.name for check in CHECKS.values() if check.lasting]

@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from wxetl.model import components, cycles
+from wxetl.model.completion import Patterns, complete, estimate_covariance
+from wxetl.model.cycles import Seen
+from wxetl.model.eligibility import Limits
+from wxetl.model.order import places, quantile
+from wxetl.model.plain import fit_plain
+from wxetl.model.products import dot
 from wxetl.physics.daylight import ceiling, clear_sky, most_possible
 from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, Series, Site, zeroed
-from wxetl.stats import components, cycles
-from wxetl.stats.completion import Patterns, complete, estimate_covariance
-from wxetl.stats.cycles import Seen
-from wxetl.stats.eligibility import Limits
-from wxetl.stats.order import places, quantile
-from wxetl.stats.plain import fit_plain
-from wxetl.stats.products import dot
 from wxetl.variables import VARIABLES
 
 #: From the pairwise covariance, further rounds change the error by less than 0.1 %.

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from wxetl.model.segments import stretches
 from wxetl.series import Floats, Ints, Mask, Neighborhood, Series, Span
-from wxetl.stats.segments import stretches
 from wxetl.variables import VARIABLES
 
 _ALWAYS = 2**40

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from wxetl.model.segments import stretches
 from wxetl.series import Floats, Mask
-from wxetl.stats.segments import stretches
 
 #: A stretch has so many gaps at least, beyond two for each reading of 0.
 _GAPS = 15

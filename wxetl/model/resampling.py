@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from wxetl.model import components
 from wxetl.series import Clock, Floats, Ints, Series
-from wxetl.stats import components
 from wxetl.variables import VARIABLES, Aggregate
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from wxetl.model import cycles
+from wxetl.model.order import sorted_columns
+from wxetl.model.panels import Panel
+from wxetl.model.windows import shifted, window_means
 from wxetl.series import Clock, Floats
-from wxetl.stats import cycles
-from wxetl.stats.order import sorted_columns
-from wxetl.stats.panels import Panel
-from wxetl.stats.windows import shifted, window_means
 from wxetl.variables import VARIABLES
 
 #: How many of the best neighbours get lags, seasonal terms, and a say through their other variables.

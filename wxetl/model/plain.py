@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wxetl.model import cycles
 from wxetl.series import Clock, Floats
-from wxetl.stats import cycles
 from wxetl.variables import Variable
 
 #: Penalties, in days of noise: on the gain, and on moving weight between neighbours. Showers mislead about the latter.

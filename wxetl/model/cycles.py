@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wxetl.model.products import dot
 from wxetl.series import DAY, YEAR_DAYS, Clock, Floats, Ints, Mask, run_starts, zeroed
-from wxetl.stats.products import dot
 
 #: A record with fewer years than this, in some season, takes its cycle from the region.
 _LONG_YEARS = 5

@@ -9,9 +9,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from wxetl.model.products import dot
+from wxetl.model.regression import independent
 from wxetl.series import Floats, Ints, Mask
-from wxetl.stats.products import dot
-from wxetl.stats.regression import independent
 
 #: The samples that the first simplex is given for each predictor, and how many times more each further one gets.
 _NEAR, _GROWTH = 20, 8

@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
+from wxetl.model.banded import solve_banded
 from wxetl.series import Floats, Ints, zeroed
-from wxetl.stats.banded import solve_banded
 
 #: The parts are solved for at every so many steps, and the steps between follow from those.
 _BLOCK = 12

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pytest
 
-from wxetl.stats.products import dot
+from wxetl.model.products import dot
 
 
 class Litter(ctypes.Structure):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wxetl.model.products import dot
 from wxetl.series import Floats, Ints, Mask, zeroed
-from wxetl.stats.products import dot
 
 _RIDGE = 1e-3
 #: The most steps that are completed by one product of matrices.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from wxetl.model.banded import solve_banded
 from wxetl.series import Floats, runs, zeroed
-from wxetl.stats.banded import solve_banded
 
 
 def burg_with_gaps(centred: Floats, order: int) -> Floats:

@@ -5,13 +5,13 @@ import pytest
 from scipy.linalg import toeplitz
 from scipy.optimize import linprog, nnls
 
+from wxetl.model import order
+from wxetl.model.agreement import agreements
+from wxetl.model.autoregression import bridge, burg_with_gaps
+from wxetl.model.completion import Patterns, complete
+from wxetl.model.lad import lad_each
+from wxetl.model.smoother import Smoother, _nonnegative
 from wxetl.series import DAY, Clock, Series, Site
-from wxetl.stats import order
-from wxetl.stats.agreement import agreements
-from wxetl.stats.autoregression import bridge, burg_with_gaps
-from wxetl.stats.completion import Patterns, complete
-from wxetl.stats.lad import lad_each
-from wxetl.stats.smoother import Smoother, _nonnegative
 
 
 @pytest.fixture
