@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import polars as pl
 from scipy.signal import lfilter
 
 from wxetl.config import CheckSettings
@@ -72,6 +73,21 @@ class Outcome:
 
     def breaks(self, kind=None):
         return [one for one in self.verdict.breaks if kind in (None, one.kind)]
+
+
+def tables(net):
+    moments = pl.from_epoch(pl.Series(net.clock.seconds), "s")
+    time = {"date": moments.dt.date()} if net.clock.daily else {"time": moments.dt.replace_time_zone("UTC")}
+    rows = pl.concat(
+        pl.DataFrame(
+            {"station_id": site.station_id, **time, **{name: grid[n] for name, grid in net.values.items()}}
+        )
+        for n, site in enumerate(net.sites)
+    )
+    fields = ("station_id", "lat", "lon", "elevation")
+    return rows.fill_nan(None), pl.DataFrame(
+        [{key: getattr(site, key) for key in fields} for site in net.sites]
+    )
 
 
 def network(

@@ -55,6 +55,8 @@ def test_its_warehouse_shows_what_it_showed(release):
             assert now["days_estimated"].sum() >= old["days_estimated"].sum()
             kept = pl.col("days_estimated") * ~SERIES.is_in(derived.to_list())
             now, old = now.with_columns(kept), old.with_columns(kept)
+        if name == "findings":  # 0.2.0 ranked them by their errors, and not by their effect
+            now, old = now.drop("severity"), old.drop("severity")
         assert_frame_equal(now, old, check_row_order=False)
 
 

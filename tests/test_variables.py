@@ -230,7 +230,9 @@ def test_a_line_in_the_registry_is_all_that_a_check_or_a_method_needs(monkeypatc
 
     monkeypatch.setitem(sys.modules, "wxetl.new", types.SimpleNamespace(sevens=sevens, zeros=zeros))
     monkeypatch.setitem(
-        registry.CHECKS, "sevens", registry.Check("sevens", "alone", "new:sevens", "a search for 7")
+        registry.CHECKS,
+        "sevens",
+        registry.Check("sevens", "a search for 7", "a code", {"alone": "new:sevens"}),
     )
     monkeypatch.setitem(registry.METHODS, "zeros", registry.Method("zeros", "new:zeros"))
     warehouse = load(frame("tmax", A=[5, 7, 6]))

@@ -11,65 +11,61 @@ def load(place: str) -> Any:
     return getattr(import_module(f"wxetl.{module}"), name)
 
 
+#: In their order. first: it mends what the limits would reject. alone: it needs no neighbours, and what it finds
+#: cannot shape their estimate. stretches and compared: they may use that estimate, on stretches and then on single
+#: readings. together: it compares what is left of the station's variables. record: it needs the whole record.
+STAGES = Literal["first", "alone", "stretches", "compared", "together", "record"]
+
+
 @dataclass(frozen=True)
 class Check:
     name: str
-    #: In their order. sql: the warehouse has a part in it. first: it mends what the limits would reject. alone: it
-    #: needs no neighbours, and what it finds cannot shape their estimate. stretches and compared: they may use that
-    #: estimate, on stretches and then on single readings. record: it gives breaks, and needs the whole record.
-    stage: Literal["sql", "first", "alone", "stretches", "compared", "record"]
-    #: It takes a `wxetl.qc.findings.Subject`.
-    function: str
     #: For the report's paragraph on methods.
     words: str
+    #: The cause of its flags, unless they name one themselves.
+    explanation: str
+    #: For each stage, the functions that take a `wxetl.qc.findings.Subject`, separated by spaces.
+    functions: dict[STAGES, str] = field(default_factory=dict)
     #: Its faults last, so a new day can bring one to light that is then flagged back to its start.
     lasting: bool = False
     subdaily_only: bool = False
-    #: A second function, for the stage of stretches.
-    then: str = ""
 
 
-#: Within a stage, they run in this order.
+_STRETCHES, _READINGS, _RAIN = "qc.stretches:check qc.factors:check", "qc.readings:check", "qc.rain:check"
+#: Within a stage, they run in this order. The warehouse has a part in the first two.
 _CHECKS = (
-    Check("limits", "sql", "", "physical and climatic limits"),
-    Check("agency", "sql", "", "the providers' own flags"),
-    Check("counter", "first", "qc.gauges:counter", "running totals", lasting=True),
-    Check("stuck", "alone", "qc.repeats:stuck", "runs of one value", lasting=True, then="qc.repeats:still"),
-    Check("consistency", "alone", "qc.consistency:sunlight", "consistency between variables"),
-    Check("unit", "stretches", "qc.rivals:wrong_unit", "stretches in a wrong unit", lasting=True),
-    Check("copied", "stretches", "qc.repeats:copied", "duplicated months", lasting=True),
-    Check(
-        "accumulated", "stretches", "qc.gauges:accumulated", "unmarked totals of several steps", lasting=True
-    ),
-    Check("repeated", "stretches", "qc.repeats:repeated", "repeated amounts", lasting=True),
-    Check("zeros", "compared", "qc.repeats:zeros", "zeros typed for missing values"),
-    Check("spike", "compared", "qc.outliers:spike", "sub-daily spikes", subdaily_only=True),
-    Check("step", "compared", "qc.outliers:step", "sub-daily steps", subdaily_only=True),
-    Check(
-        "zscore",
-        "compared",
-        "qc.outliers:zscore",
-        "modified z-scores by calendar month (Iglewicz and Hoaglin, 1993)",
-    ),
-    Check(
-        "neighbors",
-        "compared",
-        "qc.outliers:neighbors",
-        "residuals from a regression on neighbouring stations",
-    ),
-    Check("offset", "compared", "qc.lasting:offset", "weeks apart from the neighbours", lasting=True),
-    Check("rain_spike", "compared", "qc.rain:too_much", "rain far above the neighbours'"),
-    Check(
-        "false_zeros",
-        "compared",
-        "qc.rain:false_zeros",
-        "dry days that the neighbours did not share",
-        lasting=True,
-    ),
-    Check("breaks", "record", "qc.breaks:find", "lasting changes"),
-    Check("position", "record", "qc.position:height", "positions and heights"),
-    Check("duplicate", "record", "", "stations under two identifiers"),
-)
+    Check("limits", "physical and climatic limits", "a value beyond weather"),
+    Check("agency", "the providers' own flags", "the source's own flag"),
+    Check("counter", "running totals", "a running total", {"first": "qc.counters:check"}, lasting=True),
+    Check("stuck", "runs of one value", "a stuck sensor",
+          {"alone": "qc.stuck:stuck", "stretches": "qc.stuck:still"}, lasting=True),
+    Check("consistency", "consistency between variables", "readings that contradict each other",
+          {"alone": "qc.sunlight:above_the_sun", "together": "qc.consistency:order qc.snow:check"}),
+    Check("night_offset", "radiation at night", "a radiometer's offset", {"alone": "qc.sunlight:night_offset"},
+          subdaily_only=True),
+    Check("qcrad", "the limits and closure of radiation (Long and Shi, 2008)", "radiation that the sun does not allow",
+          {"alone": "qc.sunlight:limits", "together": "qc.sunlight:closure"}, subdaily_only=True),
+    Check("copied", "duplicated months", "a copied month", {"stretches": "qc.repeats:copied"}, lasting=True),
+    Check("accumulated", "unmarked totals of several steps", "a gauge that is not read at every step",
+          {"stretches": "qc.gauges:accumulated"}, lasting=True),
+    Check("repeated", "repeated amounts", "one amount again and again", {"stretches": "qc.repeats:repeated"},
+          lasting=True),
+    Check("unit", "stretches in a wrong unit or without their sign", "a wrong unit",
+          {"alone": "qc.units:check", "stretches": _STRETCHES}, lasting=True),
+    Check("offset", "weeks apart from the neighbours", "", {"stretches": _STRETCHES}, lasting=True),
+    Check("spike", "sub-daily spikes", "a logger's glitch", {"compared": "qc.outliers:spike"}, subdaily_only=True),
+    Check("step", "sub-daily steps", "a sudden step", {"compared": "qc.outliers:step"}, subdaily_only=True),
+    Check("zscore", "modified z-scores by calendar month (Iglewicz and Hoaglin, 1993)", "a wrong reading",
+          {"compared": "qc.outliers:zscore"}),
+    Check("zeros", "zeros typed for missing values", "", {"stretches": "qc.stretches:check", "compared": _READINGS}),
+    Check("neighbors", "residuals from a regression on neighbouring stations", "", {"compared": _READINGS}),
+    Check("rain_spike", "rain far above the neighbours'", "a wrong amount",
+          {"compared": f"qc.limits:cloudbursts {_RAIN}"}),
+    Check("false_zeros", "dry days that the neighbours did not share", "", {"compared": _RAIN}, lasting=True),
+    Check("breaks", "lasting changes", "", {"record": "qc.breaks:shifts qc.timing:day_offsets qc.timing:clock_errors"}),
+    Check("position", "positions and heights", "", {"record": "qc.position:height"}),
+    Check("duplicate", "stations under two identifiers", "", {"record": "qc.position:duplicates"}),
+)  # fmt: skip
 CHECKS = {check.name: check for check in _CHECKS}
 
 

@@ -18,7 +18,7 @@ Key = tuple[str, int]
 #: A first and a last time, in seconds.
 Span = tuple[int, int]
 
-DAY = 86_400
+HOUR, DAY = 3600, 86_400
 YEAR_DAYS = 365.2425
 
 

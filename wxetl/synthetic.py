@@ -94,6 +94,9 @@ class Weather:
         half_range = (4.6 + 1.2 * self.summer) * (1.45 - 0.9 * cover)
         tmax = mean + half_range + 0.45 * local[1]
         tmin = np.minimum(mean - half_range + 0.7 * local[2], tmax - 0.6)
+        # Two days share the moment between them.
+        tmin[1:] = np.minimum(tmin[1:], tmax[:-1])
+        tmin[:-1] = np.minimum(tmin[:-1], tmax[1:])
         wetness = 0.9 * cloud + (0.3 + 0.12 * self.summer) * showers + 0.15 * local[3] - 0.35
         u, v = 1.2 + 2 * east + 0.4 * local[4], 2 * north + 0.4 * local[5]
         sunlight = _top_of_atmosphere(lat, self.dates) * (0.76 - 0.56 * cover)

@@ -69,8 +69,10 @@ class Variable:
     part_of: str | None = None
     #: The daily variables that its sub-daily values give, besides itself.
     extremes: tuple[str, ...] = ()
-    #: The unit that it is most often left in, and the least error that this must cause.
-    wrong_unit: tuple[str, float] | None = None
+    #: The unit that it is most often left in.
+    wrong_unit: str | None = None
+    #: Which part of the sun's radiation it is. The direct part is measured facing the sun, the others on the level.
+    component: Literal["global", "direct", "diffuse"] | None = None
     #: Checks that may doubt a reading but not reject it, since true ones can look the same.
     only_doubted: tuple[str, ...] = ()
     #: If no reading of a long record is below this, the source reports only the high ones.
@@ -102,7 +104,7 @@ def _temperature(
 ) -> Variable:
     return Variable(
         name, label, "temperature", "temperature", "°C", cf_name, aggregate, (-50, 60), (-90, 60), (-inf, inf), aliases,
-        TEMPERATURE_SIZES, wrong_unit=("°F", 9), **traits,
+        TEMPERATURE_SIZES, wrong_unit="°F", **traits,
     )  # fmt: skip
 
 
@@ -188,7 +190,7 @@ _BUILT_IN = (
         "wspd,awnd,ff,u2,uz,sfcwind,windgeschwindigkeit,mittlere windgeschwindigkeit,"
         f"{_WIND},{_qualified(_WIND, _MEAN)}",
         Sizes(residual=4, jump=22, shift=0.5, ignorance=4, far=35), step_limits=(0, 60),
-        at_most={"wind_gust": 0.5}, wrong_unit=("km/h", 2),
+        at_most={"wind_gust": 0.5}, wrong_unit="km/h",
     ),
     Variable(
         "wind_dir", "Wind direction", "direction", "angle", "degrees", "wind_from_direction", "direction",
@@ -203,7 +205,7 @@ _BUILT_IN = (
         "rayonnement global,rayonnement solaire,radiacion,radiacion solar,radiacion global,radiacao,"
         "radiacao solar,radiacao global,globalstrahlung",
         Sizes(residual=90, shift=10, ignorance=0.5), step_limits=(-20, 1700), varies=(5, inf),
-        wrong_unit=("MJ/m2", 25),
+        wrong_unit="MJ/m2", component="global",
     ),
     Variable(
         "pressure", "Air pressure", "level", "pressure", "hPa", "air_pressure", "mean",
@@ -231,7 +233,7 @@ _BUILT_IN = (
         (0, 114), (0, 114), _POSITIVE,
         "gust,gusts,wgust,gust speed,wind gust speed,peak gust,max gust,rafale,racha,rajada,windspitze,windboe",
         # A thunderstorm's gust hits one mast.
-        Sizes(residual=10, jump=45, shift=1, ignorance=8), gives_way=True, wrong_unit=("km/h", 5),
+        Sizes(residual=10, jump=45, shift=1, ignorance=8), gives_way=True, wrong_unit="km/h",
         only_doubted=("neighbors",), censored_below=7, minor=True,
     ),
     Variable(
@@ -248,9 +250,27 @@ _BUILT_IN = (
         Sizes(), varies=(1, inf), part_of="precip", minor=True,
         only_doubted=("false_zeros", "rain_spike", "unit", "repeated"),
     ),
+    Variable(
+        "dni", "Direct normal radiation", "sun", "radiation", "W/m²", "surface_direct_along_beam_shortwave_flux_in_air",
+        "mean", (0, 1100), (-20, 1420), _POSITIVE,
+        "bni,direct normal,direct normal irradiance,direct normal radiation,beam normal irradiance",
+        # A thin cloud takes all of it.
+        Sizes(residual=150, shift=20, ignorance=0.7), step_limits=(-20, 1420), varies=(5, inf), component="direct",
+        only_doubted=("neighbors",), minor=True,
+    ),
+    Variable(
+        "dhi", "Diffuse radiation", "sun", "radiation", "W/m²", "surface_diffuse_downwelling_shortwave_flux_in_air",
+        "mean", (0, 450), (-20, 1400), _POSITIVE,
+        "diffuse horizontal,diffuse horizontal irradiance,diffuse horizontal radiation,diffuse irradiance,"
+        "diffuse radiation,diffusstrahlung,rayonnement diffus,radiacion difusa",
+        Sizes(residual=60, shift=8, ignorance=0.3), step_limits=(-20, 1000), varies=(5, inf), component="diffuse",
+        at_most={"rs": None}, minor=True,
+    ),
 )  # fmt: skip
 
 BUILT_IN = {variable.name: variable for variable in _BUILT_IN}
+#: These became built in after a release in which users could declare them, so a declaration still takes their place.
+DECLARABLE = {"dni", "dhi"}
 _known: ContextVar[dict[str, Variable]] = ContextVar("variables", default=BUILT_IN)
 
 
@@ -281,7 +301,7 @@ def declared(variables: Iterable[Variable]) -> Iterator[None]:
 
 
 def users_own() -> list[Variable]:
-    return list(_known.get().values())[len(BUILT_IN) :]
+    return [variable for variable in _known.get().values() if variable.declaration]
 
 
 def variable(name: str) -> Variable:

@@ -1,8 +1,9 @@
 -- One row per daily series and local day in `days`, from the final sub-daily values of its sources in `links`.
 CREATE OR REPLACE TEMP TABLE steps AS
 SELECT
-    v.series_id, s.station_id, s.variable, r.kind, s.step_s, v.time, d.time AS day, v.share_estimated, v.share_climate,
-    v.basis, v.lower, v.upper, v.sd, v.sd_day, v.sd_month, v.sd_year,
+    v.series_id, s.station_id, s.variable, r.kind, s.step_s, v.time, d.time AS day, d.begin_time, d.end_time,
+    v.share_estimated, v.share_climate,
+    v.basis, v.quality, v.lower, v.upper, v.sd, v.sd_day, v.sd_month, v.sd_year,
     (epoch(d.end_time) - epoch(d.begin_time)) / s.step_s AS expected,
     -- Many loggers write nothing for radiation at night.
     CASE
@@ -31,6 +32,8 @@ totals AS (
     SELECT
         series_id, variable, kind, step_s, day, count(*) AS used, any_value(expected) AS expected, min(value) AS lowest,
         max(value) AS highest, fsum(value) AS total, sum(coalesce(share_estimated, 0)) AS estimated,
+        any_value(begin_time) AS begin_time, any_value(end_time) AS end_time,
+        coalesce(bool_or(quality = 'suspect' AND share_estimated = 0), false) AS suspect,
         avg(share_climate) AS share_climate, wx.weakest(CASE WHEN share_estimated > 0 THEN basis END) AS basis,
         wx.summed_sd(if(share_estimated > 0, sd, 0), coalesce(sd_day, 0)) AS sd, sum(sd_month) AS sd_month,
         sum(sd_year) AS sd_year,
@@ -43,7 +46,7 @@ totals AS (
 ),
 chosen AS (
     SELECT
-        t.* EXCLUDE (series_id), l.series_id, r.aggregate, if(r.aggregate = 'sum', 1, t.used) AS divisor,
+        t.* EXCLUDE (series_id), l.series_id, l.source_id, r.aggregate, if(r.aggregate = 'sum', 1, t.used) AS divisor,
         CASE r.aggregate
             WHEN 'max' THEN t.highest WHEN 'min' THEN t.lowest WHEN 'direction' THEN w.direction ELSE t.total / divisor
         END AS value,
@@ -83,6 +86,7 @@ SELECT
     CASE WHEN has_interval THEN round(if(aggregate = 'direction', (lower + 360) % 360, lower) + 1e-9, 4) END AS lower,
     CASE WHEN has_interval THEN round(if(aggregate = 'direction', upper % 360, upper) + 1e-9, 4) END AS upper,
     sd * scale AS sd, sd_month * scale AS sd_month, sd_year * scale AS sd_year, slack,
+    source_id, begin_time, end_time, suspect,
     format('{} of {} steps of {}{}', replace(aggregate, 'direction', 'vector mean'), used, variable,
         if(estimated > 0, format(', {} estimated', estimated::INTEGER), '')) AS method
 FROM bounded;
@@ -90,7 +94,7 @@ FROM bounded;
 DROP TABLE steps;
 
 CREATE OR REPLACE TEMP TABLE earlier AS
-SELECT x.rowid AS row, x.series_id, x.time, x.value, x.share_estimated, x.basis
+SELECT x.rowid AS row, x.series_id, x.time, x.value, x.share_estimated, x.basis, x.suspect
 FROM wx.derived AS x
 JOIN wx.series AS s USING (series_id)
 JOIN ranges AS r ON r.station_id = s.station_id AND x.time BETWEEN r.first_time AND r.last_time
@@ -103,7 +107,8 @@ SELECT
         AS of_readings
 FROM earlier AS old
 FULL JOIN made AS new USING (series_id, time)
-WHERE of_readings OR old.value IS DISTINCT FROM new.value OR old.basis IS DISTINCT FROM new.basis;
+WHERE of_readings OR old.value IS DISTINCT FROM new.value OR old.basis IS DISTINCT FROM new.basis
+    OR coalesce(old.suspect, false) <> coalesce(new.suspect, false);
 
 -- A day made from readings alone serves the neighbours as a reading would.
 CREATE OR REPLACE TEMP TABLE revised AS

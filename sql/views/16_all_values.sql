@@ -24,7 +24,7 @@ WITH empty_stretches AS (
 ),
 cells AS (
     SELECT
-        o.series_id, o.time, o.value AS raw, o.flag, coalesce(a.span, o.span) AS span, a.rule,
+        o.series_id, o.time, o.value AS raw, o.flag, coalesce(a.span, o.span) AS span, a.rule, a.quality,
         CASE WHEN a.series_id IS NULL THEN o.value ELSE a.value END AS checked
     FROM (
         FROM wx.observations WHERE adjusted
@@ -37,7 +37,7 @@ cells AS (
     UNION ALL
     SELECT
         series_id, unnest(generate_series(first_time, last_time, to_seconds(step_s))),
-        NULL, NULL, NULL, NULL, NULL
+        NULL, NULL, NULL, NULL, NULL, NULL
     FROM empty_stretches
     WHERE first_time <= last_time AND last_time >= since
 ),
@@ -46,7 +46,7 @@ layered AS (
         c.*, e.value AS estimate, e.lower, e.upper, e.method, e.reason, e.basis, e.sd, e.sd_day, e.sd_month, e.sd_year,
         d.value AS derived, d.method AS derivation, d.share_estimated, d.share_climate, d.basis AS derived_basis,
         d.lower AS derived_lower, d.upper AS derived_upper, d.sd AS derived_sd, d.sd_month AS derived_sd_month,
-        d.sd_year AS derived_sd_year, d.slack,
+        d.sd_year AS derived_sd_year, d.slack, d.suspect AS derived_suspect,
         CASE
             WHEN (c.span IS NOT NULL OR c.flag = 8) AND e.value IS NOT NULL THEN 'estimated'
             WHEN c.flag >= 6 AND c.checked IS NOT NULL THEN 'imported'
@@ -77,7 +77,8 @@ SELECT
     CASE origin WHEN 'estimated' THEN lower WHEN 'derived' THEN derived_lower END AS lower,
     CASE origin WHEN 'estimated' THEN upper WHEN 'derived' THEN derived_upper END AS upper,
     CASE WHEN origin = 'derived' AND slack IS NOT NULL THEN 'few_readings' WHEN flag < 6 THEN wx.flag_name(flag) END AS flag,
-    CASE WHEN origin = 'missing' THEN coalesce(reason, 'rejected by ' || rule, 'not filled') END AS reason,
+    CASE WHEN origin = 'missing' THEN coalesce(reason, quality || ' by ' || rule, 'not filled') END AS reason,
+    coalesce(quality, CASE WHEN origin = 'derived' AND derived_suspect THEN 'suspect' END) AS quality,
     CASE origin WHEN 'estimated' THEN basis WHEN 'derived' THEN derived_basis END AS basis,
     -- That the night is dark is no estimate.
     CASE

@@ -10,10 +10,11 @@
 -- reason: Why a value is missing
 -- basis: What an estimate rests on: neighbors, own (the station's readings of that time) or climate (nothing from that time). For a derived value, the weakest among its estimates
 -- share_estimated: 0 for a reading and 1 for an estimate; for a derived day, the share of its steps that are estimates
+-- quality: The verdict on the reading: suspect, rejected, corrected, or accepted by a person; NULL if there is none. A day that is derived from a suspect reading is suspect
 CREATE OR REPLACE VIEW daily_values AS
 SELECT
     s.station_id, v.time::DATE AS date, s.variable, v.value, v.raw, v.origin, v.method, v.lower, v.upper,
-    v.flag, v.reason, v.basis, v.share_estimated
+    v.flag, v.reason, v.basis, v.share_estimated, v.quality
 FROM wx.all_values AS v
 JOIN wx.series AS s USING (series_id)
 WHERE s.step_s = 86400;
@@ -21,7 +22,7 @@ WHERE s.step_s = 86400;
 CREATE OR REPLACE VIEW subdaily_values AS
 SELECT
     s.station_id, v.time, s.variable, v.value, v.raw, v.origin, v.method, v.lower, v.upper, v.flag, v.reason,
-    v.basis, v.share_estimated
+    v.basis, v.share_estimated, v.quality
 FROM wx.all_values AS v
 JOIN wx.series AS s USING (series_id)
 WHERE s.step_s < 86400;

@@ -57,7 +57,7 @@ WITH crossed AS (
 )
 SELECT
     series_id, station_id, time::DATE AS date, variable, value, origin, method, lower, upper, basis, share_estimated,
-    share_climate, by_factor,
+    share_climate, quality, by_factor,
     round(CASE WHEN low > high THEN (low + high) / 2 ELSE least(greatest(moved, low), high) END + 0 * moved, 4) AS adjusted
 FROM wx.shifted
 LEFT JOIN crossed USING (station_id, trio, time);

@@ -61,7 +61,7 @@ async function route() {
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = section.id === `section-${link.hash.slice(1)}` || null;
   chosen = buttons.find(({ dataset }) => dataset.variable === variable && dataset.step === step) ?? chosen;
   for (const button of buttons) button.setAttribute("aria-pressed", button === chosen);
-  for (const part of document.querySelectorAll("[data-of]")) part.hidden = part.dataset.of !== chosen.dataset.variable;
+  for (const part of document.querySelectorAll("[data-of]")) part.hidden = !part.dataset.of.split(", ").includes(chosen.dataset.variable);
   for (const list of document.querySelectorAll(".episodes")) list.parentElement.hidden = !list.querySelector("tbody tr:not([hidden])");
   if (section.querySelector("#viewer")) {
     await Viewer.show(chosen.dataset.variable, +chosen.dataset.step, ...episode.map(Number));

@@ -204,8 +204,10 @@ const Viewer = (() => {
     button.addEventListener("click", () => {
       const row = button.closest("tr"), { action } = button.dataset;
       if (!row) return Edits.add(config.station, state.series.variable, state.series.step, ...state.marked, action);
-      const [, variable, step, first, last] = row.querySelector("a").hash.split("/");
-      Edits.add(config.station, variable, +step, 1000 * first, 1000 * last, action);
+      const step = +row.querySelector("a").hash.split("/")[2];
+      for (const [variable, first, last] of JSON.parse(row.dataset.stretches)) {
+        Edits.add(config.station, variable, step, 1000 * first, 1000 * last, action);
+      }
       for (const one of row.querySelectorAll("button")) one.setAttribute("aria-pressed", one === button);
     });
   }

@@ -50,7 +50,7 @@ def test_series_are_complete_consistent_and_leave_readings_alone(filled):
 def test_explain_shows_parts_that_add_up(filled):
     wh, rows = filled[0], filled[1]["auto"].filter(variable="tmax", method="auto")
     (it,) = wh.explain(rows["station_id"][0], rows["date"][0], "tmax")
-    assert sum(it.fit["inputs"]) == pytest.approx(it.value, abs=0.002)
+    assert sum(it.fit["inputs"]) == pytest.approx(it.value, abs=0.02)  # four parts, each stored to 0.01
     assert it.neighbors.height == 8
     assert "from the neighbours" in str(it)
 

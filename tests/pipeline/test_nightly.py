@@ -13,7 +13,7 @@ from support import cli, everything, frame, in_a_row, project, values_of, write
 
 import wxetl
 from wxetl.config import load_config
-from wxetl.qc import reference
+from wxetl.model import reference
 from wxetl.readers import sources
 
 COLUMNS = ("station_id", "date", "tmax", "tmin", "precip")

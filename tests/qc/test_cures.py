@@ -5,26 +5,11 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
-from networks import network
+from networks import network, tables
 from support import cli, load, project, values_of, write
 
 import wxetl
 from wxetl.series import DAY
-
-
-def tables(net):
-    moments = pl.from_epoch(pl.Series(net.clock.seconds), "s")
-    time = {"date": moments.dt.date()} if net.clock.daily else {"time": moments.dt.replace_time_zone("UTC")}
-    rows = pl.concat(
-        pl.DataFrame(
-            {"station_id": site.station_id, **time, **{name: grid[n] for name, grid in net.values.items()}}
-        )
-        for n, site in enumerate(net.sites)
-    )
-    fields = ("station_id", "lat", "lon", "elevation")
-    return rows.fill_nan(None), pl.DataFrame(
-        [{key: getattr(site, key) for key in fields} for site in net.sites]
-    )
 
 
 def final(wh, name, station="S0", view="daily_values"):
@@ -162,9 +147,10 @@ def test_the_findings_are_episodes_worst_first():
     wh = load(*tables(net))
     said = cli("qc").stdout
     found = wh.sql("FROM findings LIMIT 3")
-    assert found.select("readings", "action").rows() == [(20, "rejected"), (1, "rejected"), (1, "suspect")]
-    assert found["score"][1] > found["score"][2] >= 0.5
-    assert found["expected"][1:].to_numpy() == pytest.approx(truth[[800, 100]], abs=2.5)
+    assert found.select("readings", "action").rows() == [(20, "rejected"), (1, "suspect"), (1, "rejected")]
+    assert found["score"][2] > found["score"][1] >= 0.5
+    assert found["effect"][2] > found["effect"][1]  # but it is rejected, and no longer at stake
+    assert found["expected"][1:].to_numpy() == pytest.approx(truth[[100, 800]], abs=2.5)
     assert (
         wh.sql("SELECT max(abs(expected - ?)) FROM qc_flags WHERE time = '2019-05-26'", [truth[510]]).item()
         < 3

@@ -43,7 +43,7 @@ def test_sound_data_is_left_almost_alone(loaded):
         ("wind_speed", 12, lambda x: 2.2, "stuck"),
         ("tmax", 30, lambda x: x * 1.8 + 32, "unit"),
         ("wind_speed", 30, lambda x: x * 3.6, "unit"),
-        ("precip", 1, lambda x: 240.0, "rain_spike"),
+        ("precip", 1, lambda x: 520.0, "rain_spike"),
         ("rs", 1, lambda x: 500.0, "consistency"),
         ("rhmin", 1, lambda x: 1.0, "limits"),
     ],

@@ -109,6 +109,8 @@ def test_unmarked_totals_are_found_on_whichever_weekdays(skipped, stations, type
     wet_totals = [
         n for n in range(1, rain.size) if (n - 1) % 7 in skipped and n % 7 not in skipped and rain[n] > 0
     ]
+    if typed == 0 and stations > 1:  # a 0 that the neighbours bear out stands
+        wet_totals = [n for n in wet_totals if rain[n] - truth[n] > 2]
     assert np.mean([n in lengths for n in wet_totals]) > 0.85
 
 
@@ -233,7 +235,7 @@ def test_a_copy_is_no_witness(name, step, copy, first):
     later = slice(int(first * net.clock.size), None)
     net[name][1, later] = copy(net[name][0, later])
     found = net.check()
-    assert found.rejected(name)[steps].all()
+    assert found.marked(name, None if name == "precip" else "rejected")[steps].all()
     assert "station S1" in found.breaks("duplicate")[0].detail
 
 

@@ -46,9 +46,9 @@ def _worst(result: QcResult) -> None:
     """The top of the list, with each station once, so that one bad one does not fill it."""
     from wxetl.series import stamp
 
-    if result.findings is None or result.findings.is_empty():
+    if result.findings is None or not (result.findings["severity"] > 0).any():
         return
-    rows = result.findings.with_row_index()
+    rows = result.findings.filter(result.findings["severity"] > 0)
     stations = rows.unique("station_id", keep="first", maintain_order=True)
     say("\nTo look at first:")
     for n, row in enumerate((stations if stations.height >= 5 else rows).head(5).iter_rows(named=True), 1):
@@ -60,8 +60,9 @@ def _worst(result: QcResult) -> None:
         done = f", {count(row['readings'], 'reading')} {row['action']}" if row["readings"] else ""
         if row["rejected"] and row["rejected"] < row["readings"]:
             done = f", {count(row['readings'], 'reading')} flagged and {row['rejected']:,} of them rejected"
-        head = "" if row["rules"] == "position" else f" {row['variable']}, {when}{done}"
-        say(f"{n}. {row['station_id']}{head}: {row['detail']}.")
+        head = "" if row["rules"] == "position" else f" {row['variables']}, {when}{done}"
+        cause = f" Likeliest: {row['explanation']}." * ((row["explanation"] or "") not in row["detail"])
+        say(f"{n}. {row['station_id']}{head}: {row['detail']}.{cause}")
         if row["remedy"]:
             say(indent(f"If that is so, these lines of wxetl.toml mend it:\n{row['remedy']}", "     "))
 

@@ -26,14 +26,17 @@ class CheckSettings(Section):
         "climate",
         "What is rejected outright: what the world's records rule out, or the published fixed limits.",
     )
-    #: Residuals from the neighbours' estimate, in robust standard deviations.
+    suspect: Literal["keep", "gap"] = option(
+        "keep", "Keep suspect readings as the final values, or treat them as gaps, which fill estimates."
+    )
+    #: A residual from the neighbours of so many spreads is as likely a fault as it takes to doubt or to reject it.
     suspect_residual: Positive = 4.3
     reject_residual: Positive = 5.8
     #: The shortest run of one value that counts as stuck. Default: by the step and the variable.
     stuck_hours: Positive | None = None
     #: Multiplies the default sizes of sub-daily spikes and steps.
     jump_factor: Positive = 1.0
-    #: Rain above this many times the wettest neighbour's is doubted.
+    #: Twice this takes about twice the rain to be doubted.
     rain_ratio: Positive = 2.5
     #: A dry spell is doubted if the chance of it, given the neighbours' rain, is below this.
     dry_chance: Annotated[float, Field(gt=0, lt=1)] = 1e-5

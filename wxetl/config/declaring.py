@@ -9,7 +9,7 @@ from wxetl.config.reading import ROLES
 from wxetl.config.section import Section
 from wxetl.config.values import Words
 from wxetl.units import parse_unit, quantity_of
-from wxetl.variables import BUILT_IN, TEMPERATURE_SIZES, WET_MM, Kind, Sizes, Variable
+from wxetl.variables import BUILT_IN, DECLARABLE, TEMPERATURE_SIZES, WET_MM, Kind, Sizes, Variable
 
 #: Columns that stand beside the variables in views and exports.
 _TAKEN = (
@@ -21,7 +21,7 @@ _TAKEN = (
 def _free_name(name: str) -> str:
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
         raise ValueError(f"'{name}' cannot name a variable. Use a-z, digits and _, beginning with a letter")
-    if name in BUILT_IN:
+    if name in BUILT_IN.keys() - DECLARABLE:
         raise ValueError(f"{name} is built in. To change its limits, use [[qc.rules]]")
     if name in _TAKEN or name.endswith(("_origin", "_flag", "_quality", "_basis")):
         raise ValueError(f"'{name}' names a column of wxetl's own. Choose another name")
@@ -52,7 +52,9 @@ class VariableSettings(Section):
             raise ValueError("the kind rain is an amount: its limits begin at 0, and its aggregate is sum")
         if self.kind == "sun" and not low <= 0 < high:
             raise ValueError("the kind sun is 0 at night, so its limits must take in 0")
-        if taken := sorted({alias.lower() for alias in self.aliases} & {*BUILT_IN, *ROLES[:7]}):
+        if taken := sorted(
+            {alias.lower() for alias in self.aliases} & {*(BUILT_IN.keys() - DECLARABLE), *ROLES[:7]}
+        ):
             raise ValueError(
                 f"the alias '{taken[0]}' names a column of wxetl's own. Map that one with --column"
             )

@@ -13,7 +13,11 @@ NEVER, ALWAYS = np.inf, -1.0
 
 
 def changepoints(
-    values: Floats, price: float, wave: Floats | None = None, bars: Floats | None = None
+    values: Floats,
+    price: float,
+    wave: Floats | None = None,
+    bars: Floats | None = None,
+    stride: int = _STRIDE,
 ) -> list[int]:
     """The positions at which a new segment begins. Each has a level, and with `wave` a multiple of that too.
 
@@ -29,7 +33,7 @@ def changepoints(
     # A great step between two trial cuts would get both.
     changes = np.abs(np.diff(values))
     great = np.flatnonzero(changes > _GREAT * np.quantile(changes, 0.9)) + 1
-    grid = np.unique([*range(0, size, _STRIDE), *great, *np.flatnonzero(bars < 1), size])
+    grid = np.unique([*range(0, size, stride), *great, *np.flatnonzero(bars < 1), size])
     table, scaled = costs.between(grid[:, None], grid), np.append(bars, 0)[grid]
     each = 2 * price * np.log(size) / (size - 1)
     # The price depends on what is left unexplained. Month-to-month changes give a first, low guess at that.
@@ -43,7 +47,7 @@ def changepoints(
             break
     for n, cut in enumerate(cuts):
         if bars[cut] == 1:
-            near = np.arange(max(cut - _STRIDE, 1), min(cut + _STRIDE + 1, size))
+            near = np.arange(max(cut - stride, 1), min(cut + stride + 1, size))
             first, end = (cuts[n - 1] if n else 0), (cuts[n + 1] if n + 1 < len(cuts) else size)
             both = costs.between(np.array(first), near) + costs.between(near, np.array(end))
             cuts[n] = int(near[np.where(bars[near] == NEVER, np.inf, both).argmin()])

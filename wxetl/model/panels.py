@@ -84,6 +84,9 @@ def scale_of(variable: str, site: Site, clock: Clock) -> Floats | None:
         and (hours := most_possible(traits, site, clock)) is not None
     ):
         return np.where(top > 0, hours, 0) + 0.02 * clock.step / 3600
+    if traits.component == "direct" and (facing := most_possible(traits, site, clock)) is not None:
+        # Under a clear sky, the beam is 0.7^(m^0.678) of the sun's, for an air mass m (Meinel and Meinel, 1976).
+        return facing * 0.7 ** ((facing / np.maximum(top, 1)).clip(1, 20) ** 0.678) + 12
     flux = 0.75 * top + 5 if clock.daily else clear_sky(top) + 12
     return (
         flux if traits.quantity == "radiation" and not traits.declaration else flux * traits.limits[1] / 1400

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wxetl.model import cycles
-from wxetl.model.order import sorted_columns
+from wxetl.model.order import nan_median, sorted_columns
 from wxetl.model.panels import Panel
 from wxetl.model.windows import shifted, window_means
 from wxetl.series import Clock, Floats
@@ -22,16 +22,25 @@ def _best(panel: Panel, count: int) -> Floats:
     return panel.completed[:, : count // len(panel.completed)].reshape(-1, panel.completed.shape[-1])
 
 
-def design(variable: str, panels: dict[str, Panel], shapes: Floats, clock: Clock) -> tuple[Floats, Floats]:
-    """The predictors, the same step's neighbours first, and how firmly each is held towards 0."""
+def design(
+    variable: str, panels: dict[str, Panel], shapes: Floats, clock: Clock, lean: bool = False
+) -> tuple[Floats, Floats]:
+    """The predictors, the same step's neighbours first, and the weight of each one's ridge penalty.
+
+    A `lean` design takes half the time. It also leaves out what would let one wrong neighbour move the estimate far.
+    """
     panel = panels[variable]
     shapes = panel.model.seen.tamed(shapes)
     region, year = panel.completed[:, :4].mean(axis=1), shapes[1:3]
     groups: list[Group] = [(panel.completed.reshape(-1, clock.size), 1.0), (shapes[:1], 1e-3)]
-    groups += [(shifted(_best(panel, _LAGGED), lag), _EXTRA) for lag in (-1, 1)]
-    groups += [(_best(panel, _SEASONAL if clock.daily else 2) * wave, _EXTRA) for wave in year]
-    groups += _nonlinear(variable, panel, region, shapes)
-    if not clock.daily:
+    groups += [(shifted(_best(panel, _LAGGED // 2 if lean else _LAGGED), lag), _EXTRA) for lag in (-1, 1)]
+    groups += [(_best(panel, _SEASONAL if clock.daily and not lean else 2) * wave, _EXTRA) for wave in year]
+    if lean:
+        groups.append((nan_median(panel.completed[0, :5], axis=0)[None], 1.0))
+        groups += [(shapes[1:], 1.0)] * (VARIABLES[variable].kind != "rain")
+    else:
+        groups += _nonlinear(variable, panel, region, shapes)
+    if not clock.daily and not lean:
         groups += _within_day(panel, clock)
     if "wind_dir" in panels and panels["wind_dir"].completed.size:
         groups += _by_direction(variable, panel, region, panels["wind_dir"], year)

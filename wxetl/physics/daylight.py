@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from wxetl.physics.sun import hours_of_sun, top_of_atmosphere
-from wxetl.series import Clock, Floats, Site
+from wxetl.physics.sun import hours_of_sun, julian_day, solar_constant, top_of_atmosphere
+from wxetl.series import HOUR, Clock, Floats, Site
 from wxetl.variables import Variable
 
 
@@ -23,9 +23,19 @@ def ceiling(site: Site, clock: Clock) -> Floats | None:
     return _ceiling(site.lat, site.lon, clock.start, clock.step, clock.size)
 
 
+def solar_flux(clock: Clock) -> Floats:
+    """Above the atmosphere and facing the sun, on each step's day, W/m²."""
+    days = np.floor(clock.days).astype(np.int64)
+    dates = np.arange(days[0], days[-1] + 1).astype("datetime64[D]")
+    return 1000 * solar_constant(julian_day(dates))[days - days[0]]
+
+
 def most_possible(variable: Variable, site: Site, clock: Clock) -> Floats | None:
     """For a variable that follows the sun, in its unit: 0 at night. None if the station has no position."""
     top = ceiling(site, clock)
+    if variable.component == "direct" and top is not None and site.lat is not None and site.lon is not None:
+        hours = hours_of_sun(site.lat, site.lon, clock.days, clock.step)
+        return np.where(top > 0, solar_flux(clock) * hours * HOUR / clock.step, 0)
     if (
         top is None
         or site.lat is None

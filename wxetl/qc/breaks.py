@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from wxetl.model import cycles
 from wxetl.model.changepoints import changepoints, sharpest
-from wxetl.model.order import nan_median
 from wxetl.qc.findings import Subject
-from wxetl.qc.timing import clock_errors, day_offsets
 from wxetl.series import Floats
 
+#: The months that a shift needs on either side, and the price of a cut as `changepoints` takes it.
 _MARGIN_MONTHS, _PRICE = 6, 2.0
-
-
-def find(subject: Subject) -> None:
-    shifts(subject)
-    day_offsets(subject)
-    clock_errors(subject)
+#: A long record has about so many trial cuts, up to that margin apart. The best ones are then refined.
+_TRIALS = 150
+#: The statistic cannot exceed the series' length, so a short one is held to this share of that, but to the second.
+_OF_LENGTH, _LEAST_STATISTIC = 0.6, 12
+#: Without neighbours, it takes a step of so many smallest shifts, which no run of odd seasons could make.
+_ALONE = 10
+#: The days that a month needs, and the share of their steps that has daylight.
+_DAYS, _DAYLIGHT = 15, 0.4
+#: The mm that the neighbours must have in a month, and those that are added to both totals to steady their ratio.
+_LEAST_MM, _PADDING_MM = 10, 5
 
 
 def snht(series: Floats) -> tuple[int, float]:
@@ -30,12 +32,15 @@ def snht(series: Floats) -> tuple[int, float]:
 
 def _splits(series: Floats, threshold: float) -> list[tuple[int, float]]:
     """The cuts that homogenisation's detector finds, and that SNHT bears out between the cuts beside them."""
-    cuts = changepoints(series, _PRICE) if series.size >= 2 * _MARGIN_MONTHS else []
+    stride = int(np.clip(series.size // _TRIALS, _MARGIN_MONTHS // 2, _MARGIN_MONTHS))
+    cuts = changepoints(series, _PRICE, stride=stride) if series.size >= 2 * _MARGIN_MONTHS else []
     while cuts:
         parts = [series[a:b] for a, b in zip([0, *cuts], [*cuts[1:], series.size])]
         statistics = [snht(part)[1] for part in parts]
-        # The statistic cannot exceed the series' length, so a short one is held to a share of that.
-        shares = [found / min(threshold, max(0.6 * part.size, 12)) for found, part in zip(statistics, parts)]
+        shares = [
+            found / min(threshold, max(_OF_LENGTH * part.size, _LEAST_STATISTIC))
+            for found, part in zip(statistics, parts)
+        ]
         if min(shares) > 1:
             return list(zip(cuts, statistics))
         del cuts[int(np.argmin(shares))]
@@ -46,24 +51,21 @@ def shifts(subject: Subject) -> None:
     reference, clock, rain = subject.reference, subject.clock, subject.traits.kind == "rain"
     if (least := subject.traits.sizes.shift) is None or (reference is None and rain):
         return
-    if reference is None:
-        # Alone, it takes a step that no run of odd seasons could make.
-        shapes, least = cycles.basis(clock), 10 * least
-        others = cycles.fit(subject.values[None], shapes, clock)[0] @ shapes
-    else:
-        # The median, so that one neighbour's own break does not show here.
-        others = nan_median(reference.singles, axis=0)
+    # The neighbours' median, so that one's own break does not show here.
+    others, least = (subject.climate, _ALONE * least) if reference is None else (reference.middle, least)
     steps = np.flatnonzero(~np.isnan(subject.values + others))
     if not steps.size:
         return
     month = clock.months[steps] - clock.months[0]
     counts, own, theirs = (np.bincount(month, w) for w in (None, subject.values[steps], others[steps]))
     months = np.flatnonzero(
-        (counts >= 15 * clock.per_day * (0.4 if subject.traits.kind == "sun" else 1))
-        & ((theirs > 10) | (not rain))
+        (counts >= _DAYS * clock.per_day * (_DAYLIGHT if subject.traits.kind == "sun" else 1))
+        & ((theirs > _LEAST_MM) | (not rain))
     )
     series = (
-        np.log((own[months] + 5) / (theirs[months] + 5)) if rain else (own - theirs)[months] / counts[months]
+        np.log((own[months] + _PADDING_MM) / (theirs[months] + _PADDING_MM))
+        if rain
+        else (own - theirs)[months] / counts[months]
     )
     found = _splits(series, subject.settings.snht)
     edges = [0, *(at for at, _ in found), series.size]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wxetl.model.order import median
+from wxetl.model.predictive import SD_PER_MAD
 from wxetl.series import Clock, Floats, Ints
 
 #: With fewer readings than this, a month is judged by the whole record.
@@ -36,4 +37,4 @@ def normal_of(values: Floats, clock: Clock, resolution: float) -> Normal:
     if (thin := found[2] < _FEWEST).any():
         found[:, thin] = by_month(values, np.zeros(values.size, int))[:, :1]
     month = clock.calendar_months
-    return Normal(found[0][month], np.hypot(1.48 * found[1], resolution / 2)[month])
+    return Normal(found[0][month], np.hypot(SD_PER_MAD * found[1], resolution / 2)[month])

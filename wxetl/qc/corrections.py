@@ -6,6 +6,13 @@ import polars as pl
 
 from wxetl.series import Floats, Ints
 
+#: The days of a period of radiation, and how many of its clearest days give the factor.
+_PERIOD_DAYS, _CLEAREST = 60, 6
+#: A spike is first set to this multiple of the clear-sky value.
+_SPIKE = 1.05
+#: Factors within the first range are not applied, and those outside the second remove the period.
+_UNCHANGED, _POSSIBLE = (0.97, 1.03), (0.5, 1.5)
+
 
 @dataclass(frozen=True)
 class Factor:
@@ -64,28 +71,28 @@ def correct_humidity(rhmax: Floats, rhmin: Floats, years: Ints) -> tuple[Floats,
 def correct_radiation(rs: Floats, rso: Floats) -> tuple[Floats, list[Factor]]:
     """Scale each 60 days so that its six clearest days meet the clear-sky value. Days without sun are left alone."""
     value, clear, spike, factor, outcome = map(pl.col, ("value", "clear", "spike", "factor", "outcome"))
-    clearest = (value / clear).rank("ordinal") > pl.len().cast(pl.Int64) - 6
+    clearest = (value / clear).rank("ordinal") > pl.len().cast(pl.Int64) - _CLEAREST
     level, scaled = value.filter(clearest).mean(), outcome == "scaled"
     lost = outcome.is_in(["too_few", "out_of_range"])
     days = (
         pl.DataFrame({"value": rs, "clear": rso}, nan_to_null=True)
         .with_row_index("step")
         .filter(value.is_not_null(), clear > 1)
-        .with_columns(period=pl.col("step") // 60)
+        .with_columns(period=pl.col("step") // _PERIOD_DAYS)
         # Three or more above the clear-sky value are the sensor's habit, not spikes.
         .with_columns(spike=(value > clear) & ((value > clear).sum().over("period") <= 2))
-        .with_columns(value=pl.when(spike).then(1.05 * clear).otherwise(value))
+        .with_columns(value=pl.when(spike).then(_SPIKE * clear).otherwise(value))
         .with_columns(
-            factor=pl.when(pl.len() >= 6, level > 0)
+            factor=pl.when(pl.len() >= _CLEAREST, level > 0)
             .then(clear.filter(clearest).mean() / level)
             .over("period")
         )
         .with_columns(
-            outcome=pl.when(pl.len().over("period") < 6)
+            outcome=pl.when(pl.len().over("period") < _CLEAREST)
             .then(pl.lit("too_few"))
-            .when(factor.is_between(0.97, 1.03))
+            .when(factor.is_between(*_UNCHANGED))
             .then(pl.lit("unchanged"))
-            .when(factor.is_between(0.5, 1.5))
+            .when(factor.is_between(*_POSSIBLE))
             .then(pl.lit("scaled"))
             .otherwise(pl.lit("out_of_range"))
         )
@@ -94,8 +101,8 @@ def correct_radiation(rs: Floats, rso: Floats) -> tuple[Floats, list[Factor]]:
         .with_columns(value=pl.when("capped").then(clear).otherwise(value))
     )
     periods = days.group_by("period", maintain_order=True).agg(
-        first=pl.first("period") * 60,
-        last=(pl.first("period") * 60 + 59).clip(upper_bound=rs.size - 1),
+        first=pl.first("period") * _PERIOD_DAYS,
+        last=((pl.first("period") + 1) * _PERIOD_DAYS - 1).clip(upper_bound=rs.size - 1),
         factor=factor.first(),
         outcome=outcome.first(),
         values=pl.len(),

@@ -11,6 +11,14 @@ from wxetl.qc.findings import Break, Subject
 from wxetl.series import Clock, Floats, Ints, Mask, run_lengths, runs, stamp
 from wxetl.units import MJ_PER_WATT_DAY
 
+#: Part of a year may have had no saturated night, so a year needs so many days. A period of radiation needs the second.
+_YEAR_DAYS, _PERIOD_DAYS = 240, 30
+#: Drift builds up: once humidity is off by the first share, the years off by the second that led there belong to it.
+_DRIFTED, _DRIFTING = 0.02, 0.003
+#: A factor of radiation, and the periods in a row that it must last: for a low sensor, and for a high one. A dull
+#: season never reaches the clear-sky value, so a low one must stay low for a whole year.
+_LOW, _HIGH = (1.06, 6), (0.93, 3)
+
 
 @dataclass(frozen=True)
 class Worked:
@@ -70,13 +78,11 @@ def humidity(subjects: dict[str, Subject], asked: Mask) -> tuple[list[Worked], l
         for subject, values in zip((rhmax, rhmin), new):
             if applied and subject is not None:
                 _apply(subject, "rh_correction", steps, values, factors, "rhmax is below rhmin")
-    # Part of a year may simply have had no saturated night.
-    years = [one for one in worked if one.factor.values >= 240]
-    # Drift builds up: once it passes 2 %, the years that led there belong to it.
+    years = [one for one in worked if one.factor.values >= _YEAR_DAYS]
     off = np.abs(np.array([one.factor.factor for one in years], float) - 1)
     drifting = np.zeros(off.size, bool)
-    for begin, end in zip(*runs(off > 0.003)):
-        drifting[begin:end] = off[begin:end].max() > 0.02
+    for begin, end in zip(*runs(off > _DRIFTING)):
+        drifting[begin:end] = off[begin:end].max() > _DRIFTED
     return worked, _report(years, drifting, rhmax.clock, "the year's wettest readings are off 100 %", "rh")
 
 
@@ -113,10 +119,9 @@ def radiation(subjects: dict[str, Subject], asked: Mask) -> tuple[list[Worked], 
                 factors,
                 "the period has under six readings, or a factor outside 0.5 to 1.5",
             )
-    # A dull season never reaches the clear-sky value, so a low sensor must stay low for a whole year.
-    periods = [one for one in worked if one.factor.values >= 30 and one.factor.factor]
+    periods = [one for one in worked if one.factor.values >= _PERIOD_DAYS and one.factor.factor]
     ratios = np.array([one.factor.factor for one in periods], float)
-    sides = (run_lengths(ratios > 1.06) >= 6, run_lengths(ratios < 0.93) >= 3)
+    sides = (run_lengths(ratios > _LOW[0]) >= _LOW[1], run_lengths(ratios < _HIGH[0]) >= _HIGH[1])
     return worked, [
         b
         for side in sides

@@ -3,21 +3,26 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from wxetl.config import CheckSettings
+from wxetl.model import cycles
+from wxetl.model.predictive import Predictive
+from wxetl.model.reference import Reference
 from wxetl.qc.climate import Normal, normal_of
-from wxetl.qc.reference import Reference
+from wxetl.qc.explanations import Explanation, Posterior
 from wxetl.series import DAY, Clock, Floats, Ints, Mask, Neighbor, Site, resolution_of, stamp
 from wxetl.variables import VARIABLES, Variable
 
 Action = Literal["suspect", "rejected", "corrected"]
 BreakKind = Literal["shift", "day_offset", "drift", "clock", "unit", "duplicate", "position", "wet_only"]
-#: The strength of what physics, a definition or the user rules out.
-CERTAIN = np.inf
+#: The strength of what is clear, and of what physics, a definition or the user rules out.
+CLEAR, CERTAIN = 2.0, np.inf
+#: The least score of a doubt, and of a flag that changes a value.
+_LEAST_SCORES = {"suspect": 0.5, "rejected": 0.75, "corrected": 0.75}
 
 
 def score_of(strength: Floats | float) -> Floats:
@@ -33,6 +38,8 @@ class Finding:
     index: Ints
     details: list[str]
     scores: Floats
+    #: The likeliest cause, in words, if the rule has more than one.
+    explanation: str | None
 
 
 @dataclass(frozen=True)
@@ -72,6 +79,9 @@ class Subject:
     #: The candidates, nearest first, and what those that follow the station imply.
     near: list[Neighbor] = field(default_factory=list, repr=False)
     reference: Reference | None = None
+    #: Gives the reference for other values of the series.
+    regress: Callable[[Floats], Reference | None] | None = field(default=None, repr=False)
+    predictive: Predictive | None = None
     findings: list[Finding] = field(default_factory=list)
     breaks: list[Break] = field(default_factory=list)
     #: The steps that were found to hold a total, each with its amount and the number of steps that it covers.
@@ -93,36 +103,73 @@ class Subject:
     def resolution(self) -> float:
         return resolution_of(self.values)
 
+    @cached_property
+    def climate(self) -> Floats:
+        """The series' mean yearly and daily cycle."""
+        return self._cycle(self.values)
+
+    def _cycle(self, values: Floats) -> Floats:
+        if self.reference is not None:
+            return self.reference.cycle
+        harmonics = cycles.basis(self.clock)
+        return cycles.fit(values[None], harmonics, self.clock)[0] @ harmonics
+
+    def refit(self, sound: Floats) -> None:
+        """Fit the reference and the climate again, on the values that are taken to be `sound`."""
+        self.reference = (self.regress and self.regress(sound)) or self.reference
+        self.climate = self._cycle(sound)
+
+    @property
+    def expected(self) -> Floats:
+        """By the regression on the neighbours; NaN without them."""
+        return np.full(self.clock.size, np.nan) if self.reference is None else self.reference.expected
+
+    @property
+    def estimate(self) -> Floats:
+        """The same, given the station's own readings around each step too."""
+        return self.expected if self.predictive is None else self.predictive.location
+
+    @property
+    def z(self) -> Floats:
+        """Each residual from `estimate`, in its own spread."""
+        spread = np.nan if self.predictive is None else self.predictive.spread(self.values)
+        return (self.values - self.estimate) / spread
+
     def flag(
         self,
-        rule: str,
+        cause: str | Explanation,
         action: Action,
         steps: Mask | Ints,
         detail: str | Callable[[int], str],
         strength: Floats | float = 1.0,
     ) -> None:
-        """`strength` is as for `score_of`: one number, or one for each step of the clock."""
+        """`cause` is a rule or a fault. `strength` is as for `score_of`: one number, or one for each step."""
+        rule, words = (cause, None) if isinstance(cause, str) else (str(cause.rule), cause.name)
         index = np.flatnonzero(steps) if steps.dtype == bool else steps.astype(np.intp)
         index = index[~np.isnan(self.values[index]) & (~self.accepted[index] | (action == "corrected"))]
+        if not index.size:
+            return
         if action == "rejected" and rule in self.traits.only_doubted:
             action = "suspect"
-        if index.size and action == "suspect":
-            earlier = [one.index for one in self.findings if one.rule == rule]
+        if action == "suspect":
             fresh = np.zeros(self.values.size, bool)
             fresh[index] = True
-            fresh[np.concatenate([index[:0], *earlier])] = False
+            fresh[np.concatenate([index[:0], *(one.index for one in self.findings if one.rule == rule)])] = (
+                False
+            )
             index = np.flatnonzero(fresh)
         if index.size:
             details = [detail] * index.size if isinstance(detail, str) else [detail(int(n)) for n in index]
-            scores = score_of(np.broadcast_to(strength, self.values.shape)[index])
-            least = 0.5 if action == "suspect" else 0.75
-            self.findings.append(Finding(self.variable, rule, action, index, details, np.fmax(scores, least)))
+            scores = np.fmax(
+                score_of(np.broadcast_to(strength, self.values.shape)[index]), _LEAST_SCORES[action]
+            )
+            self.findings.append(Finding(self.variable, rule, action, index, details, scores, words))
             if action == "rejected":
                 self.values[index] = np.nan
 
     def judge(
         self,
-        rule: str,
+        cause: str | Explanation,
         doubted: Mask | Ints,
         shown: Mask | bool | np.bool_,
         detail: str | Callable[[int], str],
@@ -131,8 +178,24 @@ class Subject:
         """Of the doubted steps, reject those that are shown to be wrong, and keep the others as suspect."""
         index = np.flatnonzero(doubted) if doubted.dtype == bool else doubted
         wrong = np.broadcast_to(shown, self.values.shape)[index]
-        self.flag(rule, "suspect", index[~wrong], detail, strength)
-        self.flag(rule, "rejected", index[wrong], detail, strength)
+        self.flag(cause, "suspect", index[~wrong], detail, strength)
+        self.flag(cause, "rejected", index[wrong], detail, strength)
+
+    def flag_faults(
+        self,
+        places: Ints,
+        posterior: Posterior,
+        detail: Callable[[Explanation, int], str],
+        day: Ints | slice = slice(None),
+        among: Mask | bool = True,
+    ) -> None:
+        """Flag what was weighed at `places`: steps or, given each step's `day`, days and the steps `among` theirs."""
+        likeliest, wrong, strength = np.zeros((3, self.clock.size))
+        likeliest[places], wrong[places] = posterior.suspect * (1 + posterior.likeliest), posterior.rejected
+        strength[places] = posterior.strength
+        for n in np.unique(posterior.likeliest[posterior.suspect]):
+            fault, steps = posterior.faults[n], (likeliest[day] == 1 + n) & among
+            self.judge(fault, steps, wrong[day] > 0, partial(detail, fault), strength[day])
 
     def report(
         self,
@@ -152,13 +215,31 @@ class Subject:
             Break(self.variable, kind, begin, end, size, unit, statistic, detail, strength, remedy)
         )
 
+    def report_fault(
+        self,
+        kind: BreakKind,
+        steps: Ints,
+        detail: str,
+        strength: float,
+        cure: tuple[float, float],
+        size: float | None = None,
+        unit: str | None = None,
+    ) -> None:
+        """List a stretch that a factor and an addend would mend, unless a person has accepted it."""
+        if not self.accepted[steps].all():
+            changes = [("multiply", cure[0])] * bool(cure[0] != 1) + [("add", cure[1])] * bool(cure[1])
+            remedy = self.edit(steps[0], steps[-1], *changes)
+            self.report(
+                kind, steps[0], steps[-1], detail, strength, size and round(size, 2), unit, None, remedy
+            )
+
     def set_totals(self, index: Ints, lengths: Ints) -> None:
         """These readings cover so many steps each, and so say nothing of their own step."""
         self.totals |= dict(zip(index.tolist(), zip(self.values[index].tolist(), lengths.tolist())))
         self.values[index] = np.nan
 
     def show(self, step: int) -> str:
-        return f"{round(self.values[step], 2):g} {self.unit}"
+        return f"{round(float(self.values[step]), 2):g} {self.unit}"
 
     def period(self, first: int, last: int) -> str:
         return " to ".join(stamp(self.clock.seconds[n], self.clock.step) for n in (first, last))
@@ -170,6 +251,6 @@ class Subject:
         for key, n in (("start", first), ("end", last)):
             moment = np.datetime64(int(self.clock.seconds[n]), "s")
             lines.append(
-                f"{key} = {str(moment)[:10]}" if self.clock.step == DAY else f"{key}_time = {moment}Z"
+                f"{key} = {moment.astype('M8[D]')}" if self.clock.step == DAY else f"{key}_time = {moment}Z"
             )
         return "\n\n".join("\n".join([*lines, f'action = "{a}"', f"value = {v:.6g}"]) for a, v in changes)

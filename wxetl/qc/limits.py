@@ -4,14 +4,39 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wxetl.model.order import quantile
 from wxetl.model.windows import shifted
 from wxetl.physics.daylight import ceiling
 from wxetl.qc.findings import CERTAIN, Subject
 from wxetl.qc.weather import stormy
-from wxetl.series import DAY, Floats, step_name
+from wxetl.series import DAY, HOUR, Floats, step_name, zeroed
+from wxetl.variables import WET_MM
 
 #: By latitude, the share of the tropics' record rain that half a day or more can bring.
 _RAIN_BY_LATITUDE = (30, 35, 45, 50, 60, 75), (1, 0.8, 0.58, 0.42, 0.32, 0.2)
+#: The world's record for h hours is a · h^b · (1 + h / c) mm. From so many hours on, it depends on the latitude.
+_RECORD, _BY_LATITUDE_H = (422, 0.475, 250), 12
+#: The durations over which the records are tested too.
+_SPELLS_S = (HOUR // 2, 3 * HOUR, 12 * HOUR, DAY, 3 * DAY, 10 * DAY)
+#: The darkest day lets through twice this share of what the sun gives. So many W/m² allow for rounding.
+_DARKEST, _ROUNDING = 0.005, 0.5
+#: Over minutes, a storm's mean wind comes near to its gusts: so many m/s.
+_SQUALL = 100
+#: Only a cyclone lowers the pressure far, and it can take this share.
+_CYCLONE = 0.15
+#: In the station's standard deviations: what is further than weather goes, what is unusual, and a doubt's measure.
+_FAR, _UNUSUAL, _DOUBT = 7, 3.5, 4
+#: A record of fewer days has no normal, and a limit that under this share of the readings pass is seldom passed.
+_YOUNG_DAYS, _SELDOM = 28, 0.001
+#: A station's heavy rain is this quantile of its wet steps. With fewer than so many, it is so many mm.
+_HEAVY_SHARE, _WET_STEPS, _HEAVY_MM = 0.95, 20, 10
+#: For a day (True) and a shorter step, rain is out of a dry sky above this share of the world's record, at so many
+#: times the station's heavy rain, and with less than this share of it on the steps beside and at the neighbours.
+_NEAR_RECORD, _BEYOND_HEAVY, _AROUND = (
+    {True: 0.3, False: 0.2},
+    {True: 25, False: 3},
+    {True: 0.05, False: 0.005},
+)
 
 
 class Beyond(NamedTuple):
@@ -29,9 +54,9 @@ class Beyond(NamedTuple):
 
 def record_rain(seconds: float, lat: float | None) -> float:
     """Millimetres. The envelope of the world's records (Jennings, 1950), raised for the cyclones since then."""
-    hours = seconds / 3600
-    place = np.interp(abs(lat), *_RAIN_BY_LATITUDE) if lat is not None and hours >= 12 else 1
-    return float(422 * hours**0.475 * (1 + hours / 250) * place)
+    hours, (a, b, c) = seconds / HOUR, _RECORD
+    place = np.interp(abs(lat), *_RAIN_BY_LATITUDE) if lat is not None and hours >= _BY_LATITUDE_H else 1
+    return float(a * hours**b * (1 + hours / c) * place)
 
 
 def _world(subject: Subject, steps: int = 1) -> tuple[Floats | float, float]:
@@ -42,11 +67,9 @@ def _world(subject: Subject, steps: int = 1) -> tuple[Floats | float, float]:
     if traits.quantity == "depth":
         return 0, record_rain(steps * clock.step, subject.site.lat)
     if traits.quantity == "radiation" and clock.daily:
-        # The darkest day lets through a hundredth of what the sun gives. Half a watt allows for rounding.
-        top = ceiling(subject.site, clock)
-        return 0 if top is None else np.maximum(0.005 * top - 0.5, 0), traits.limits[1]
-    # Over minutes, a storm's mean wind comes near to its gusts.
-    return low, steps * (100 if traits.quantity == "speed" and not clock.daily and high < 100 else high)
+        top = None if traits.component == "direct" else ceiling(subject.site, clock)
+        return 0 if top is None else np.maximum(_DARKEST * top - _ROUNDING, 0), traits.limits[1]
+    return low, steps * (max(high, _SQUALL) if traits.quantity == "speed" and not clock.daily else high)
 
 
 def impossible(subject: Subject, beyond: dict[int, Beyond]) -> None:
@@ -82,15 +105,32 @@ def impossible(subject: Subject, beyond: dict[int, Beyond]) -> None:
 
 def _record_spells(subject: Subject) -> None:
     values, step = subject.values, subject.clock.step
-    for size in sorted(
-        {seconds // step for seconds in (1800, 3 * 3600, 12 * 3600, DAY, 3 * DAY, 10 * DAY)} - {0, 1}
-    ):
+    for size in sorted({seconds // step for seconds in _SPELLS_S} - {0, 1}):
         most = record_rain(size * step, subject.site.lat)
         if size <= values.size and np.nanmax(values, initial=0) * size > most:
             over = np.convolve(np.nan_to_num(values), np.ones(size), "valid") > most
             steps = (np.convolve(over, np.ones(size)) > 0) & (values > most / size / 2)
             detail = f"the rain of {step_name(size * step)} is above the {most:.0f} mm that weather can reach"
             subject.flag("limits", "rejected", steps, detail, CERTAIN)
+
+
+def cloudbursts(subject: Subject) -> None:
+    """Rain near the world's record, and far beyond the station's. A real storm has rain around it."""
+    values, clock, mm = subject.values, subject.clock, subject.traits.wet / WET_MM
+    record = record_rain(clock.step, None) * mm
+    if subject.traits.kind != "rain" or not (values > _NEAR_RECORD[clock.daily] * record).any():
+        return
+    wet = values[values >= mm]
+    heavy = quantile(wet, _HEAVY_SHARE) if wet.size >= _WET_STEPS else _HEAVY_MM * mm
+    bar = max(_NEAR_RECORD[clock.daily] * record, _BEYOND_HEAVY[clock.daily] * heavy)
+    beside = np.fmax.reduce([shifted(values, 1, 0), shifted(values, -1, 0), zeroed(subject.expected)])
+    wrong = beside < _AROUND[clock.daily] * values
+
+    def detail(n: int) -> str:
+        text = f"{subject.show(n)} in {step_name(clock.step)} is far above the station's heavy rain of {heavy:.0f}"
+        return text + ", with next to none around it" * bool(wrong[n])
+
+    subject.judge("rain_spike", values > bar, wrong, detail, 1 + wrong)
 
 
 def unusual(subject: Subject, beyond: dict[int, Beyond]) -> None:
@@ -101,14 +141,14 @@ def unusual(subject: Subject, beyond: dict[int, Beyond]) -> None:
     normal, outside = subject.normal, np.zeros(values.size, bool)
     outside[list(beyond)] = True
     away, z = values - normal.middle, np.abs(normal.z(values))
-    estimate = np.full(values.size, np.nan) if subject.reference is None else subject.reference.estimate
-    confirmed = np.abs(values - estimate) < np.abs(away) / 2
-    # Only a cyclone lowers the pressure so far, and it can take a seventh.
+    confirmed = np.abs(values - subject.estimate) < np.abs(away) / 2
     below = (
-        0.15 * normal.middle if traits.kind == "level" and traits.quantity == "pressure" else traits.sizes.far
+        _CYCLONE * normal.middle
+        if traits.kind == "level" and traits.quantity == "pressure"
+        else traits.sizes.far
     )
     leeway = 1 if subject.clock.daily or not traits.fitful else 2
-    far = (z > 7) & ((away > leeway * traits.sizes.far) | (away < -below)) & ~confirmed
+    far = (z > _FAR) & ((away > leeway * traits.sizes.far) | (away < -below)) & ~confirmed
     if far.any():
         # Where the source has changed for good, the later part is not wrong for being the smaller.
         lasting = shifted(far, 1, False) & shifted(far, -1, False) if traits.kind == "level" else False
@@ -116,13 +156,13 @@ def unusual(subject: Subject, beyond: dict[int, Beyond]) -> None:
         subject.judge(
             "limits", far, wrong,
             lambda n: f"{subject.show(n)} is {abs(away[n]):.0f} from the station's normal, further than weather goes",
-            z / 4,
+            z / _DOUBT,
         )  # fmt: skip
     # The published limits are for mid latitudes. Where a station often passes them, they say nothing.
-    young = np.count_nonzero(~np.isnan(values)) < 28 * subject.clock.per_day
-    lone = outside & (young | (z > 3.5) | (outside.sum() < 0.001 * values.size))
+    young = np.count_nonzero(~np.isnan(values)) < _YOUNG_DAYS * subject.clock.per_day
+    lone = outside & (young | (z > _UNUSUAL) | (outside.sum() < _SELDOM * values.size))
     endings = ("which weather seldom is", "but the neighbours confirm it")
-    strength = np.where(confirmed, 1, z / 4)
+    strength = np.where(confirmed, 1, z / _DOUBT)
     subject.flag(
         "limits", "suspect", lone, lambda n: f"{beyond[n].detail}, {endings[int(confirmed[n])]}", strength
     )

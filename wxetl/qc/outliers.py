@@ -1,77 +1,39 @@
-"""Values that stand out: from the station's own months, from its neighbours, or from the steps around."""
+"""The published tests of single values: against the station's own months, and against the steps around."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from wxetl.model.windows import shifted
 from wxetl.qc.climate import by_month
 from wxetl.qc.findings import Subject
-from wxetl.qc.weather import explained, stormy
-from wxetl.series import Floats, Mask, zeroed
+from wxetl.qc.readings import contradicted, unusual, weigh
+from wxetl.qc.weather import stormy
+from wxetl.series import HOUR, Floats, zeroed
 
-
-def standardised(subject: Subject) -> Floats:
-    """The residual from the neighbours' estimate, in its own spread; NaN without neighbours."""
-    reference = subject.reference
-    if reference is None:
-        return np.full(subject.values.size, np.nan)
-    return (subject.values - reference.estimate) / reference.spread(subject.values)
-
-
-def contradicted(subject: Subject, candidates: Mask) -> tuple[Mask, Mask]:
-    """Of the candidates: those that most neighbours speak against, and those that only a sole neighbour does.
-
-    The estimate alone will not do, since one bad neighbour can drag it away.
-    """
-    by_most, by_one = np.zeros((2, candidates.size), bool)
-    steps = np.flatnonzero(candidates)
-    if subject.reference is not None and steps.size:
-        present, against = subject.reference.against(subject.values, steps, subject.clock)
-        by_most[steps] = (against >= 2) & (against >= 0.6 * present)
-        # Of two stations that disagree, the one further from its normal is the likelier to be wrong.
-        cycle = subject.reference.cycle[steps]
-        stranger = np.abs(subject.values[steps] - cycle) > np.abs(subject.reference.expected[steps] - cycle)
-        by_one[steps] = (present == 1) & (against == 1) & stranger
-    return by_most, by_one
-
-
-def _unexplained(subject: Subject, steps: Mask) -> Mask:
-    left = steps.copy()
-    left[steps] = ~explained(subject, np.flatnonzero(steps))
-    return left
-
-
-def neighbors(subject: Subject) -> None:
-    reference, settings, least = subject.reference, subject.settings, subject.traits.sizes.residual
-    if reference is None or least is None:
-        return
-    # A shower's outflow can cool one station for an hour or two, and one cloud or gust can part it from all others.
-    fitful = not subject.clock.daily and subject.traits.fitful
-    leeway = 1 if subject.clock.daily else 1.3
-    estimate, spread = reference.estimate, reference.spread(subject.values)
-    z = np.abs(standardised(subject)) / leeway
-    size = z * spread / least
-    # Where the spread is wide, a very large residual is doubted somewhat sooner.
-    doubted = (size > (1.2 if fitful else 0.7)) & (
-        (z > settings.suspect_residual)
-        | ((size > 1.8) & (z > 0.75 * settings.suspect_residual) & (not fitful))
-    )
-    by_most, by_one = contradicted(subject, doubted)
-    sure = (z > settings.reject_residual) | ((size > 2) & (z > 0.7 * settings.reject_residual))
-    subject.judge(
-        "neighbors",
-        by_most | by_one,
-        _unexplained(subject, by_most & (size > 1.75) & sure & (not fitful)),
-        lambda n: f"{subject.show(n)} where the neighbours imply {estimate[n]:.1f} ± {spread[n]:.1f}",
-        z / settings.suspect_residual,
-    )
+#: The median absolute deviation of a standard normal distribution.
+_MAD = 0.6745
+#: Fewer readings of a calendar month, two years' worth, do not show what it can do.
+_FEWEST = 56
+#: The neighbours disagree with an outlier from so many spreads on, and so many large errors.
+_DISAGREEING = 4, 1.5
+#: Under this many spreads from the neighbours, a spike is a front that they had too.
+_SHARED = 2
+#: Steps under this many seconds allow the same jump as it does.
+_SHORTEST_S = 300
+#: A jump without a return must be so much larger than a spike.
+_STEP = 1.3
+#: A jump in another variable, or a spike a day apart, counts from this share of the size on.
+_ECHO = 1 / 3
+#: A squall makes a spike of up to so many times the limit. The sun makes them in up to so many readings a day.
+_SQUALL, _FEW_A_DAY = 2, 8
 
 
 def modified_zscores(values: Floats, months: np.ndarray) -> Floats:
     """0.6745 (x - median) / MAD within each calendar month (Iglewicz and Hoaglin, 1993); 0 where the MAD is 0."""
     middle, mad, _ = by_month(values, month := months % 12)
-    return zeroed(0.6745 * (values - middle[month]) / np.where(mad > 0, mad, np.inf)[month])
+    return zeroed(_MAD * (values - middle[month]) / np.where(mad > 0, mad, np.inf)[month])
 
 
 def zscore(subject: Subject) -> None:
@@ -87,27 +49,30 @@ def zscore(subject: Subject) -> None:
     if subject.settings.strict:
         subject.flag("zscore", "rejected", outliers, detail(""), strength)
         return
-    # A few weeks of readings do not show what a month can do.
     month = subject.clock.calendar_months
-    outliers &= np.bincount(month, ~np.isnan(subject.values))[month] >= 56
-    residual = standardised(subject) * np.sign(scores)
+    outliers &= np.bincount(month, ~np.isnan(subject.values))[month] >= _FEWEST
+    residual = subject.z * np.sign(scores) / _DISAGREEING[0]
     alone = outliers & np.isnan(residual)
     subject.flag("zscore", "suspect", alone, detail(", and no neighbour can confirm it"), strength)
-    if subject.reference is not None:
-        size = np.abs(subject.values - subject.reference.estimate)
-        apart = (residual > 4) & (size > 1.5 * (subject.traits.sizes.residual or 0))
-        doubted = np.logical_or(*contradicted(subject, outliers & apart))
-        wrong = _unexplained(subject, doubted)
-        subject.judge(
-            "zscore", doubted, wrong, detail(", and the neighbours disagree"), strength * residual / 4
+    far = np.abs(subject.values - subject.estimate) > _DISAGREEING[1] * subject.traits.large
+    if subject.predictive and (steps := np.flatnonzero(outliers & (residual > 1) & far)).size:
+        weighed, (likeliest, wrong) = unusual(subject), np.zeros((2, outliers.size), int)
+        posterior = weigh(subject, subject.predictive, weighed, ["neighbors"])
+        likeliest[weighed], wrong[weighed] = posterior.likeliest, posterior.rejected
+        doubted, words = (
+            steps[np.logical_or(*contradicted(subject, steps))],
+            detail(", and the neighbours disagree"),
         )
+        for n, fault in enumerate(posterior.faults):
+            own = doubted[likeliest[doubted] == n]
+            subject.judge(replace(fault, rule="zscore"), own, wrong > 0, words, strength * residual)
 
 
 def _jump(subject: Subject) -> float | None:
     """Shorter steps scale by the cube root of their length."""
     hourly = None if subject.clock.daily else subject.traits.sizes.jump
-    return hourly and hourly * subject.settings.jump_factor * max(subject.clock.step / 3600, 1 / 12) ** (
-        1 / 3
+    return hourly and hourly * subject.settings.jump_factor * np.cbrt(
+        max(subject.clock.step, _SHORTEST_S) / HOUR
     )
 
 
@@ -119,22 +84,19 @@ def spike(subject: Subject) -> None:
     size = np.minimum(np.abs(rise), np.abs(fall)) / limit
     if not (spikes := (size > 1) & (rise * fall < 0)).any():
         return
-    # The sun does this every day to readings hours apart, and the neighbours show when a front does.
-    day = subject.clock.per_day
-    usual = np.fmin(
-        *(shifted(size * np.sign(rise) * (rise * fall < 0), lag, 0) * np.sign(rise) for lag in (-day, day))
-    )
-    spikes &= ~((usual > size / 3) & (day <= 8)) & ~(np.abs(standardised(subject)) < 2)
+    day, signed = subject.clock.per_day, size * np.sign(rise) * (rise * fall < 0)
+    usual = np.fmin(*(shifted(signed, lag, 0) * np.sign(rise) for lag in (-day, day)))
+    spikes &= ~((usual > _ECHO * size) & (day <= _FEW_A_DAY)) & ~(np.abs(subject.z) < _SHARED)
     # A squall or a heat burst moves the other variables too, and by less than a glitch does.
     squall = np.zeros(size.size, bool)
     for other in subject.station.values():
         if other.traits.quantity != subject.traits.quantity and (theirs := _jump(other)):
-            squall |= np.abs(np.diff(other.values, prepend=np.nan)) > theirs / 3
+            squall |= np.abs(np.diff(other.values, prepend=np.nan)) > _ECHO * theirs
     swept = subject.traits.quantity in ("speed", "pressure")
     subject.judge(
         "spike",
         spikes,
-        ~(squall & (size < 2)) & ~(stormy(subject, True) & swept),
+        ~(squall & (size < _SQUALL)) & ~(stormy(subject, True) & swept),
         lambda n: f"{subject.show(n)}: {rise[n]:+.1f}, then {fall[n]:+.1f} at the next step",
         size,
     )
@@ -143,7 +105,7 @@ def spike(subject: Subject) -> None:
 def step(subject: Subject) -> None:
     if limit := _jump(subject):
         rise = np.diff(subject.values, prepend=np.nan)
-        size = np.abs(rise) / (1.3 * limit)
+        size = np.abs(rise) / (_STEP * limit)
         subject.flag(
             "step", "suspect", size > 1, lambda n: f"{subject.show(n)}: {rise[n]:+.1f} in one step", size
         )

@@ -1,18 +1,21 @@
 """All checks on one station, in their order."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from wxetl.config import CheckSettings
 from wxetl.model import cycles
+from wxetl.model.reference import Reference, Relation, reference_for
 from wxetl.model.twins import without_twins
-from wxetl.qc import consistency, drift, limits, position
+from wxetl.qc import consistency, drift, limits, position, readings
+from wxetl.qc.counters import differenced
+from wxetl.qc.extremes import moved_extremes
 from wxetl.qc.findings import Break, Finding, Subject
-from wxetl.qc.reference import Relation, reference_for, refined
-from wxetl.qc.weather import siblings
-from wxetl.registry import CHECKS, load
+from wxetl.registry import CHECKS, STAGES, load
 from wxetl.series import Floats, Mask, Neighborhood, Series
+from wxetl.variables import VARIABLES
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Verdict:
     #: Each variable after all checks and corrections, and what it was expected to be.
     values: dict[str, Floats]
     expected: dict[str, Floats]
+    #: As `moved_extremes` gives them.
+    extremes: dict[str, Floats]
     #: For each variable, the steps that were found to cover several, and how many.
     lengths: dict[str, dict[int, int]]
     breaks: list[Break]
@@ -53,25 +58,24 @@ def examine(case: Case) -> Verdict:
             hood.site, hood.clock, name, *own, _blank(hood.series[name], values, hood), subjects
         )
     site = position.by_sun_and_seasons(subjects)
-    for name, subject in subjects.items():
-        subject.site = site
-        _run("first", subject)
-        if subject.settings.runs("limits"):
-            limits.impossible(subject, case.beyond.get(name, {}))
-        _run("alone", subject)
-    _refer(case, subjects)
+    limited = [subject for subject in subjects.values() if subject.settings.runs("limits")]
     for subject in subjects.values():
-        _run("stretches", subject)
-    for name, subject in subjects.items():
-        if subject.settings.runs("limits"):
-            limits.unusual(subject, case.beyond.get(name, {}))
-        _run("compared", subject)
-    consistency.order(subjects)
+        subject.site = site
+    _run("first", subjects)
+    for subject in limited:
+        limits.impossible(subject, case.beyond.get(subject.variable, {}))
+    _run("alone", subjects)
+    _refer(case, subjects)
+    _run("stretches", subjects)
+    # The stretches that were rejected no longer shape the readings' distribution.
+    readings.predict(subjects)
+    for subject in limited:
+        limits.unusual(subject, case.beyond.get(subject.variable, {}))
+    _run("compared", subjects)
+    _run("together", subjects)
     consistency.midrange(subjects, before)
-    for name, subject in subjects.items() if case.whole else ():
-        _run("record", subject)
-        if subject.settings.runs("duplicate"):
-            position.duplicates(subject, hood.neighbors.get(name, []))
+    if case.whole:
+        _run("record", subjects)
     found = [one for subject in subjects.values() for one in subject.breaks]
     factors: list[drift.Worked] = []
     # Radiation comes last, since its clear-sky value depends on the humidity.
@@ -85,6 +89,7 @@ def examine(case: Case) -> Verdict:
         [finding for subject in subjects.values() for finding in subject.findings],
         {name: subject.values for name, subject in subjects.items()},
         expected,
+        {name: moved_extremes(subjects[name], guess) for name, guess in expected.items()},
         {name: {n: length for n, (_, length) in s.totals.items()} for name, s in subjects.items()},
         found,
         factors,
@@ -102,42 +107,52 @@ def _blank(series: Series, values: Floats, hood: Neighborhood) -> Mask:
     return blank
 
 
+def _believable(series: Series) -> Series:
+    """A neighbour without the faults that need no comparison to be seen."""
+    traits, values = VARIABLES[series.variable], series.values
+    if (counted := differenced(values, series.clock, traits)) is not None:
+        values = np.where(counted.lengths > 1, np.nan, counted.amounts)
+    wild = (values < traits.possible[0]) | (values > traits.possible[1])
+    return replace(series, values=np.where(wild, np.nan, values)) if counted or wild.any() else series
+
+
 def _refer(case: Case, subjects: dict[str, Subject]) -> None:
     """Give each series the neighbours' estimate, if any check that runs has a use for it."""
-    hood, shapes = without_twins(case.hood), cycles.basis(case.hood.clock)
-    users = [
-        "limits",
-        "consistency",
-        *(c.name for c in CHECKS.values() if c.stage not in ("sql", "first", "alone")),
-    ]
+    hood, harmonics = without_twins(case.hood), cycles.basis(case.hood.clock)
+    users = ["limits", *(c.name for c in CHECKS.values() if c.functions.keys() - {"first", "alone"})]
     for name, subject in subjects.items():
-        subject.near = hood.neighbors.get(name, [])
+        subject.near, stored = case.hood.neighbors.get(name, []), case.relations.get(name)
         if subject.traits.kind != "direction" and subject.near and any(map(subject.settings.runs, users)):
-            subject.reference = reference_for(hood, name, subject.values, shapes, case.relations.get(name))
-    plain = {name: s.reference for name, s in subjects.items() if s.reference and s.traits.kind != "rain"}
-    for name, reference in plain.items() if hood.clock.daily else ():
-        others = [(plain[s.variable], s.values) for s in siblings(subjects[name]) if s.variable in plain]
-        subjects[name].reference = refined(reference, subjects[name].values, others[:4], hood.clock)
+            near = [replace(n, series=n.series.derived(_believable)) for n in hood.neighbors[name]]
+            subject.regress = partial(
+                _regress, replace(hood, neighbors={name: near}), name, harmonics, stored
+            )
+            subject.reference = subject.regress(subject.values)
 
 
-def _run(stage: str, subject: Subject) -> None:
-    chosen = [c for c in CHECKS.values() if subject.settings.runs(c.name)]
-    functions = [c.function for c in chosen if c.stage == stage and c.function]
-    functions += [c.then for c in chosen if stage == "stretches" and c.then]
-    for function in functions:
-        load(function)(subject)
+def _regress(
+    hood: Neighborhood, name: str, harmonics: Floats, stored: Relation | None, values: Floats
+) -> Reference | None:
+    own = replace(hood.series[name], clock=hood.clock, values=values)
+    return reference_for(replace(hood, series={name: own}), name, harmonics, stored)
+
+
+def _run(stage: STAGES, subjects: dict[str, Subject]) -> None:
+    """Checks that share a function are weighed against each other in one call of it."""
+    for subject in subjects.values():
+        chosen = [c for c in CHECKS.values() if subject.settings.runs(c.name)]
+        for function in dict.fromkeys(f for c in chosen for f in c.functions.get(stage, "").split()):
+            load(function)(subject)
 
 
 def _expected(subject: Subject) -> Floats:
     """By the neighbours; else the month's median, which says nothing of rain or a direction."""
-    traits, reference = subject.traits, subject.reference
-    guess = np.full(subject.clock.size, np.nan)
-    if traits.kind not in ("rain", "direction") and (traits.kind != "sun" or subject.clock.daily):
-        guess = subject.normal.middle if not np.isnan(subject.values).all() else guess
-    if reference is not None:
-        # Within a lasting fault, the station's departure in the weeks around is the fault itself.
-        lasting = [f.index for f in subject.findings if f.rule in CHECKS and CHECKS[f.rule].lasting]
-        near, steps = reference.estimate.copy(), np.concatenate([np.zeros(0, int), *lasting])
-        near[steps] = reference.expected[steps]
-        guess = np.where(np.isnan(near), guess, near)
+    traits, guess = subject.traits, subject.estimate.copy()
+    # Within a lasting fault, the station's departure in the weeks around is the fault itself.
+    for one in subject.findings:
+        if one.rule in CHECKS and CHECKS[one.rule].lasting:
+            guess[one.index] = subject.expected[one.index]
+    seasonal = traits.kind not in ("rain", "direction") and (traits.kind != "sun" or subject.clock.daily)
+    if seasonal and not np.isnan(subject.values).all():
+        guess = np.where(np.isnan(guess), subject.normal.middle, guess)
     return guess.clip(*traits.bounds).round(2)

@@ -1,17 +1,29 @@
-"""Where real weather parts a station from its neighbours, or one step from the next. There nothing is rejected."""
+"""How far real weather can part a station from its neighbours, beyond what its record has shown so far."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from wxetl.model.order import sorted_columns
+from wxetl.model.predictive import log_scaled_t
 from wxetl.model.windows import shifted
 from wxetl.qc.findings import Subject
 from wxetl.series import Floats, Ints, Mask, run_lengths
 
-#: A large residual can build up over so much height (an inversion, a cloud's base), and so much distance (a front).
-_METRES, _KM = 160.0, 12.0
-#: The same, towards the eye of a cyclone.
-_STORM_KM = 4.0
-#: Standard deviations of pressure or wind that only a storm brings.
-_STORM = 4.0
+#: The degrees of freedom of a residual in local weather.
+_DOF = 8
+#: Local weather's standard deviation grows by one large error over so much height (an inversion, a cloud's base),
+#: and over so much distance (a front; towards the eye of a cyclone).
+_METRES, _KM, _STORM_KM = 320.0, 65.0, 8.0
+#: Air can be any amount warmer aloft, but colder than it usually is by only this share of that.
+_COLDER_ALOFT = 0.15
+#: Local weather's standard deviation is at most so many large errors. So it is where there is no neighbour.
+_WIDEST = 3.0
+#: How much likelier local weather is than a fault, if the step beside or another variable departs in the same way.
+#: If it does not depart at all, it is so much less likely. In the same way means by this share of the residual.
+_BY_STEP, _BY_VARIABLE, _SAME_WAY = 3.0, 10.0, 0.6
+#: Standard deviations of pressure or wind that only a storm brings, and the days in which it passes.
+_STORM, _STORM_DAYS = 4.0, 3
 
 
 def _storm_borne(subject: Subject) -> bool:
@@ -37,59 +49,54 @@ def stormy(subject: Subject, own_too: bool = False) -> Mask:
             own = _violent(other, other.values)
             # A logger's glitch spoils all variables at once, so the step itself proves nothing.
             beside = shifted(own, 1, False) & shifted(own, -1, False)
-            found |= beside & (run_lengths(own | beside) <= 3 * subject.clock.per_day)
+            found |= beside & (run_lengths(own | beside) <= _STORM_DAYS * subject.clock.per_day)
     return found
 
 
 def relief(subject: Subject, sign: Floats | float) -> Floats:
-    """For each neighbour, a row: how far the difference in height can take the station from it, to this side."""
+    """One row a neighbour: what the difference in height adds to local weather on this side, in large errors."""
     assert subject.reference is not None
     traits = subject.traits
     above = -np.array([n.elevation_diff_m or 0 for n in subject.reference.neighbors], float)[:, None] * sign
     if traits.kind == "level" and traits.quantity == "pressure":
         return 0 * above
-    # Air can be any amount warmer aloft, but hardly colder than it usually is. It can be far drier or moister.
-    share = np.where(above > 0, 1, 0.15) if traits.cf_name == "air_temperature" else 1
-    return np.abs(above) / _METRES * share * (traits.sizes.residual or 0)
+    share = np.where(above > 0, 1, _COLDER_ALOFT) if traits.cf_name == "air_temperature" else 1
+    return np.abs(above) / _METRES * share
 
 
-def explained(subject: Subject, steps: Ints) -> Mask:
-    """For each of these steps, whether weather could have set it so far from the neighbours.
+def log_local_weather(
+    subject: Subject, steps: Ints, residuals: Floats, spreads: Floats, days: float = 0
+) -> Floats:
+    """The log density of these residuals in local weather that lasts so many `days`. `spreads` are the ordinary ones.
 
-    The lie of the land must allow it, and something else at the station must bear it out.
+    Its spread is set by the second closest neighbour that reports, in distance and height.
     """
-    reference, values, traits = subject.reference, subject.values, subject.traits
-    if reference is None or not steps.size:
-        return np.zeros(steps.size, bool)
-    large, residual = traits.sizes.residual or 0, values - reference.expected
-    sign, size = np.sign(residual[steps]), np.abs(residual[steps])
-    lasts = np.fmax(*(shifted(residual, lag, 0)[steps] * sign for lag in (-1, 1))) / size
-    beside = [
-        (other.values - other.reference.expected)[steps] * sign
-        for other in siblings(subject)
-        if other.reference is not None and other.traits.quantity == traits.quantity
-    ]
-    shared = np.fmax.reduce([np.full(steps.size, np.nan), *beside])
-    borne_out = (lasts > 0.4) | (shared > 0.4 * size) | np.isnan(shared)
-    # A front moves the day's other extreme too. A hollow can be cold for some nights without that.
-    alone = np.isnan(shared) | (sign < 0) | (traits.kind != "temperature")
-    front = (shared > 0.5 * size) | ((lasts > 0.5) & alone)
-    km = np.array([n.distance_km for n in reference.neighbors])[:, None]
-    if _storm_borne(subject):
-        passing = run_lengths(np.abs(residual) > large)[steps] <= 3 * subject.clock.per_day
-        across = km / _STORM_KM * (passing & (sign == (1 if traits.quantity == "speed" else -1)))
-    else:
-        across = km / _KM * (np.abs(subject.normal.z(values))[steps] < 6)
-    allowed = relief(subject, sign) * borne_out + large * across * front
-    left = (values[steps] - reference.singles[:, steps]) * sign - allowed
-    left[(~np.isnan(left)).cumsum(axis=0) > 5] = np.nan
-    # Two witnesses who are near enough, or the only one there is, show it to be wrong.
-    against = ((left > large) | (~np.isnan(left) & (allowed < large / 2))).sum(axis=0)
-    storm = stormy(subject)[steps] & _storm_borne(subject)
-    return storm | (against < np.minimum(2, (~np.isnan(left)).sum(axis=0)))
+    reference, widths = subject.reference, np.full(steps.size, _WIDEST)
+    if reference is not None:
+        sign, km = np.sign(residuals), np.array([n.distance_km for n in reference.neighbors])[:, None]
+        storm = _storm_borne(subject) & (sign == (1 if subject.traits.quantity == "speed" else -1))
+        storm &= days <= _STORM_DAYS
+        apart = np.hypot(relief(subject, sign), km / np.where(storm, _STORM_KM, _KM))
+        closest = sorted_columns(np.where(np.isnan(reference.voters[:, steps]), np.nan, apart))
+        widths = np.fmin(np.fmax.reduce(closest[:2]), _WIDEST)
+        if storm.any():
+            widths[storm & stormy(subject)[steps]] = np.inf
+    # In a storm, any size is as likely as another.
+    widths = np.where(np.isinf(widths), np.abs(residuals), widths * subject.traits.large)
+    return log_scaled_t(residuals, np.hypot(spreads, widths), _DOF)
 
 
-def siblings(subject: Subject) -> list[Subject]:
+def log_support(residuals: Floats, beside: Sequence[Floats], variables: Sequence[Floats]) -> Floats:
+    """The log Bayes factor for local weather, from the residuals of the steps `beside` and of other `variables`."""
+    support = np.zeros(residuals.size)
+    for others, factor in ((beside, _BY_STEP), (variables, _BY_VARIABLE)):
+        if others:
+            share = np.fmax.reduce(np.array(others) * np.sign(residuals)) / (np.abs(residuals) + 1e-9)
+            support += np.nan_to_num(2 * np.clip(share / _SAME_WAY, 0, 1) - 1) * np.log(factor)
+    return support
+
+
+def siblings(subject: Subject, same_quantity: bool = False) -> list[Subject]:
     """The station's other series that are measured apart from this one. A mean may be made of its extremes."""
     return [
         other
@@ -98,4 +105,5 @@ def siblings(subject: Subject) -> list[Subject]:
         and other.traits.kind not in ("rain", "direction")
         and subject.variable not in other.traits.extremes
         and other.variable not in subject.traits.extremes
+        and (other.traits.quantity == subject.traits.quantity or not same_quantity)
     ]

@@ -10,7 +10,7 @@ import duckdb
 from wxetl import resources
 from wxetl.config import VariableSettings
 from wxetl.errors import WarehouseError
-from wxetl.variables import BUILT_IN, Variable
+from wxetl.variables import BUILT_IN, DECLARABLE, Variable
 from wxetl.warehouse import stored
 from wxetl.warehouse.store import Store, identifier, literal, translate
 
@@ -56,7 +56,7 @@ def declared_variables(store: Store) -> list[Variable]:
     return [
         VariableSettings.model_validate_json(text).variable(name)
         for name, text in rows
-        if name not in BUILT_IN
+        if name not in BUILT_IN.keys() - DECLARABLE
     ]
 
 
@@ -113,7 +113,8 @@ def rebuild(store: Store, declared: list[Variable] | None = None) -> None:
         con.begin()
         stored.drop(store)
         create([file.read_text(encoding="utf-8") for file in migrations()[reached:]], {})
-        variables = [*BUILT_IN.values(), *(declared_variables(store) if declared is None else declared)]
+        own = declared_variables(store) if declared is None else declared
+        variables = list((BUILT_IN | {variable.name: variable for variable in own}).values())
         _set_variables(store, variables)
         # A user's table or view keeps its name, should a later release want the same one.
         texts = [text for text in _views(variables) if not (reached and taken & set(_created(text)))]
@@ -130,8 +131,9 @@ def _set_variables(store: Store, variables: list[Variable]) -> None:
     """A new or declared variable gets its default limits. The others' stay as the user may have edited them."""
     con = store.con
     settled = {name for (name,) in store.rows("meta/release_limits")}
-    for v in (v for v in variables if v.name not in settled):
-        store.run("meta/add_limits", variable=v.name, low=v.limits[0], high=v.limits[1])
+    for v in (v for v in variables if v.name not in settled or v.declaration):
+        limits = zip(("low", "high", "step_low", "step_high"), (*v.limits, *(v.step_limits or (None, None))))
+        store.run("meta/add_limits", variable=v.name, **dict(limits))
     con.execute("DELETE FROM wx.variables")
     rows = [_row(position, v) for position, v in enumerate(variables)]
     con.executemany("INSERT INTO wx.variables VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)

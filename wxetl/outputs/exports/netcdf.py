@@ -1,4 +1,4 @@
-"""NetCDF: CF time series of stations, with flags for the origin and basis of each value."""
+"""NetCDF: CF time series of stations, with flags for the origin, basis and quality of each value."""
 
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,11 @@ from wxetl.variables import VARIABLES
 
 ORIGINS = ("missing", "observed", "corrected", "estimated", "derived")
 #: The flags beside each variable. The first meaning is that of an empty cell.
-_FLAGS = {"origin": ORIGINS, "basis": ("no_estimate", "neighbors", "own", "climate", "reanalysis")}
+_FLAGS = {
+    "origin": ORIGINS,
+    "basis": ("no_estimate", "neighbors", "own", "climate", "reanalysis"),
+    "quality": ("no_finding", "suspect", "rejected", "corrected", "accepted"),
+}
 _UNITS = {"°C": "degC", "W/m²": "W m-2", "m/s": "m s-1", "degrees": "degree"}
 _TITLES = {
     "stations": "Weather at stations",
@@ -173,5 +177,6 @@ def write(data: Dataset, path: Path) -> None:
                 file[name][place] = values
                 for flag, meanings in _FLAGS.items():
                     codes = np.zeros(seconds.size, "i1")
-                    codes[at] = own[flag].cast(pl.Enum(meanings)).to_physical().fill_null(0).to_numpy()
+                    if flag in own.columns:  # a point has no readings to doubt
+                        codes[at] = own[flag].cast(pl.Enum(meanings)).to_physical().fill_null(0).to_numpy()
                     file[f"{name}_{flag}"][place] = codes

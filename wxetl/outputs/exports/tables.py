@@ -1,4 +1,4 @@
-"""CSV and Parquet, with the origin and basis of each value."""
+"""CSV and Parquet, with the origin, basis and quality of each value."""
 
 import tempfile
 from collections.abc import Iterator
@@ -15,8 +15,11 @@ def frames(data: Dataset) -> Iterator[pl.DataFrame]:
         table = rows
         if data.settings.layout == "wide":
             # These come last, so that a script that counts columns finds the others where they were.
-            table, bases = data.wide(rows, ("origin", "basis")), [f"{name}_basis" for name in data.variables]
-            table = table.select(pl.exclude(bases), *bases)
+            later = [column for column in ("basis", "quality") if column in rows.columns]
+            last = [f"{name}_{column}" for column in later for name in data.variables]
+            table = data.wide(rows, ("origin", *later)).select(pl.exclude(last), *last)
+        elif "quality" in rows.columns:
+            table = rows.select(pl.exclude("quality"), "quality")
         yield table if data.daily else table.with_columns(pl.col("time").dt.replace_time_zone("UTC"))
 
 

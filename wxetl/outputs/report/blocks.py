@@ -3,6 +3,7 @@
 import base64
 import csv
 import html
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -158,9 +159,21 @@ class Episodes:
                 for time in (row["first_time"], row["last_time"])
             )
             begin, end = (time is not None and stamp(time, row["step_s"]) for time in (first, last))
-            place = f"#series/{row['variable']}/{row['step_s']}/{first}/{first if last is None else last}"
             when = f"from {begin}" if last is None else begin if first == last else f"{begin} to {end}"
-            rows.append(row | {"when": when, "link": (links[row["station_id"]] if links else "") + place})
+            stretches = sorted(
+                (part["variable"], *(int(time.replace(tzinfo=UTC).timestamp()) for time in span))
+                for part in row["stretches"] or ()
+                for span in zip(sorted(part["firsts"]), sorted(part["lasts"]))
+            )
+            # What the link marks can be rejected at a click, so it must hold no sound reading.
+            worst = row["worst_time"] and row["worst_time"].replace(tzinfo=UTC).timestamp()
+            marked = [
+                span for name, *span in stretches if name == row["variable"] and span[0] <= worst <= span[1]
+            ]
+            first, last = marked[0] if marked else (first, first if last is None else last)
+            place = f"#series/{row['variable']}/{row['step_s']}/{first}/{last}"
+            link = (links[row["station_id"]] if links else "") + place
+            rows.append(row | {"when": when, "link": link, "stretches": json.dumps(stretches)})
         return cls(title, rows, findings.height, links is None)
 
 

@@ -43,6 +43,7 @@ class Explanation:
     #: What homogenisation adds to the value, and the later breaks for which it does.
     adjustment: float | None = None
     breaks: tuple[str, ...] = ()
+    quality: str | None = None
 
     def __str__(self) -> str:
         return render("explain.txt", it=self).rstrip()

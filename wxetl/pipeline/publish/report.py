@@ -213,7 +213,7 @@ def _methods(store: Store, entries: list[Entry], views: dict[str, pl.DataFrame])
         words={
             c.name: c.words
             for c in CHECKS.values()
-            if c.stage != "record" and (subdaily or not c.subdaily_only)
+            if "record" not in c.functions and (subdaily or not c.subdaily_only)
         },
         qc=checks and json.loads(checks),
         rules=[rule for (rule,) in store.rows("report/rules", ids=ids)],

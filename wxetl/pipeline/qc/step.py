@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from wxetl.config import QcSettings
+from wxetl.model import reference
 from wxetl.pipeline.execution.job import Job, Run
 from wxetl.pipeline.execution.neighborhoods import Target, clock_around, neighborhoods, record_clock
 from wxetl.pipeline.fill.days import settle
@@ -20,7 +21,6 @@ from wxetl.pipeline.qc.rejections import wholesale_rejections
 from wxetl.pipeline.qc.unit import LASTING, Checked, CheckTask, check_one, no_findings
 from wxetl.pipeline.results import QcResult
 from wxetl.pipeline.spans import day_bounds
-from wxetl.qc import reference
 from wxetl.qc.limits import Beyond
 from wxetl.qc.station import Case
 from wxetl.series import Key
@@ -118,7 +118,7 @@ def uncheck(job: Job, series_ids: list[int]) -> None:
     """Take these series back to their readings."""
     store = job.change.write()
     covered = [(series_id, *ALL_TIME) for series_id in series_ids]
-    _replace(store, covered, with_times(no_findings()), None)
+    _replace(store, covered, with_times(no_findings()), None, [])
     store.forget(["wx.breaks", "wx.factors", "wx.relations"], series_ids)
     store.run("qc/forget_misplaced", ids=series_ids)
     made.forget(store, "checked", series_ids=series_ids)
@@ -199,14 +199,20 @@ def _tasks(
 
 
 def _replace(
-    store: Store, covered: list[tuple[int, int, int]], found: pl.DataFrame, run_id: int | None
+    store: Store,
+    covered: list[tuple[int, int, int]],
+    found: pl.DataFrame,
+    run_id: int | None,
+    gaps: list[int],
 ) -> None:
     frame = pl.DataFrame(
         covered, dict.fromkeys(["series_id", "first_time", "last_time"], pl.Int64), orient="row"
     )
-    store.run("qc/replace", covered=with_times(frame), found=found)
+    ids, stretches = sorted({series_id for series_id, _, _ in covered}) or [0], with_times(frame)
+    first = stretches["first_time"].min()
+    store.run("qc/replace", covered=stretches, found=found, ids=ids, first=first, suspect_as_gap=gaps or [0])
     store.run("freshness/note", source="checked")
-    store.run("qc/adjust", ids=sorted({series_id for series_id, _, _ in covered}) or [0], run_id=run_id)
+    store.run("qc/adjust", ids=ids, run_id=run_id)
 
 
 def _store(run: Run, results: list[Checked], options: Mapping[Key, str]) -> None:
@@ -216,7 +222,7 @@ def _store(run: Run, results: list[Checked], options: Mapping[Key, str]) -> None
     ids = [series_id for one in results for series_id in one.series_ids]
     given = store.frame("qc/given", ids=ids, first=min((first for _, first, _ in covered), default=0))
     found = pl.concat([given, with_times(pl.concat(one.found for one in results))], how="vertical_relaxed")
-    _replace(store, covered, found, run.run_id)
+    _replace(store, covered, found, run.run_id, [i for one in results for i in one.suspect_as_gap])
     whole = [one for one in results if one.made]
     for name in ("breaks", "factors", "relations"):
         store.forget([f"wx.{name}"], [series_id for one in whole for series_id in one.series_ids])

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from wxetl.model import storage
+from wxetl.model.reference import CANDIDATES, REACH_KM, Relation
 from wxetl.pipeline.freshness.made import Made, reach_km
 from wxetl.qc.findings import Finding, score_of
-from wxetl.qc.reference import CANDIDATES, REACH_KM, Relation
 from wxetl.qc.station import Case, Verdict, examine
 from wxetl.registry import CHECKS
 from wxetl.series import Clock, Key, Mask, Span, runs
@@ -28,6 +28,8 @@ _FOUND = {
     "score": pl.Float64,
     "expected": pl.Float64,
     "span": pl.Int32,
+    "explanation": pl.String,
+    "extreme": pl.Float32,
 }
 
 
@@ -52,6 +54,8 @@ class Checked:
     #: series_id, first and last: where `found` takes the place of earlier findings.
     covered: list[tuple[int, int, int]]
     found: pl.DataFrame
+    #: The series whose suspect readings become gaps.
+    suspect_as_gap: list[int]
     #: Rows of the tables of these names. Only the check of a whole record gives any.
     made: list[Made] = field(default_factory=list)
     breaks: list[dict[str, Any]] = field(default_factory=list)
@@ -69,13 +73,14 @@ def check_one(task: CheckTask) -> Checked:
     verdict = examine(replace(task.case, whole=task.spans is None, relations=stored))
     key, ids = (hood.site.station_id, hood.clock.step), {name: s.series_id for name, s in hood.series.items()}
     found = _rows(verdict, ids, hood.clock)
+    gaps = [i for name, i in ids.items() if task.case.settings[name].suspect == "gap"]
     if task.spans is not None:
         covered = [
             (series_id, int(seconds[a]), int(seconds[b - 1]))
             for name, series_id in ids.items()
             for a, b in zip(*runs(_judged_anew(task, name, verdict.findings)))
         ]
-        return Checked(key, list(ids.values()), covered, found)
+        return Checked(key, list(ids.values()), covered, found, gaps)
     made = [
         Made(
             key[0], i, hood.clock.start, hood.clock.last, reach_km(hood.neighbors[name], REACH_KM, CANDIDATES)
@@ -100,22 +105,26 @@ def check_one(task: CheckTask) -> Checked:
         for name, one in verdict.relations.items()
     ]
     covered = [(series_id, *ALL_TIME) for series_id in ids.values()]
-    return Checked(key, list(ids.values()), covered, found, made, breaks, factors, relations)
+    return Checked(key, list(ids.values()), covered, found, gaps, made, breaks, factors, relations)
 
 
 def _rows(verdict: Verdict, ids: dict[str, int], clock: Clock) -> pl.DataFrame:
     rows: list[tuple[object, ...]] = []
     for turn, one in enumerate(verdict.findings):
         name, corrected = one.variable, one.action == "corrected"
-        columns = (clock.seconds, verdict.values[name], verdict.expected[name])
-        for n, detail, score, second, value, expected in zip(
+        columns = (clock.seconds, verdict.values[name], verdict.expected[name], verdict.extremes[name])
+        words = one.explanation or (
+            CHECKS[one.rule].explanation if one.rule in CHECKS else "a drifting sensor"
+        )
+        for n, detail, score, second, value, expected, extreme in zip(
             one.index.tolist(),
             one.details,
             one.scores.tolist(),
             *(column[one.index].tolist() for column in columns),
         ):
             new, span = (value, verdict.lengths[name].get(n)) if corrected else (None, None)
-            rows.append((ids[name], second, one.rule, one.action, detail, new, turn, score, expected, span))
+            flag = ids[name], second, one.rule, one.action, detail, new, turn, score
+            rows.append((*flag, expected, span, words, extreme))
     return pl.DataFrame(rows, _FOUND, orient="row").fill_nan(None)
 
 
@@ -129,7 +138,7 @@ def _judged_anew(task: CheckTask, name: str, findings: list[Finding]) -> Mask:
     for one in findings:
         if one.variable == name and one.rule in LASTING:
             faulty[one.index] = True
-    # A habit shows only when it rains.
+    # Gauge faults show only on wet days, so flags up to 62 days apart are merged.
     reach = 62 * clock.per_day if any(f.variable == name and f.rule in _HABITS for f in findings) else 0
     steps, judged = np.flatnonzero(faulty), near.copy()
     for fault in np.split(steps, np.flatnonzero(np.diff(steps) > max(margin, reach)) + 1):

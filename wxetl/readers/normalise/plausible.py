@@ -7,7 +7,7 @@ from wxetl.readers.normalise.tally import Tally
 from wxetl.readers.shapes import Column, Sheet
 from wxetl.readers.table.headers import unit_of
 from wxetl.series import DAY, Floats, Ints
-from wxetl.variables import BUILT_IN, VARIABLES
+from wxetl.variables import VARIABLES
 
 _CODES = np.array([
     -99999, -9999.99, -9999.9, -9999, -7999, -6999, -999.99, -999.9, -999, -99.99, -99.9, -99,
@@ -174,7 +174,7 @@ def check_company(columns: list[Column], written: Written) -> None:
         for other in (
             c
             for c in columns
-            if c.unit.converts and c.unit_from in ("file", "option") and c.variable in BUILT_IN
+            if c.unit.converts and c.unit_from in ("file", "option") and not VARIABLES[c.variable].declaration
         ):
             kind = VARIABLES[other.variable].quantity
             alike = kind == traits.quantity and kind in _AMERICAN and not other.unit.step_power

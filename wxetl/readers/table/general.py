@@ -33,7 +33,7 @@ from wxetl.series import DAY
 from wxetl.variables import VARIABLES
 
 _STATION_FIELDS = ("name", "lat", "lon", "elevation", "wind_height")
-_OWN_OUTPUT = ("raw", "method", "lower", "upper", "reason", "basis", "share_estimated")
+_OWN_OUTPUT = ("raw", "method", "lower", "upper", "reason", "basis", "share_estimated", "quality")
 _LOOKS = {
     "tmean": re.compile(r"temp|\bair|\bt ?(max|min|avg|mean|air|out)|气温|気温|기온|темп"),
     "precip": re.compile(

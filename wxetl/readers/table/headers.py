@@ -8,7 +8,7 @@ from functools import lru_cache
 from wxetl.config import ReadOptions
 from wxetl.readers.profiles import Rule
 from wxetl.units import Unit, parse_unit
-from wxetl.variables import VARIABLES, users_own
+from wxetl.variables import DECLARABLE, VARIABLES, users_own
 
 # Within a role, an earlier name is preferred to a later one.
 _ROLES = {
@@ -108,12 +108,16 @@ def _known(_declared: _Declared) -> dict[str, Heading]:
     known: dict[str, Heading] = {}
     for role, names in _ROLES.items():
         known |= {_key(name): Heading(role, rank=n) for n, name in enumerate(names.split(","))}
-    for variable in VARIABLES.values():
+    for variable in sorted(VARIABLES.values(), key=lambda v: v.declaration is not None):
         known |= {_key(alias): Heading(variable.name) for alias in variable.aliases.split(",") if _key(alias)}
     for name in VARIABLES:
         known[_key(name)] = Heading(name, rank=OWN)
         known |= {_key(name + extra): Heading(f"{name}_{extra}") for extra in ("origin", "flag")}
-        known[_key(name + "basis")] = Heading("ignore")
+        known |= {_key(name + extra): Heading("ignore") for extra in ("basis", "quality")}
+    for variable in users_own():  # these may name what became a variable of wxetl's after they were declared
+        known |= {
+            _key(a): Heading(variable.name) for a in variable.aliases.split(",") if a.lower() in DECLARABLE
+        }
     for name in ("wind run", "recorrido viento", "windweg"):
         known[_key(name)] = Heading("wind_speed", rank=1, needs_unit=True)
     return known

@@ -23,7 +23,7 @@ from wxetl.readers.table.headers import (
     recognise,
 )
 from wxetl.readers.table.stacked import Table
-from wxetl.variables import BUILT_IN, VARIABLES
+from wxetl.variables import VARIABLES
 
 CLOCK = ("date", "time", "year", "month", "day", "day_of_year", "hour", "minute")
 _PLACE = ("station_id", "name", "lat", "lon", "elevation")
@@ -98,7 +98,9 @@ def _heading(table: Table, index: int, profile: Profile, legend: dict[str, str])
         return replace(found, unit_text=said, rule=rule if alike else unsettled)
     if rule:
         return Heading(rule.to, said, PROFILED + rank, rule=rule)
-    usual = found.target in (*CLOCK, *_PLACE) or (found.target in VARIABLES and found.target not in BUILT_IN)
+    usual = found.target in (*CLOCK, *_PLACE) or (
+        found.target in VARIABLES and bool(VARIABLES[str(found.target)].declaration)
+    )
     return replace(found, unit_text=said) if usual else Heading(None, said)
 
 
