@@ -78,21 +78,21 @@ def wxetl(*arguments: object) -> Cost:
 
 
 @cache
-def _released() -> tempfile.TemporaryDirectory:
+def _released(commit: str) -> tempfile.TemporaryDirectory:
     folder = tempfile.TemporaryDirectory()
-    archive = subprocess.run(["git", "-C", ROOT, "archive", BASELINE], capture_output=True, check=True)
+    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], capture_output=True, check=True)
     subprocess.run(["tar", "-x", "-C", folder.name], input=archive.stdout, check=True)
     compileall.compile_dir(Path(folder.name, "wxetl"), quiet=1)
     return folder
 
 
-def baseline(*arguments: object) -> Cost:
-    """The same command of wxetl 0.1.0, out of this repository's history."""
-    return measure(as_released([*WXETL, *map(str, arguments)]))
+def baseline(*arguments: object, commit: str = BASELINE) -> Cost:
+    """The same command of a release, by default wxetl 0.1.0, out of this repository's history."""
+    return measure(as_released([*WXETL, *map(str, arguments)], commit))
 
 
-def as_released(command: list[str]) -> list[str]:
-    return ["env", f"PYTHONPATH={_released().name}", *command]
+def as_released(command: list[str], commit: str = BASELINE) -> list[str]:
+    return ["env", f"PYTHONPATH={_released(commit).name}", *command]
 
 
 def show_ratio(label: str, ours: Cost, theirs: Cost, target: str = "") -> None:

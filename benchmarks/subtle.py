@@ -66,7 +66,8 @@ for network in sys.argv[1:] or FAULTS:
             damaged, places = planted(net, FAULTS[network], np.random.default_rng(seed))
             after, result = score.flags(damaged, Path.cwd() / str(seed)), dict(untouched)
             for label, (name, found) in places.items():
-                hits = [after[name][cells][~np.isnan(net.values[name][cells])] > 0 for cells in found]
+                changed = np.abs(damaged.values[name] - net.values[name]) > 0.06
+                hits = [after[name][cells][changed[cells]] > 0 for cells in found]
                 result[label] = {
                     "flagged": np.concatenate(hits).mean(),
                     "found": np.mean([h.any() for h in hits]),
