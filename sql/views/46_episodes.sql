@@ -57,7 +57,7 @@ causes AS (
             WHERE b.series_id = r.series_id AND b.remedy IS NOT NULL AND r.worst.time BETWEEN b.first_time AND b.last_time
                 AND b.kind = CASE r.worst.flag.rule WHEN 'offset' THEN 'shift' WHEN 'unit' THEN 'unit' END
         ) AS stretch_of,
-        -- Those come in any of the variables that are read together, and a contradiction is flagged on both sides.
+        -- Slips come in any of the variables that are read together, and a contradiction is flagged on both sides.
         CASE WHEN slips_of IS NOT NULL OR worst.flag.rule IN ('consistency', 'qcrad') THEN v.unit ELSE s.variable END
             AS subject,
         -- Gauge faults show only on wet days, so their flags are further apart.

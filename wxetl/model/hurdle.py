@@ -51,6 +51,7 @@ _PRIOR = {
 _PENALTIES = 1.0, 5.0, 15.0
 #: A longer record is thinned to about so many days, which changes the fit by little.
 _SAMPLE = 8000
+#: Rounds of Fisher scoring, and of expectation-maximisation.
 _ROUNDS = 4
 #: The least and the greatest scale of the cube roots. The least is about what rounding and wind do to a gauge.
 _SCALES = 0.15, 2.0

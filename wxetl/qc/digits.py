@@ -7,9 +7,10 @@ from wxetl.model.windows import running_mean
 from wxetl.qc.explanations import DECIMAL_POINT
 from wxetl.series import Floats, Ints
 
+#: What amounts are stored to, and the share of them that end in 0 by chance.
+_TENTH = 0.1
 #: What gauges are read to, in mm or cm, with how far storing can move a reading: tenths, hundredths of an inch (or
 #: tenths, for snow), and whole numbers.
-_TENTH = 0.1
 _GRADUATIONS = ((_TENTH, 1e-4), (0.254, 0.0501), (1.0, 1e-4))
 #: The observer's habits are taken from so many wet readings around, of at least so many mm or cm.
 _WINDOW, _LEAST = 301, 2.0
