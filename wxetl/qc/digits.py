@@ -44,8 +44,8 @@ def log_round(values: Floats, steps: Ints, apart: bool = False) -> Floats:
         # Readings in tenths fall near a multiple of the step by chance.
         chance = 0 if step == _TENTH else max(2 * slack, _TENTH) / step
         used = ((running_mean(_on_grid(x, step, slack), _WINDOW)[places] - chance) / (1 - chance)).clip(0)
-        rounded, by_chance = _on_grid(x, 10 * step, slack), _TENTH
-        share = (count * running_mean(rounded, _WINDOW)[places] + _PRIOR_READINGS * by_chance) / (
+        rounded = _on_grid(x, 10 * step, slack)
+        share = (count * running_mean(rounded, _WINDOW)[places] + _PRIOR_READINGS * _TENTH) / (
             count + _PRIOR_READINGS
         )
         # The coarsest graduation that fits is the gauge's. A finer one still counts, for a slip after a conversion.

@@ -18,7 +18,7 @@ from wxetl.qc.digits import log_round
 from wxetl.qc.explanations import Explanation, Posterior
 from wxetl.qc.findings import Subject
 from wxetl.qc.rain import STORM_COST
-from wxetl.qc.stretches import MEAN_DOF
+from wxetl.qc.stretches import MAJORITY, MEAN_DOF
 from wxetl.series import YEAR_DAYS, Floats, Ints, Mask, run_starts, zeroed
 from wxetl.variables import WET_MM
 
@@ -38,8 +38,6 @@ _CANDIDATE = 5.0
 _FACTOR_SCALE, _FACTOR_DOF = 1.0, 3
 #: An observer can take to round figures for a while, so all of them together are at most so much likelier in tenths.
 _COARSE_READING = 1000
-#: The share of the neighbours that must see the factor.
-_MAJORITY = 0.55
 
 
 @dataclass(frozen=True)
@@ -154,7 +152,7 @@ def _voters(subject: Subject, span: Ints, level: float) -> int:
         if np.count_nonzero(~np.isnan(near[span])) > span.size / 2:
             inside, outside = (np.log(x + _PADDING_MM) for x in (inside, whole - inside))
             moved.append((inside - outside) @ [1, -1] / level > 0.5)
-    return len(moved) if moved and np.mean(moved) >= _MAJORITY else 0
+    return len(moved) if moved and np.mean(moved) >= MAJORITY else 0
 
 
 def _report(subject: Subject, wet: Ints, posterior: Posterior, factor: float, voters: int) -> None:
@@ -162,9 +160,9 @@ def _report(subject: Subject, wet: Ints, posterior: Posterior, factor: float, vo
     period = subject.period(wet[0], wet[-1])
     # Any other factor leaves the readings worth more than estimates, once it is undone.
     wrong = fault is table.TENTHS and voters > 1 and bool(posterior.rejected[0])
-    if fault is table.TENTHS:
+    if fault.cure is not None:
         detail = f"the values from {period} fit {'only' if wrong else 'better'} as readings in tenths"
-        subject.report_fault("unit", wet, detail, strength, (0.1, 0))
+        subject.report_fault("unit", wet, detail, strength, fault.cure)
     else:
         detail = f"from {period}, it has {factor:.2g} times its usual share of the neighbours' amount"
         detail += " (there is only one, and either may be wrong)" * (voters == 1)

@@ -124,9 +124,13 @@ class Subject:
         """By the regression on the neighbours; NaN without them."""
         return np.full(self.clock.size, np.nan) if self.reference is None else self.reference.expected
 
+    def baseline(self, alone: bool) -> Floats:
+        """What readings are compared with: `expected`, or the climate for those that are `alone`."""
+        return self.climate if alone else self.expected
+
     @property
     def estimate(self) -> Floats:
-        """The same, given the station's own readings around each step too."""
+        """As `expected`, given the station's own readings around each step too."""
         return self.expected if self.predictive is None else self.predictive.location
 
     @property

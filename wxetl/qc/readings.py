@@ -93,9 +93,9 @@ def _log_likelihoods(
 ) -> dict[Explanation, Floats]:
     traits, clock, values = subject.traits, subject.clock, subject.values[steps]
     residuals, spreads = values - model.location[steps], model.spread(values, steps)
-    expected = subject.climate if alone else subject.expected
+    expected = subject.baseline(alone)
     apart, around = subject.values - expected, [np.clip(steps + lag, 0, clock.size - 1) for lag in (-1, 1)]
-    others = [s.values[steps] - (s.climate if alone else s.expected)[steps] for s in siblings(subject, True)]
+    others = [s.values[steps] - s.baseline(alone)[steps] for s in siblings(subject, True)]
     support = log_support(apart[steps], [np.where(n == steps, np.nan, apart[n]) for n in around], others)
     found = {
         table.WEATHER: model.log_density(values, steps, dof),

@@ -46,7 +46,7 @@ _BENDING, _REFITS = 0.02, 3
 #: A longer offset is a chapter of the station's history, and is listed among the breaks.
 _LONGEST_DAYS = 62
 #: The fewest days on either side of an offset with which each neighbour compares it, and the share that must see it.
-_AROUND_DAYS, _MAJORITY = 90, 0.55
+_AROUND_DAYS, MAJORITY = 90, 0.55
 
 
 def check(subject: Subject) -> None:
@@ -90,7 +90,7 @@ class _Search:
 
     def __init__(self, subject: Subject, readings: Floats, sound: Floats, steps: Ints, alone: bool) -> None:
         self.subject, self.steps, self.alone, self.per_day = subject, steps, alone, subject.clock.per_day
-        self.readings, self.sound, expected = readings, sound, subject.climate if alone else subject.expected
+        self.readings, self.sound, expected = readings, sound, subject.baseline(alone)
         self.transforms, reach = _transforms(subject), _USUAL_REACH * subject.traits.large
         scale = np.ones(sound.size) if subject.reference is None else subject.reference.scale
         (daily, scale), self.day = by_day(np.array([sound - expected, scale]), subject.clock)
@@ -188,10 +188,7 @@ class _Search:
         ordinary = log_scaled_t(level, spread, MEAN_DOF)
         if not joints or np.logaddexp.reduce([*map(float, joints.values())]) - ordinary <= log(SUSPECT_ODDS):
             return None
-        others = [
-            s.values[steps] - (s.climate if self.alone else s.expected)[steps]
-            for s in siblings(subject, True)
-        ]
+        others = [s.values[steps] - s.baseline(self.alone)[steps] for s in siblings(subject, True)]
         one, middle = np.array([level]), steps[[steps.size // 2]]
         local = log_local_weather(subject, middle, one, np.array([spread]), days)
         local += log_support(one, [], [nan_median(other[:, None], axis=0) for other in others])
@@ -233,7 +230,7 @@ class _Search:
                 (subject.values[first : last + 1] != 0) | (subject.traits.kind != "sun")
             )
         # A reading that does not share the offset may be right.
-        shown = (subject.values - (subject.climate if self.alone else subject.expected)) / level > 1 / 2
+        shown = (subject.values - subject.baseline(self.alone)) / level > 1 / 2
         subject.judge(
             fault, steps, wrong & (shown & (not lasting) | (fault is not table.OFFSET)), detail, strength
         )
@@ -255,4 +252,4 @@ def _voters(subject: Subject, sound: Floats, first: int, end: int, level: float)
         for part, span in ((values, slice(first, end)), (beside, around))
     )
     moved = (within - zeroed(outside))[~np.isnan(within)][: len(subject.reference.voters)] * np.sign(level)
-    return moved.size if moved.size and (moved > abs(level) / 2).mean() >= _MAJORITY else 0
+    return moved.size if moved.size and (moved > abs(level) / 2).mean() >= MAJORITY else 0
