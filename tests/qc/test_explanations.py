@@ -224,3 +224,15 @@ def test_any_small_or_odd_record_can_be_checked(seed):
         assert not np.isnan(net[one.variable][0, one.index]).any()
         assert np.isfinite(verdict.extremes[one.variable][one.index]).all()
         assert "nan" not in " ".join(one.details)
+
+
+@pytest.mark.parametrize(("name", "side"), [("tmax", -1), ("tmin", 1)])
+def test_the_calendar_day_is_kept_where_the_neighbours_carry_an_extreme_over_a_front(name, side):
+    # A front changes the air by 14 °C on day 500. Thermometers that are reset the evening before show it a day later.
+    net = network(name, 6)
+    net[name][:, 500:504] = net[name][:, [499]] + side * 14
+    net[name][1:, 500] = net[name][1:, 499]
+    net[name][0, 800] += side * 14
+    found = net.check()
+    assert found.marked(name, "suspect")[500]
+    assert np.flatnonzero(found.rejected(name)).tolist() == [800]

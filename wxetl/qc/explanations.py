@@ -53,6 +53,7 @@ LOCAL_WEATHER =   Explanation("an inversion, a front or a local wind",     None,
 LOCAL_SPELL =     Explanation("a lasting inversion or local wind",         None,          0.15,   3)
 #: The station's own record revises this rate.
 OTHER_HOUR =      Explanation("a reading at another hour",                 None,          0.01)
+PASSING_FRONT =   Explanation("a front between the hours of reading",      None,          0.05)
 GROSS_ERROR =     Explanation("a wrong reading",                           "neighbors",   0.7)
 LOST_SIGN =       Explanation("a lost minus sign",                         "neighbors",   0.2,    0,    (-1, 0))
 TYPED_ZERO =      Explanation("0 typed for a missing value",               "zeros",       0.01)

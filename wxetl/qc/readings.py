@@ -108,8 +108,11 @@ def _log_likelihoods(
         found[table.LOST_SIGN] = np.where(values > 0, cured, np.nan)
     if clock.daily and not alone and traits.aggregate in ("max", "min"):
         # An instrument that is reset in the morning or the afternoon carries an extreme over from the day beside.
-        carried = np.fmax(*(log_scaled_t(values - expected[n], spreads, dof) for n in around))
-        carried[(residuals > 0) != (traits.aggregate == "max")] = np.nan
+        beside = np.fmax(*(log_scaled_t(values - expected[n], spreads, dof) for n in around))
+        more_extreme = (residuals > 0) == (traits.aggregate == "max")
+        carried = np.where(more_extreme, beside, np.nan)
+        # Where the neighbours carry theirs over, the one station that reads the calendar day looks wrong.
+        found[table.PASSING_FRONT] = np.where(more_extreme, np.nan, beside)
         rivals = np.logaddexp(found[table.WEATHER], found[table.GROSS_ERROR] + table.GROSS_ERROR.log_prior())
         found[table.OTHER_HOUR] = carried + _log_habit(subject, bounded_exp(rivals - carried))
     return found
