@@ -236,3 +236,18 @@ def test_the_calendar_day_is_kept_where_the_neighbours_carry_an_extreme_over_a_f
     found = net.check()
     assert found.marked(name, "suspect")[500]
     assert np.flatnonzero(found.rejected(name)).tolist() == [800]
+
+
+@pytest.mark.parametrize(("step", "days"), [(DAY, 90), (HOUR, 60)])
+def test_a_worn_anemometer_is_told_from_an_offset(step, days):
+    net = network("wind_speed", 6, 1500, step)
+    worn = net.days(200, days)
+    net["wind_speed"][0, worn] = (net["wind_speed"][0, worn] * 0.4).round(1)
+    found = net.check()
+    if step == HOUR:
+        assert found.marked("wind_speed", "suspect", "offset")[worn].mean() > 0.9
+        assert {one.explanation for one in found.verdict.findings} == {table.GAIN_ERROR.name}
+    else:  # long enough to be listed as a break instead
+        (remedy,) = [one.remedy for one in found.breaks("shift")]
+        assert 'action = "multiply"' in remedy
+        assert float(remedy.rpartition("= ")[2]) == pytest.approx(1 / 0.4, rel=0.1)

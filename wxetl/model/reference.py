@@ -25,6 +25,9 @@ _NEIGHBORS, VOTERS = 10, 7
 FEWEST = 20
 #: The days of overlap that a neighbour needs, for daily readings (True) and finer ones, and its least correlation.
 _OVERLAP_DAYS, _CORRELATION = {True: 182, False: 14}, 0.1
+#: How slowly the coefficients change: in years for daily readings (True), and in months for finer ones. If they
+#: followed the months beside, they would learn a fault that lasts for two months.
+_REACH_BLOCKS = {True: 2.0, False: 24.0}
 #: For the fit, a reading is winsorised at so many median distances from the neighbours' median.
 _WINSOR = 5
 #: Rain is winsorised at this multiple of that median, plus so many mm.
@@ -107,7 +110,9 @@ def reference_for(
         predicted = (relation.coefficients @ predictors).astype(float)
     else:
         target, weights = _robust(panel, middle, known, rain)
-        ridge, predicted = fit_ridge(predictors, target, weights, penalty_weights, clock, model.plain[0])
+        ridge, predicted = fit_ridge(
+            predictors, target, weights, penalty_weights, clock, model.plain[0], _REACH_BLOCKS[clock.daily]
+        )
         relation = Relation(model, ridge.coefficients[-1])
     cycle, neighbors = panel.cycle[0] * panel.scale, [near[i] for i in model.neighbor_ids]
     expected = np.where(panel.helped, predicted * panel.scale + cycle, np.nan)

@@ -35,12 +35,18 @@ class Ridge:
 
 
 def fit_ridge(
-    design: Floats, y: Floats, weights: Floats, firmness: Floats, clock: Clock, start: Floats | None = None
+    design: Floats,
+    y: Floats,
+    weights: Floats,
+    firmness: Floats,
+    clock: Clock,
+    start: Floats | None = None,
+    reach: float = _REACH,
 ) -> tuple[Ridge, Floats]:
     """The model, and predictions from fits that never saw the block that they predict.
 
     Steps of weight 0 are not used. `firmness` multiplies the penalty of each predictor. On a short record, the
-    first coefficients are shrunk towards `start`; a long one does better without.
+    first coefficients are shrunk towards `start`; a long one does better without. `reach` is in blocks.
     """
     used = np.flatnonzero(weights > 0)
     origin = np.zeros(len(design), np.float32)
@@ -68,7 +74,7 @@ def fit_ridge(
     penalties = stiffness * _choose_penalty(folds, whole, stiffness)
 
     apart = np.abs(np.subtract.outer(range(count), range(count)))
-    reach = _REACH * max(1, natural * count / used.size)
+    reach *= max(1, natural * count / used.size)
     kernel = ((np.exp(-apart / reach) + _FLOOR) * (apart > 0)).astype(np.float32)
     others = (kernel @ grams.reshape(count, -1)).reshape(grams.shape)
     # The prior of a held-out block must not have seen it either: it comes from the other folds.

@@ -59,6 +59,8 @@ LOST_SIGN =       Explanation("a lost minus sign",                         "neig
 TYPED_ZERO =      Explanation("0 typed for a missing value",               "zeros",       0.01)
 TYPED_ZEROS =     Explanation("0 typed for a missing value",               "zeros",       0.01,   4)
 OFFSET =          Explanation("a sensor that reads too high or too low",   "offset",      0.4,    30)
+#: Wind and radiation are mostly wrong by a share, as with a worn bearing or a dirty dome.
+GAIN_ERROR =      Explanation("a sensor that is off by a factor",          "offset",      0.2,    30)
 LOST_SIGNS =      Explanation("lost minus signs",                          "unit",        0.02,   15,   (-1, 0))
 #: Its cure depends on the variable.
 WRONG_UNIT =      Explanation("a wrong unit",                              "unit",        0.005,  60)

@@ -174,6 +174,11 @@ class _Search:
         faults: dict[Explanation, Floats | float] = {}
         if self.offsets and days >= _FEWEST_OFFSET_DAYS:
             faults[table.OFFSET] = log_error(subject, level)
+            if subject.traits.fitful and min(read := values.sum(), due := self.expected[span].sum()) > 0:
+                # The mean is as under an offset. What tells them apart is whether the error follows the value.
+                cured = values * due / read - self.expected[span]
+                shape = scatter(cured, robust_mean(cured, self.noise)) + worth * log(due / read) - within()
+                faults[table.GAIN_ERROR] = faults[table.OFFSET] + shape
         if zeros:
             faults[table.TYPED_ZEROS] = -(1 + worth) * log(zero_width(subject, steps.size)) - within()
         for fault in (one for one in self.transforms if one is not table.LOST_SIGNS or values.min() >= 0):
@@ -220,9 +225,10 @@ class _Search:
                 "among the neighbours" if voters > 1 else "beside its only neighbour; either may be wrong"
             )
             if lasting:
-                subject.report_fault(
-                    "shift", steps, detail, strength, (1, -round(level, 1)), level, subject.unit
-                )
+                cure = 1.0, -round(level, 1)
+                if fault is table.GAIN_ERROR:
+                    cure = round(float(subject.expected[steps].sum() / self.readings[steps].sum()), 2), 0.0
+                subject.report_fault("shift", steps, detail, strength, cure, level, subject.unit)
                 if size < 1:
                     return True
             # The fault goes on while no neighbour reports. The night is dark even so.
@@ -232,7 +238,7 @@ class _Search:
         # A reading that does not share the offset may be right.
         shown = (subject.values - subject.baseline(self.alone)) / level > 1 / 2
         subject.judge(
-            fault, steps, wrong & (shown & (not lasting) | (fault is not table.OFFSET)), detail, strength
+            fault, steps, wrong & (shown & (not lasting) | (fault.rule != "offset")), detail, strength
         )
         return True
 
