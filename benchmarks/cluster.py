@@ -17,9 +17,6 @@ def load_steps():
     """A worker that is kept running has imported these already."""
     import scipy.linalg  # noqa: F401
 
-    import wxetl.pipeline.fill.unit
-    import wxetl.pipeline.qc.unit  # noqa: F401
-
 
 def on_workers(count):
     """The cost of the command itself, and the CPU seconds of the workers and of the scheduler."""

@@ -8,7 +8,7 @@ from support import ROOT, load
 import wxetl
 from wxetl import synthetic
 from wxetl.budget import Budget
-from wxetl.pipeline.execution import crew
+from wxetl.engine import crew
 from wxetl.warehouse import schema, stored
 from wxetl.warehouse.file import WarehouseFile
 from wxetl.warehouse.store import Store, to_frame

@@ -21,9 +21,8 @@ from wxetl import synthetic
 from wxetl.cli import app
 from wxetl.config import Config
 from wxetl.outputs.exports.registry import FORMATS as OUTPUTS
-from wxetl.pipeline import results
-from wxetl.pipeline.publish import explain
 from wxetl.readers.registry import FORMATS as INPUTS
+from wxetl.steps import explain, results
 from wxetl.warehouse import stored
 
 RELEASED = Path(__file__).resolve().parent / "released"

@@ -15,7 +15,7 @@ import wxetl
 from wxetl import registry, variables
 from wxetl.config import load_config
 from wxetl.fill.estimates import Estimates
-from wxetl.readers.table import headers
+from wxetl.readers import headers
 
 SIZE = 3 * 365
 SEASON = -np.cos(2 * np.pi * (np.arange(SIZE) - 15) / 365.25)

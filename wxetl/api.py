@@ -26,10 +26,10 @@ from wxetl.config import (
     WeatherSettings,
     load_config,
 )
+from wxetl.engine.crew import Crew
+from wxetl.engine.job import Job, Progress
+from wxetl.engine.settings.project import MACHINE, Opening, Project, project_of, read_edits
 from wxetl.errors import UsageError, WxetlWarning
-from wxetl.pipeline.execution.crew import Crew
-from wxetl.pipeline.execution.job import Job, Progress
-from wxetl.pipeline.project import MACHINE, Opening, Project, project_of, read_edits
 from wxetl.variables import declared
 from wxetl.warehouse.file import WarehouseFile
 from wxetl.warehouse.store import Store
@@ -37,8 +37,8 @@ from wxetl.warehouse.store import Store
 if TYPE_CHECKING:
     import polars as pl
 
-    from wxetl.pipeline.publish.explain import Explanation
-    from wxetl.pipeline.results import (
+    from wxetl.steps.explain import Explanation
+    from wxetl.steps.results import (
         ExportResult,
         FillResult,
         HomogenizeResult,
@@ -146,7 +146,7 @@ class Warehouse:
 
     @contextmanager
     def _job(self, *, create: bool = False) -> Iterator[Job]:
-        from wxetl.pipeline.settings import adopt
+        from wxetl.engine.settings.adoption import adopt
 
         if not create:
             self._file.require()
@@ -167,9 +167,9 @@ class Warehouse:
         **options: Any,
     ) -> IngestResult:
         """Load files, folders and globs. A bad file is listed in the result's `refused`; the others load."""
-        from wxetl.pipeline.ingest.step import dry_run as preview
-        from wxetl.pipeline.ingest.step import ingest
-        from wxetl.pipeline.ingest.survey import Plan
+        from wxetl.steps.ingest import dry_run as preview
+        from wxetl.steps.ingest import ingest
+        from wxetl.steps.intake.survey import Plan
 
         def plan(project: Project) -> Plan:
             settings, chosen = project.ingest, _paths(paths)
@@ -193,7 +193,7 @@ class Warehouse:
 
     def _remember(self, pattern: str, **options: Any) -> Path:
         """Add options for reading the files that fit `pattern` to wxetl.toml, and return its path."""
-        from wxetl.pipeline.ingest.questions import save_answers
+        from wxetl.steps.intake.questions import save_answers
 
         with self._settings() as project:
             return save_answers(project, self._opening, pattern, options)
@@ -202,8 +202,8 @@ class Warehouse:
         self, source: str, data: str, stations: Stations = None, *, dry_run: bool = False, **options: Any
     ) -> IngestResult:
         """Fetch a service's data into the folder `output`, and ingest the files. `dry_run` gives only the `choice`."""
-        from wxetl.pipeline.ingest.download import download
-        from wxetl.pipeline.results import IngestResult
+        from wxetl.steps.download import download
+        from wxetl.steps.results import IngestResult
 
         chosen = stations if isinstance(stations, str) else _chosen(stations)
         output = options.pop("output", None)
@@ -222,7 +222,7 @@ class Warehouse:
 
         The warehouse must be new, or have been made by this method. A wxetl.toml is written beside it.
         """
-        from wxetl.pipeline.weather.step import weather
+        from wxetl.steps.weather import weather
 
         own = {
             key: options.pop(key) for key in ("layout", "delimiter", "etp", "keep_climate") if key in options
@@ -245,8 +245,8 @@ class Warehouse:
 
         `edits` names a file of [[qc.edits]], which the warehouse keeps in place of the last such file's.
         """
-        from wxetl.pipeline.qc.step import qc
-        from wxetl.pipeline.settings import adopt_edits
+        from wxetl.engine.settings.adoption import adopt_edits
+        from wxetl.steps.qc import qc
 
         with self._job() as job:
             if isinstance(options.get("edits"), str | os.PathLike):
@@ -255,21 +255,21 @@ class Warehouse:
 
     def fill(self, stations: Stations = None, **options: Any) -> FillResult:
         """Fill the gaps of these stations, or of all."""
-        from wxetl.pipeline.fill.step import fill
+        from wxetl.steps.fill import fill
 
         with self._job() as job:
             return fill(job, _chosen(stations), job.config.fill.updated(**options))
 
     def homogenize(self, stations: Stations = None, **options: Any) -> HomogenizeResult:
         """Adjust the daily series of these stations, or of all, to their latest state. See homogenized_values."""
-        from wxetl.pipeline.homogenize.step import homogenize
+        from wxetl.steps.homogenize import homogenize
 
         with self._job() as job:
             return homogenize(job, _chosen(stations), job.config.homogenize.updated(**options))
 
     def validate(self, stations: Stations = None, **options: Any) -> ValidationResult:
         """Hide readings, and measure how well methods bring them back. Takes the options of `fill` too."""
-        from wxetl.pipeline.validate.step import validate
+        from wxetl.steps.validate import validate
 
         if "method" in options:
             options["methods"] = options.pop("method")
@@ -285,7 +285,7 @@ class Warehouse:
                 or settings.calibrate
                 or {"kriging", "thornton"} & set(settings.methods)
             ):
-                from wxetl.pipeline.validate.spatial import validate_spatial
+                from wxetl.steps.validate_spatial import validate_spatial
 
                 return validate_spatial(job, _chosen(stations), settings, fill, spatial)
             return validate(job, _chosen(stations), settings, fill)
@@ -299,7 +299,7 @@ class Warehouse:
         **options: Any,
     ) -> InterpolationResult:
         """Carry the stations' weather to points, into the view point_daily; or to a terrain grid, into NetCDF."""
-        from wxetl.pipeline.spatial.interpolate import interpolate
+        from wxetl.steps.interpolate import interpolate
 
         if (points is None) == (grid is None):
             raise UsageError("Give either --points FILE or --grid FILE.")
@@ -321,7 +321,7 @@ class Warehouse:
 
         Besides the options of `interpolate`: `bbox` (west, south, east, north), and `units` for CSV series.
         """
-        from wxetl.pipeline.spatial.downscale import ModelFiles, downscale
+        from wxetl.steps.downscale import ModelFiles, downscale
 
         if points is not None and grid is not None:
             raise UsageError("Give --points FILE or --grid FILE, not both.")
@@ -347,14 +347,14 @@ class Warehouse:
         **options: Any,
     ) -> pl.DataFrame:
         """Points, cells (row, column) or whole days out of a grid file or folder; `start` and `end` narrow it."""
-        from wxetl.pipeline.spatial.extract import extract
+        from wxetl.steps.extract import extract
 
         return extract(Path(grid), _path(points), list(cells), Period.of(**options))
 
     def explain(self, station: str, when: str | date, variable: str | None = None) -> list[Explanation]:
         """The history of a station's values on one date, or at one time (UTC)."""
-        from wxetl.pipeline.freshness.notices import FINAL, notices
-        from wxetl.pipeline.publish.explain import explain
+        from wxetl.engine.freshness.notices import FINAL, notices
+        from wxetl.steps.explain import explain
 
         with self._reading() as (store, project):
             found = explain(store, str(station), when, variable)
@@ -366,7 +366,7 @@ class Warehouse:
 
         Values that are out of date come with a `WxetlWarning`.
         """
-        from wxetl.pipeline.freshness.notices import layers_in, notices
+        from wxetl.engine.freshness.notices import layers_in, notices
         from wxetl.warehouse.query import fetch
 
         with self._reading() as (store, project):
@@ -377,7 +377,7 @@ class Warehouse:
 
     def report(self, stations: Stations = None, *, output: PathLike | None = None) -> ReportResult:
         """Write the HTML report. Station pages that are up to date in `output` are left as they are."""
-        from wxetl.pipeline.publish.report import report
+        from wxetl.steps.report import report
 
         with self._reading() as (store, project):
             settings = project.config.report
@@ -390,7 +390,7 @@ class Warehouse:
         self, stations: Stations = None, *, format: str, output: PathLike, **options: Any
     ) -> ExportResult:
         """Write the final values of these stations, or of all. With another `source`, they may be points."""
-        from wxetl.pipeline.publish.export import export
+        from wxetl.steps.export import export
 
         with self._reading() as (store, project):
             if options.get("project"):
@@ -400,14 +400,14 @@ class Warehouse:
 
     def status(self) -> Status:
         """What the warehouse holds, and what needs attention."""
-        from wxetl.pipeline.publish.status import status
+        from wxetl.steps.status import status
 
         with self._reading() as (store, project):
             return status(store, project)
 
     def run(self, *, refit: bool = False, log: PathLike | None = None) -> RunResult:
         """Download, ingest, check, fill, report and export as wxetl.toml says, redoing only what has changed."""
-        from wxetl.pipeline.run.step import Runner, run
+        from wxetl.steps.run import Runner, run
 
         if not self._opening.found:
             with self._settings() as project:
@@ -423,7 +423,7 @@ class Warehouse:
 
     def remove(self, stations: Stations = None, *, files: Paths = (), undo: bool = False) -> RemoveResult:
         """Take stations or files out, with all that came from them. `undo` lets the next ingest read them again."""
-        from wxetl.pipeline.ingest import remove
+        from wxetl.steps import remove
 
         names, paths = _words(stations), [str(p) for p in _paths(files)]
         if not names and not paths:
@@ -436,7 +436,7 @@ class Warehouse:
 
     def init(self) -> Path:
         """Write a wxetl.toml in the working folder, and give its path. It has the settings on record, if any."""
-        from wxetl.pipeline.starter import write_settings
+        from wxetl.steps.init import write_settings
 
         with self._settings() as project:
             return write_settings(self._opening, project.stored and project.written)

@@ -9,10 +9,10 @@ import polars as pl
 from wxetl import synthetic
 from wxetl.api import Warehouse
 from wxetl.config import toml_text
+from wxetl.engine.job import Progress
 from wxetl.errors import UsageError
 from wxetl.files.staging import whole_folder
 from wxetl.outputs.templating import render
-from wxetl.pipeline.execution.job import Progress
 
 _MARK = "This weather is synthetic: wxetl demo generated it, and no station measured it.\n"
 _SPIKE = ("S01", date(2019, 7, 14))

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import pytest
 from services import Services
 
-from wxetl.pipeline.ingest import download
 from wxetl.readers import sources
+from wxetl.steps import download
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from support import DATA, cli, needs_data, write
 
 import wxetl
 from wxetl.downloads.client import check_address
-from wxetl.pipeline.ingest import download
+from wxetl.steps import download
 
 KEY = "s3cret.key.value"
 INVENTORY = [

@@ -11,7 +11,7 @@ from support import DATA, needs_data, write
 
 import wxetl
 from wxetl.downloads import client, eccc
-from wxetl.pipeline.results import IngestResult
+from wxetl.steps.results import IngestResult
 
 NEAR = f"{LAT},{LON}"
 SPAN = {"start": date(2019, 12, 20), "end": date(2020, 1, 10)}

@@ -16,11 +16,11 @@ from support import days, write
 import wxetl
 from wxetl.budget import Budget
 from wxetl.config import IngestSettings
-from wxetl.pipeline.ingest.parsing import Parser
-from wxetl.pipeline.ingest.survey import Plan, survey
 from wxetl.readers.large import scratch, stretches
 from wxetl.readers.large.scratch import SetAside
 from wxetl.readers.normalise.tally import Tally
+from wxetl.steps.intake.parsing import Parser
+from wxetl.steps.intake.survey import Plan, survey
 
 BUDGET = Budget(2_000_000_000, 1)
 

@@ -13,7 +13,7 @@ from support import frame, in_a_row, load, terrain, write
 
 from wxetl.budget import Budget
 from wxetl.config import WeatherSettings
-from wxetl.pipeline.weather.series import assemble
+from wxetl.steps.places.single import assemble
 from wxetl.warehouse.store import Store
 
 both_methods = pytest.mark.parametrize("method", ["kriging", "thornton"])

@@ -11,13 +11,13 @@ from support import load, write
 
 from wxetl import physics
 from wxetl.config import InterpolateSettings
-from wxetl.pipeline.spatial.targets import places_of
 from wxetl.spatial import bias, kriged, showers, wind
 from wxetl.spatial.downscaling import DownscalingTask, downscale
 from wxetl.spatial.folds import folds
 from wxetl.spatial.interpolation import InterpolationTask, interpolate
 from wxetl.spatial.shapes import OUTPUTS, Network
 from wxetl.spatial.stations import prepared
+from wxetl.steps.places.targets import places_of
 from wxetl.variables import VARIABLES
 
 both_methods = pytest.mark.parametrize("method", ["kriging", "thornton"])

@@ -7,8 +7,8 @@ import xarray
 from numpy.testing import assert_allclose
 from support import frame, in_a_row, load, terrain, write
 
-from wxetl.pipeline.spatial.targets import places_of
 from wxetl.spatial.reach import Nearest
+from wxetl.steps.places.targets import places_of
 
 both_methods = pytest.mark.parametrize("method", ["kriging", "thornton"])
 #: Near stations are silent on the first 10 of the 30 days.

@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose
 from support import DATA, needs_data
 
 from wxetl.config import InterpolateSettings
-from wxetl.pipeline.spatial.targets import places_of
 from wxetl.readers.gridded.climate_model import read_netcdf
 from wxetl.readers.gridded.rasters import netcdf_frame, open_netcdf, read_raster, read_wind_fields
 from wxetl.spatial import bias
@@ -17,6 +16,7 @@ from wxetl.spatial.interpolation import InterpolationTask, interpolate
 from wxetl.spatial.shapes import Network
 from wxetl.spatial.stations import prepared
 from wxetl.spatial.terrain import slope_and_aspect
+from wxetl.steps.places.targets import places_of
 
 pytestmark = needs_data
 GUIDE = InterpolateSettings.of(method="thornton", f_max=0.95, thornton={"widen": False})

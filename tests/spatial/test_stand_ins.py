@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from support import frame, in_a_row, load, terrain, write
 
 from wxetl.config import InterpolateSettings
-from wxetl.pipeline.spatial.targets import places_of
 from wxetl.spatial.downscaling import DownscalingTask, downscale
+from wxetl.steps.places.targets import places_of
 
 BARE, OTHERS = ["tmax", "tmin", "precip"], ["rhmean", "rs", "wind_speed"]
 POINT = "point_id,lat,lon,elevation\nP,23,5,300\n"

@@ -13,14 +13,14 @@ from wxetl.errors import InputError, UsageError
 
 if TYPE_CHECKING:
     from wxetl.api import Warehouse
-    from wxetl.pipeline.results import IngestResult
+    from wxetl.steps.results import IngestResult
 
 
 def ask_and_load(
     opened: Warehouse, error: InputError, stations: Path | None, options: dict[str, Any]
 ) -> IngestResult | None:
     """None if the user would rather not."""
-    from wxetl.pipeline.ingest.questions import with_fix
+    from wxetl.steps.intake.questions import with_fix
 
     file = str(error.file)
     if not (

@@ -12,7 +12,7 @@ from wxetl.cli.printing import count, say, table, warn
 from wxetl.cli.session import warehouse
 
 if TYPE_CHECKING:
-    from wxetl.pipeline.results import FillResult, QcResult, ValidationResult
+    from wxetl.steps.results import FillResult, QcResult, ValidationResult
 
 
 @takes(Options("QcSettings"), COMPUTES)

@@ -15,7 +15,7 @@ from wxetl.cli.session import warehouse
 from wxetl.errors import UsageError
 
 if TYPE_CHECKING:
-    from wxetl.pipeline.results import IngestResult, Preview
+    from wxetl.steps.results import IngestResult, Preview
 
 
 @takes(Options("ReadOptions"), WORKS)

@@ -13,7 +13,7 @@ from wxetl.cli.session import warehouse
 from wxetl.errors import UsageError
 
 if TYPE_CHECKING:
-    from wxetl.pipeline.results import InterpolationResult
+    from wxetl.steps.results import InterpolationResult
 
 Points = Annotated[
     Path | None, option("A table of point_id, lat, lon, elevation [, slope, aspect].", metavar="FILE")

@@ -12,9 +12,9 @@ import polars as pl
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers import encodings, limits
+from wxetl.readers.headers import plain_words
 from wxetl.readers.shapes import NotDataError
 from wxetl.readers.sources import Source
-from wxetl.readers.table.headers import plain_words
 from wxetl.readers.whole import Whole
 
 _HEAD_BYTES = 1 << 16

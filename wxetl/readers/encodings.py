@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from itertools import chain
 
-from wxetl.readers.table.headers import recognise
+from wxetl.readers.headers import recognise
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

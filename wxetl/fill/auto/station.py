@@ -7,9 +7,9 @@ import numpy as np
 
 from wxetl.config import FillSettings
 from wxetl.fill.auto import alone, analogues, consistency, one_weather, rain, siblings, with_neighbors, zeros
+from wxetl.fill.auto.extrapolation import Caught
 from wxetl.fill.auto.guides import GuideModel, with_guides
 from wxetl.fill.auto.intervals import Widths
-from wxetl.fill.auto.net import Caught
 from wxetl.fill.auto.with_neighbors import Regression
 from wxetl.fill.basis import within_memory
 from wxetl.fill.estimates import Estimates, Fit

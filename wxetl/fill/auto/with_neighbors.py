@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wxetl.fill.auto.extrapolation import Caught, Net
 from wxetl.fill.auto.intervals import Intervals, Widths, calibrate
-from wxetl.fill.auto.net import Caught, Net
 from wxetl.fill.auto.rain import RainShape, fit_shape
 from wxetl.model import components
 from wxetl.model.order import quantile

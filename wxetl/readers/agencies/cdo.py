@@ -11,11 +11,11 @@ from wxetl.errors import InputError
 from wxetl.readers.agencies.common import flags_or_none, mapped_columns
 from wxetl.readers.agencies.ghcnd import ELEMENTS, flags_of
 from wxetl.readers.document import Document
+from wxetl.readers.headers import MAPPED, heading, unit_of
 from wxetl.readers.shapes import Column, Content, Sheet, unless_minor
 from wxetl.readers.table.cells import Cells, delimiter_of, read_cells, split_line
 from wxetl.readers.table.columns import SYSTEMS, read_column, records_in_rows, station_ids
 from wxetl.readers.table.dates import parse_stamps
-from wxetl.readers.table.headers import MAPPED, heading, unit_of
 from wxetl.readers.table.numbers import numbers
 from wxetl.series import DAY, Flag
 from wxetl.variables import VARIABLES

@@ -7,10 +7,10 @@ import numpy as np
 
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
+from wxetl.readers.headers import MAPPED, heading, unit_of
 from wxetl.readers.shapes import Column, Content, Flags, StationRecord, unless_minor
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.columns import column_of, read_column
-from wxetl.readers.table.headers import MAPPED, heading, unit_of
 from wxetl.series import Floats
 from wxetl.variables import VARIABLES
 

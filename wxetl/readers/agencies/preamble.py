@@ -2,8 +2,8 @@
 
 from wxetl.errors import InputError
 from wxetl.readers.document import Document
+from wxetl.readers.headers import plain_words
 from wxetl.readers.table.cells import split_line
-from wxetl.readers.table.headers import plain_words
 
 
 def labels(lines: list[str], delimiter: str) -> dict[str, tuple[str, int]]:

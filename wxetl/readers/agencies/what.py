@@ -14,13 +14,13 @@ from wxetl.readers.agencies.preamble import (
     need_header_with,
 )
 from wxetl.readers.document import Document
+from wxetl.readers.headers import recognise
 from wxetl.readers.shapes import Content, Sheet
 from wxetl.readers.table.cells import delimiter_of, read_cells
 from wxetl.readers.table.columns import record_in_preamble
 from wxetl.readers.table.dates import dates_from_columns
 from wxetl.readers.table.finding import PLAIN
 from wxetl.readers.table.general import read_table
-from wxetl.readers.table.headers import recognise
 from wxetl.readers.table.stacked import Table
 from wxetl.series import Flag
 

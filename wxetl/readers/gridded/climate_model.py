@@ -14,12 +14,12 @@ from wxetl.physics import air
 from wxetl.physics.earth import in_space
 from wxetl.readers.document import Document
 from wxetl.readers.gridded.rasters import at_cells, floats, open_netcdf
+from wxetl.readers.headers import unit_of
 from wxetl.readers.normalise.tidy import tidy
 from wxetl.readers.shapes import Content
 from wxetl.readers.sources import Source, find_sources
 from wxetl.readers.table.finding import PLAIN, first_table
 from wxetl.readers.table.general import read_table
-from wxetl.readers.table.headers import unit_of
 from wxetl.readers.table.numbers import numbers
 from wxetl.series import DAY, Floats, Ints
 from wxetl.variables import VARIABLES

@@ -3,9 +3,9 @@
 import numpy as np
 
 from wxetl.errors import InputError
+from wxetl.readers.headers import unit_of
 from wxetl.readers.normalise.tally import Tally
 from wxetl.readers.shapes import Column, Sheet
-from wxetl.readers.table.headers import unit_of
 from wxetl.series import DAY, Floats, Ints
 from wxetl.variables import VARIABLES
 

@@ -10,9 +10,9 @@ import polars as pl
 
 from wxetl.errors import InputError
 from wxetl.readers.document import Document
+from wxetl.readers.headers import Heading, heading, recognise, unit_in, variable_in
 from wxetl.readers.table.cells import Cells, split_line
 from wxetl.readers.table.dates import make_dates, month_numbers, month_of
-from wxetl.readers.table.headers import Heading, heading, recognise, unit_in, variable_in
 from wxetl.readers.table.numbers import number
 from wxetl.readers.table.stacked import Table
 from wxetl.variables import VARIABLES

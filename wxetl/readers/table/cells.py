@@ -16,7 +16,7 @@ from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers import limits
 from wxetl.readers.document import Document
-from wxetl.readers.table.headers import recognise
+from wxetl.readers.headers import recognise
 from wxetl.readers.whole import Whole
 from wxetl.series import Ints, Mask
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from wxetl.readers.headers import bare, plain_words
 from wxetl.readers.profiles import Rule
 from wxetl.readers.shapes import Column, Flags
 from wxetl.readers.table.cells import Cells
-from wxetl.readers.table.headers import bare, plain_words
 from wxetl.readers.table.layout import Layout, fits
 from wxetl.readers.table.numbers import number
 from wxetl.series import Flag, runs

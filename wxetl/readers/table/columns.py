@@ -9,9 +9,9 @@ import polars as pl
 
 from wxetl.config import ReadOptions, parse_zone
 from wxetl.errors import InputError
+from wxetl.readers.headers import unit_of
 from wxetl.readers.shapes import Column, Flags, StationRecord, distinct_names
 from wxetl.readers.table.cells import Cells
-from wxetl.readers.table.headers import unit_of
 from wxetl.readers.table.numbers import number, numbers, numbers_and_traces
 from wxetl.series import Flag, Floats
 from wxetl.units import unit_names

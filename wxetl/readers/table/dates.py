@@ -9,9 +9,9 @@ import polars as pl
 
 from wxetl.config import parse_step
 from wxetl.errors import InputError
+from wxetl.readers.headers import plain_words
 from wxetl.readers.normalise.dating import check_year
 from wxetl.readers.table.cells import Cells
-from wxetl.readers.table.headers import plain_words
 from wxetl.readers.table.numbers import numbers
 from wxetl.readers.whole import Whole
 

@@ -9,12 +9,7 @@ import polars as pl
 
 from wxetl.config import parse_step
 from wxetl.errors import InputError
-from wxetl.readers.profiles import Profile
-from wxetl.readers.shapes import Column, Content, Sheet, StationRecord, point_id, unless_minor
-from wxetl.readers.table.codes import flag_column
-from wxetl.readers.table.columns import records_in_rows, station_ids, unused_headers
-from wxetl.readers.table.finding import without_footer
-from wxetl.readers.table.headers import (
+from wxetl.readers.headers import (
     ELSEWHERE,
     MAPPED,
     Heading,
@@ -23,6 +18,11 @@ from wxetl.readers.table.headers import (
     recognise,
     variable_in,
 )
+from wxetl.readers.profiles import Profile
+from wxetl.readers.shapes import Column, Content, Sheet, StationRecord, point_id, unless_minor
+from wxetl.readers.table.codes import flag_column
+from wxetl.readers.table.columns import records_in_rows, station_ids, unused_headers
+from wxetl.readers.table.finding import without_footer
 from wxetl.readers.table.layout import Layout, lay_out
 from wxetl.readers.table.numbers import numbers
 from wxetl.readers.table.stacked import Table

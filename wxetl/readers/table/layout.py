@@ -9,10 +9,7 @@ import polars as pl
 
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
-from wxetl.readers.profiles import UNSETTLED, Profile, Rule
-from wxetl.readers.shapes import NotDataError
-from wxetl.readers.table.cells import Cells
-from wxetl.readers.table.headers import (
+from wxetl.readers.headers import (
     BRACKETS,
     MAPPED,
     PROFILED,
@@ -22,6 +19,9 @@ from wxetl.readers.table.headers import (
     plain_words,
     recognise,
 )
+from wxetl.readers.profiles import UNSETTLED, Profile, Rule
+from wxetl.readers.shapes import NotDataError
+from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.stacked import Table
 from wxetl.variables import VARIABLES
 

@@ -9,6 +9,7 @@ import numpy as np
 from wxetl.errors import InputError
 from wxetl.readers import profiles
 from wxetl.readers.document import Document
+from wxetl.readers.headers import heading
 from wxetl.readers.profiles import Match, Profile
 from wxetl.readers.shapes import Content, NotDataError
 from wxetl.readers.table import station_list
@@ -16,7 +17,6 @@ from wxetl.readers.table.books import is_binary, pages_of
 from wxetl.readers.table.calendars import UNNAMED, YEAR, months_across, row_a_month
 from wxetl.readers.table.finding import PLAIN, plain_table, profiled_table
 from wxetl.readers.table.general import read_table
-from wxetl.readers.table.headers import heading
 from wxetl.readers.table.stacked import Table, with_year
 
 

@@ -8,10 +8,10 @@ import polars as pl
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers.document import Document
+from wxetl.readers.headers import heading
 from wxetl.readers.sources import Source
 from wxetl.readers.table.columns import station_ids
 from wxetl.readers.table.finding import first_table
-from wxetl.readers.table.headers import heading
 from wxetl.readers.table.numbers import numbers
 
 _RANGES = {

@@ -9,8 +9,8 @@ from pathlib import Path
 import polars as pl
 
 from wxetl.readers.document import Document
+from wxetl.readers.headers import ELSEWHERE, ZONE, plain_words, recognise, unit_of
 from wxetl.readers.table.cells import BLANKS, Cells, read_cells, split_line
-from wxetl.readers.table.headers import ELSEWHERE, ZONE, plain_words, recognise, unit_of
 from wxetl.readers.table.numbers import number
 from wxetl.variables import VARIABLES
 

@@ -7,10 +7,10 @@ import polars as pl
 
 from wxetl.config import parse_zone
 from wxetl.errors import InputError
+from wxetl.readers.headers import ZONE
 from wxetl.readers.profiles import SOLAR
 from wxetl.readers.shapes import distinct_names
 from wxetl.readers.table.dates import add_time_of_day, dates_from_columns, parse_stamps
-from wxetl.readers.table.headers import ZONE
 from wxetl.readers.table.layout import Layout
 from wxetl.readers.table.stated import Stated, offset_name, usable_zone
 

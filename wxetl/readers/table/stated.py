@@ -8,9 +8,9 @@ from datetime import date
 from itertools import pairwise
 
 from wxetl.config import parse_zone
+from wxetl.readers.headers import ZONE, recognise
 from wxetl.readers.shapes import StationRecord
 from wxetl.readers.table.cells import BLANKS, split_line
-from wxetl.readers.table.headers import ZONE, recognise
 from wxetl.readers.table.numbers import number
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?"

@@ -5,12 +5,12 @@ from dataclasses import replace
 from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers.document import Document
+from wxetl.readers.headers import heading
 from wxetl.readers.shapes import Content, StationRecord
 from wxetl.readers.table.books import is_binary, pages_of
 from wxetl.readers.table.cells import Cells
 from wxetl.readers.table.columns import records_in_rows, station_ids
 from wxetl.readers.table.finding import CLOCK_ROLES, header_in_text, plain_table
-from wxetl.readers.table.headers import heading
 from wxetl.variables import VARIABLES
 
 _FIELDS = ("name", "lat", "lon", "elevation", "region", "wind_height", "timezone")

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from wxetl.errors import InputError
+from wxetl.readers.headers import Heading, unit_of
 from wxetl.readers.profiles import UNSETTLED
 from wxetl.readers.shapes import Column, Flags
 from wxetl.readers.table import codes
 from wxetl.readers.table.columns import SYSTEMS, flags_from, read_column
-from wxetl.readers.table.headers import Heading, unit_of
 from wxetl.readers.table.layout import Layout
 from wxetl.readers.table.numbers import numbers
 from wxetl.readers.whole import Whole

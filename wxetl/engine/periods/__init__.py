@@ -1,0 +1,1 @@
+"""A station's days, the span that is filled, and its silence."""

@@ -1,1 +1,0 @@
-"""Estimates, and the values that are computed from the final ones."""

@@ -1,1 +1,0 @@
-"""Quality control of the warehouse's readings."""

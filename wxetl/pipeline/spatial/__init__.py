@@ -1,1 +1,0 @@
-"""Weather for places without a station."""

@@ -1,1 +1,0 @@
-"""Hiding readings, to score the methods."""

@@ -1,1 +1,0 @@
-"""wxetl weather: from a position to a complete series, by the other commands."""

@@ -1,0 +1,1 @@
+"""One module for each command: plan the work, run it, and report the result."""

@@ -1,0 +1,1 @@
+"""Finding the files of an ingest, reading them, and deciding whether they fit the warehouse."""

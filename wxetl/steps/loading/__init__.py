@@ -1,0 +1,1 @@
+"""What homogenisation and the report read from the warehouse."""
