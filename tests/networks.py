@@ -11,7 +11,7 @@ from wxetl.model.twins import copies
 from wxetl.physics.air import pressure_ratio, saturation_vapour_pressure
 from wxetl.physics.earth import distance_km
 from wxetl.qc.station import Case, examine
-from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Series, Site
+from wxetl.series import DAY, Neighbor, Neighborhood, Series, Site, TimeAxis
 
 #: 1 January 2018, a Monday.
 START = 17_532 * DAY
@@ -20,7 +20,7 @@ _AROUND = np.array([(0, 0), (9, 4), (-8, 7), (-5, -10), (6, -12), (15, 2), (-2, 
 
 @dataclass
 class Net:
-    clock: Clock
+    times: TimeAxis
     sites: list[Site]
     #: For each variable, a row a station. The first station is the one that is checked.
     values: dict
@@ -29,14 +29,14 @@ class Net:
         return self.values[name]
 
     def days(self, first, count):
-        return slice(round(first * self.clock.per_day), round((first + count) * self.clock.per_day))
+        return slice(round(first * self.times.per_day), round((first + count) * self.times.per_day))
 
     def move(self, **fields):
         self.sites[0] = replace(self.sites[0], **fields)
 
     def check(self, **settings):
         series = {
-            name: [Series(0, site, name, self.clock, row) for site, row in zip(self.sites, rows)]
+            name: [Series(0, site, name, self.times, row) for site, row in zip(self.sites, rows)]
             for name, rows in self.values.items()
         }
         own = self.sites[0]
@@ -52,8 +52,10 @@ class Net:
             ]
             for name, (first, *others) in series.items()
         }
-        hood = Neighborhood(own, self.clock, {name: rows[0] for name, rows in series.items()}, near)
-        return Outcome(examine(Case(hood, dict.fromkeys(series, CheckSettings(**settings)))), self.clock.size)
+        neighborhood = Neighborhood(own, self.times, {name: rows[0] for name, rows in series.items()}, near)
+        return Outcome(
+            examine(Case(neighborhood, dict.fromkeys(series, CheckSettings(**settings)))), self.times.size
+        )
 
 
 @dataclass
@@ -76,8 +78,8 @@ class Outcome:
 
 
 def tables(net):
-    moments = pl.from_epoch(pl.Series(net.clock.seconds), "s")
-    time = {"date": moments.dt.date()} if net.clock.daily else {"time": moments.dt.replace_time_zone("UTC")}
+    moments = pl.from_epoch(pl.Series(net.times.seconds), "s")
+    time = {"date": moments.dt.date()} if net.times.daily else {"time": moments.dt.replace_time_zone("UTC")}
     rows = pl.concat(
         pl.DataFrame(
             {"station_id": site.station_id, **time, **{name: grid[n] for name, grid in net.values.items()}}
@@ -95,7 +97,7 @@ def network(
     mean=10.0, season=9.0, spread=3.0, dryness=6.0, dry=0.4, rain=8.0,
 ):  # fmt: skip
     """Temperate unless told otherwise. `spacing` stretches the 10 to 17 km between the stations."""
-    clock, rng = Clock(START + step % DAY, step, days * DAY // step), np.random.default_rng(seed)
+    times, rng = TimeAxis(START + step % DAY, step, days * DAY // step), np.random.default_rng(seed)
     heights = np.broadcast_to(np.array(heights, float), stations)
     sites = [
         Site(f"S{n}", None, lat + spacing * north, 4 + spacing * east, height)
@@ -103,20 +105,20 @@ def network(
     ]
 
     def noise(memory_days, shared=0.9):
-        keep = np.exp(-1 / (memory_days * clock.per_day))
-        shocks = shared**0.5 * rng.normal(size=clock.size + 2000)
-        shocks = shocks + (1 - shared) ** 0.5 * rng.normal(size=(stations, clock.size + 2000))
+        keep = np.exp(-1 / (memory_days * times.per_day))
+        shocks = shared**0.5 * rng.normal(size=times.size + 2000)
+        shocks = shocks + (1 - shared) ** 0.5 * rng.normal(size=(stations, times.size + 2000))
         return lfilter([(1 - keep**2) ** 0.5], [1, -keep], shocks)[:, 2000:]
 
-    summer = np.sign(lat) * np.cos(2 * np.pi * (clock.days - 200) / 365.25)
+    summer = np.sign(lat) * np.cos(2 * np.pi * (times.days - 200) / 365.25)
     middle = mean + season * summer + spread * noise(4, 0.97) - 0.0065 * (heights - heights[0])[:, None]
     half = 1.5 * spread * np.exp(0.2 * noise(1.5))
-    air = middle + (0 if clock.daily else half * np.cos(2 * np.pi * (clock.days - 0.6)))
+    air = middle + (0 if times.daily else half * np.cos(2 * np.pi * (times.days - 0.6)))
     dew = np.minimum(middle - dryness + 1.5 * noise(1), air)
-    wet = np.maximum(noise(0.8 if clock.daily else 0.2) - (dry if clock.daily else dry + 0.7), 0)
+    wet = np.maximum(noise(0.8 if times.daily else 0.2) - (dry if times.daily else dry + 0.7), 0)
     sea, wind = (
         1013.25 + 2.3 * spread * noise(3, 0.998),
-        3 * np.exp(0.4 * noise(1 if clock.daily else 0.3, 0.85)),
+        3 * np.exp(0.4 * noise(1 if times.daily else 0.3, 0.85)),
     )
     values = {
         "tmax": middle + half,
@@ -124,7 +126,7 @@ def network(
         "tmean": air,
         "tdew": dew,
         "rhmean": 100 * saturation_vapour_pressure(dew) / saturation_vapour_pressure(air),
-        "precip": rain * (1 if clock.daily else 8 / clock.per_day) * wet**1.5,
+        "precip": rain * (1 if times.daily else 8 / times.per_day) * wet**1.5,
         "wind_speed": wind,
         "wind_gust": 1.8 * wind,
         "wind_dir": (240 + 70 * noise(0.7)).round() % 360,
@@ -132,4 +134,4 @@ def network(
         "pressure": sea * pressure_ratio(heights)[:, None],
     }
     values["snowfall"] = values["precip"]
-    return Net(clock, sites, {name: values[name].round(1) for name in names.split()})
+    return Net(times, sites, {name: values[name].round(1) for name in names.split()})

@@ -223,7 +223,7 @@ def test_a_line_in_the_registry_is_all_that_a_check_or_a_method_needs(monkeypatc
     def sevens(subject):
         subject.flag("sevens", "rejected", subject.values == 7, "it is 7")
 
-    def zeros(hood, variable, wanted, settings):
+    def zeros(neighborhood, variable, wanted, settings):
         found = Estimates.blank(wanted, "zeros")
         found.value[:] = 0
         return found

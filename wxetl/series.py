@@ -55,7 +55,7 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeAxis:
     """Evenly spaced times, in seconds since 1970 UTC: a day's midnight, or a shorter interval's end."""
 
     start: int
@@ -63,7 +63,7 @@ class Clock:
     size: int
 
     @classmethod
-    def between(cls, first: int, last: int, step: int) -> "Clock":
+    def between(cls, first: int, last: int, step: int) -> "TimeAxis":
         return cls(first, step, max(0, (last - first) // step + 1))
 
     @property
@@ -118,7 +118,7 @@ class Series:
     series_id: int
     site: Site
     variable: str
-    clock: Clock
+    times: TimeAxis
     values: Floats
     #: Readings that cover several steps, as (time, steps, amount). They are NaN in `values`.
     totals: tuple[tuple[int, int, float], ...] = ()
@@ -139,11 +139,11 @@ class Series:
             self._made[make] = None if (made := make(self)) is self else made
         return self._made[make] or self
 
-    def on(self, clock: Clock, out: Floats | None = None) -> Floats:
+    def on(self, times: TimeAxis, out: Floats | None = None) -> Floats:
         """The values on another stretch of the same grid, written to `out` if that is given."""
-        out = np.empty(clock.size) if out is None else out
-        shift = (self.clock.start - clock.start) // clock.step
-        begin, end = max(shift, 0), max(min(shift + self.clock.size, clock.size), shift, 0)
+        out = np.empty(times.size) if out is None else out
+        shift = (self.times.start - times.start) // times.step
+        begin, end = max(shift, 0), max(min(shift + self.times.size, times.size), shift, 0)
         out[:begin] = out[end:] = np.nan
         if end > begin:
             out[begin:end] = self.values[begin - shift : end - shift]
@@ -167,10 +167,10 @@ class Neighbor:
 
 @dataclass(frozen=True)
 class Neighborhood:
-    """A unit of work: one station's series on one clock, with their neighbours. It needs nothing else."""
+    """A unit of work: one station's series on one time axis, with their neighbours. It needs nothing else."""
 
     site: Site
-    clock: Clock
+    times: TimeAxis
     series: dict[str, Series]
     neighbors: dict[str, list[Neighbor]] = field(default_factory=dict)
     #: For a sub-daily record, what is known by the day, if anything.
@@ -181,16 +181,16 @@ class Neighborhood:
     def working_bytes(self) -> int:
         """As measured for auto, which takes the most: one variable's candidates, and a panel for each."""
         candidates = max(map(len, self.neighbors.values()), default=0)
-        return self.clock.size * (35 * (candidates + 1) + 270 * len(self.series))
+        return self.times.size * (35 * (candidates + 1) + 270 * len(self.series))
 
     def values(self, variable: str) -> Floats:
-        return self.series[variable].on(self.clock)
+        return self.series[variable].on(self.times)
 
     def panel(self, neighbors: list[Neighbor]) -> Floats:
         """The neighbours' values, one row each."""
-        rows = np.empty((len(neighbors), self.clock.size))
+        rows = np.empty((len(neighbors), self.times.size))
         for row, neighbor in zip(rows, neighbors):
-            neighbor.series.on(self.clock, row)
+            neighbor.series.on(self.times, row)
         return rows
 
 
@@ -199,13 +199,13 @@ class Days:
     """The daily readings of a sub-daily station and of its neighbours."""
 
     #: Its series are the station's own readings, and can be none.
-    hood: Neighborhood
-    #: When each local day of that clock begins, and when the last ends.
+    neighborhood: Neighborhood
+    #: When each local day of that time axis begins, and when the last ends.
     starts: Ints
 
-    def of(self, clock: Clock, shift: int = 0) -> Ints:
+    def of(self, times: TimeAxis, shift: int = 0) -> Ints:
         """The day of each step, if the days begin `shift` seconds later."""
-        return np.searchsorted(self.starts + shift, clock.seconds) - 1
+        return np.searchsorted(self.starts + shift, times.seconds) - 1
 
 
 @dataclass(frozen=True)
@@ -213,8 +213,8 @@ class Guides:
     """All the series, at their own steps, of the reanalyses near a station, and of its few neighbours."""
 
     series: list[Neighbor]
-    #: The station's local days over its clock, and when each begins and the last ends.
-    days: Clock
+    #: The station's local days over its time axis, and when each begins and the last ends.
+    days: TimeAxis
     starts: Ints
 
 
@@ -231,9 +231,9 @@ def resolution_of(values: Floats) -> float:
 
 def zeroed(values: Floats, known: Mask | None = None) -> Floats:
     """With 0 for NaN, or wherever a value is not `known`."""
-    # As whole numbers, the bits can be multiplied away, which is several times quicker than choosing.
-    bits = values.view(f"i{values.itemsize}") * (values == values if known is None else known)
-    return bits.view(values.dtype)
+    found = values.copy(order="K")
+    np.copyto(found, 0, where=np.isnan(values) if known is None else ~known)
+    return found
 
 
 def run_starts(labels: NDArray[Any]) -> Ints:

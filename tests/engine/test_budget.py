@@ -82,7 +82,7 @@ def test_a_finished_station_leaves_no_array_behind(loaded, monkeypatch):
 
     monkeypatch.setattr(fill, "neighborhoods", watched)
     loaded.fill(qc=False)
-    assert [sorted(vars(target.clock)) for target in targets] == [["size", "start", "step"]] * 6
+    assert [sorted(vars(target.times)) for target in targets] == [["size", "start", "step"]] * 6
 
 
 def test_no_array_waits_for_the_collector_of_cycles(loaded):

@@ -15,7 +15,7 @@ from support import load
 import wxetl
 from wxetl.budget import Budget
 from wxetl.engine import crew, helper
-from wxetl.series import DAY, Clock, Series, Site
+from wxetl.series import DAY, Series, Site, TimeAxis
 
 ROOMY = Budget(2_000_000_000, 2)
 
@@ -86,7 +86,7 @@ def test_a_helpers_error_or_warning_is_met_here(eager):
 
 def test_series_that_a_helper_has_dropped_are_sent_again(monkeypatch):
     monkeypatch.setattr(Budget, "helper_series_bytes", 100)  # one of them
-    series = [Series(n, Site("A"), "tmax", Clock(0, DAY, 10), np.full(10, float(n))) for n in range(4)]
+    series = [Series(n, Site("A"), "tmax", TimeAxis(0, DAY, 10), np.full(10, float(n))) for n in range(4)]
     picks = np.random.default_rng(0).integers(4, size=(40, 3)).tolist()
 
     def one_by_one(team):

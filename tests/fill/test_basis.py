@@ -11,7 +11,7 @@ from climates import Climate, as_table, weather
 from support import load, values_of
 
 from wxetl.fill.auto import lasting
-from wxetl.series import DAY, Clock
+from wxetl.series import DAY, TimeAxis
 
 GAP, SHORT = slice(3 * 365, 5 * 365), slice(400, 402)
 
@@ -102,7 +102,9 @@ def test_correlations_of_errors_that_last():
     # A part for each month with variance 1, among noise with variance 3: days of a month correlate by 1/4.
     rng = np.random.default_rng(0)
     errors = np.repeat(rng.normal(size=1200), 30) + rng.normal(0, 3**0.5, 36_000)
-    assert lasting.correlations(errors, Clock(0, DAY, errors.size)) == pytest.approx([1, 0.25, 0], abs=0.03)
+    assert lasting.correlations(errors, TimeAxis(0, DAY, errors.size)) == pytest.approx(
+        [1, 0.25, 0], abs=0.03
+    )
 
 
 def test_monthly_intervals_allow_for_errors_that_last():

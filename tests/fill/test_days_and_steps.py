@@ -9,7 +9,7 @@ from support import days, frame, in_a_row, project, rmse, values_of, write
 
 import wxetl
 from wxetl.model.resampling import on_grid
-from wxetl.series import Clock, Series, Site
+from wxetl.series import Series, Site, TimeAxis
 
 START, COUNT = datetime(2021, 5, 1), 70
 GAP = slice(40, 50)
@@ -123,18 +123,18 @@ def test_neighbours_help_at_another_step(own, theirs):
 def test_resampling():
     def moved(variable, step, values, grid):
         found = on_grid(
-            Series(0, Site("A"), variable, Clock(step, step, len(values)), np.array(values, float)), grid
+            Series(0, Site("A"), variable, TimeAxis(step, step, len(values)), np.array(values, float)), grid
         )
         return found.on(grid).tolist()
 
-    assert moved("precip", 1200, [1, 2, 3, 4, np.nan, 6], Clock(3600, 3600, 2)) == pytest.approx(
+    assert moved("precip", 1200, [1, 2, 3, 4, np.nan, 6], TimeAxis(3600, 3600, 2)) == pytest.approx(
         [6, np.nan], nan_ok=True
     )
-    assert moved("tmean", 1200, [1, 2, 3, 4, np.nan, 6], Clock(3600, 3600, 2)) == pytest.approx([2, 5])
-    assert moved("wind_gust", 1800, [1, 7, 3, 2], Clock(3600, 3600, 2)) == [7, 3]
-    assert moved("wind_dir", 1800, [340, 30], Clock(3600, 3600, 1)) == pytest.approx([5])
-    assert moved("precip", 7200, [4, 2], Clock(3600, 3600, 4)) == [2, 2, 1, 1]
-    assert moved("tmean", 7200, [4, 2], Clock(7200, 3600, 3)) == [4, 3, 2]
+    assert moved("tmean", 1200, [1, 2, 3, 4, np.nan, 6], TimeAxis(3600, 3600, 2)) == pytest.approx([2, 5])
+    assert moved("wind_gust", 1800, [1, 7, 3, 2], TimeAxis(3600, 3600, 2)) == [7, 3]
+    assert moved("wind_dir", 1800, [340, 30], TimeAxis(3600, 3600, 1)) == pytest.approx([5])
+    assert moved("precip", 7200, [4, 2], TimeAxis(3600, 3600, 4)) == [2, 2, 1, 1]
+    assert moved("tmean", 7200, [4, 2], TimeAxis(7200, 3600, 3)) == [4, 3, 2]
 
 
 def test_a_revised_day_reaches_the_hours():

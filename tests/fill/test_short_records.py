@@ -8,23 +8,23 @@ from support import load, rmse, values_of
 
 from wxetl.config import FillSettings
 from wxetl.fill import auto
-from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Series, Site
+from wxetl.series import DAY, Neighbor, Neighborhood, Series, Site, TimeAxis
 
 DAYS = np.arange(6 * 365)
 KEPT = {"summers": (DAYS % 365 > 120) & (DAYS % 365 < 270), "200 days": (DAYS > 800) & (DAYS <= 1000)}
 
 
-def filled(values, own, clock=None, lat=47, **others):
+def filled(values, own, times=None, lat=47, **others):
     """The estimates of `own`, with the columns of `values` as its neighbours."""
     ((name, grid),) = values.items()
-    clock = clock or Clock(11_323 * DAY, DAY, own.size)
+    times = times or TimeAxis(11_323 * DAY, DAY, own.size)
     series = [
-        Series(n, Site(f"S{n}", None, lat, 5), name, clock, column) for n, column in enumerate([own, *grid.T])
+        Series(n, Site(f"S{n}", None, lat, 5), name, times, column) for n, column in enumerate([own, *grid.T])
     ]
-    hood = Neighborhood(
-        series[0].site, clock, {name: series[0]}, {name: [Neighbor(one, 10, 0) for one in series[1:]]}
+    neighborhood = Neighborhood(
+        series[0].site, times, {name: series[0]}, {name: [Neighbor(one, 10, 0) for one in series[1:]]}
     )
-    return auto.fill(hood, {name: np.isnan(own)}, FillSettings(**others))[name]
+    return auto.fill(neighborhood, {name: np.isnan(own)}, FillSettings(**others))[name]
 
 
 def covered(found, truth):
@@ -65,7 +65,7 @@ def test_an_hourly_station_that_ran_for_one_summer():
     air += np.convolve(rng.normal(0, 0.4, hours.size), 0.99 ** np.arange(400))[: hours.size]
     grid = air[:, None] + rng.normal(0, 0.5, (hours.size, 5))
     own = np.where((hours > 24 * 150) & (hours < 24 * 240), grid[:, 0] - 2, np.nan)
-    found = filled({"tmean": grid[:, 1:]}, own, Clock(11_323 * DAY, 3600, hours.size))
+    found = filled({"tmean": grid[:, 1:]}, own, TimeAxis(11_323 * DAY, 3600, hours.size))
     # Its own noise and that of the mean of four: 0.5 * sqrt(1 + 1/4).
     assert rmse(found.value - grid[found.index, 0] + 2) < 1.1 * 0.559
 
@@ -103,7 +103,9 @@ def hours_of_a_valley(read, neighbours):
     grid = air[:, None] + rng.normal(0, 0.7, (hours.size, 5))
     truth = grid[:, 0] - 0.8 * ((hours + 3) % 24 < 9) * bool(neighbours)
     own = np.where(np.isin(hours % 24, read), truth, np.nan)
-    return filled({"tmean": grid[:, 1 : 1 + neighbours]}, own, Clock(11_323 * DAY, 3600, hours.size)), truth
+    return filled(
+        {"tmean": grid[:, 1 : 1 + neighbours]}, own, TimeAxis(11_323 * DAY, 3600, hours.size)
+    ), truth
 
 
 def test_alone_the_hours_never_read_stay_empty():

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 from scipy.linalg import toeplitz
-from scipy.optimize import linprog, nnls
+from scipy.optimize import linprog
 
 from wxetl.model import order
 from wxetl.model.agreement import agreements
 from wxetl.model.autoregression import bridge, burg_with_gaps
 from wxetl.model.completion import Patterns, complete
 from wxetl.model.lad import lad_each
-from wxetl.model.smoother import Smoother, _nonnegative
-from wxetl.series import DAY, Clock, Series, Site
+from wxetl.model.smoother import Smoother
+from wxetl.series import DAY, Series, Site, TimeAxis
 
 
 @pytest.fixture
@@ -61,11 +61,6 @@ def test_smoothing_with_weights_equals_the_gaussian_posterior(rng, size):
     assert Smoother(scales, shares, 10.0).smooth(y, weights) == pytest.approx(expected, abs=1e-8)
 
 
-def test_nonnegative_least_squares_equal_scipys(rng):
-    for design, y in zip(rng.normal(size=(30, 9, 4)), rng.normal(size=(30, 9))):
-        assert _nonnegative(design, y) == pytest.approx(nnls(design, y)[0], abs=1e-9)
-
-
 def test_burg_takes_only_whole_windows(rng):
     series = holed(rng, np.cumsum(rng.normal(size=2000)) / 10, 0.05)
     coefficients = np.zeros(0)
@@ -109,7 +104,7 @@ def test_agreements_equal_those_of_each_pair_alone(rng):
     values = holed(rng, 1000 + rng.normal(size=300) + rng.normal(size=(2, 300)), 0.2)
     laid = [(0, values[0]), (50 * DAY, values[1, 50:]), (0, np.full(300, 0.1)), (3600, values[0])]
     series = {
-        n: Series(n, Site(str(n)), "slp", Clock(start, DAY, row.size), row)
+        n: Series(n, Site(str(n)), "slp", TimeAxis(start, DAY, row.size), row)
         for n, (start, row) in enumerate(laid)
     }
     pairs, (x, y) = np.array([[0, 1], [1, 0], [0, 2], [0, 3]]), values[:, 50:]

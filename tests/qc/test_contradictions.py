@@ -86,8 +86,8 @@ def test_years_without_snowfall_are_doubted_only_on_the_days_of_snow():
 
 def sunny(step=600, lat=46.0, days=4):
     net = network("tmean", 1, days, step, lat=lat)
-    flux = solar_flux(net.clock)
-    cosine = ceiling(net.sites[0], net.clock) / flux
+    flux = solar_flux(net.times)
+    cosine = ceiling(net.sites[0], net.times) / flux
     clouds = np.random.default_rng(0).uniform(0.8, 1, cosine.size)
     direct, diffuse = 0.8 * flux * cosine**0.4 * clouds, 130 * cosine**0.5 / clouds
     net.values = {"rs": (direct * cosine + diffuse)[None], "dni": direct[None], "dhi": diffuse[None]}

@@ -173,7 +173,7 @@ def test_the_findings_are_episodes_worst_first():
 )
 def test_rain_read_at_a_longer_step_than_its_table_counts_once(step, days, read, stations):
     net = network("precip tmean", stations, days, step)
-    truth, ends = net["precip"][0].copy(), np.flatnonzero(read(np.arange(net.clock.size)))
+    truth, ends = net["precip"][0].copy(), np.flatnonzero(read(np.arange(net.times.size)))
     net["precip"][0] = np.nan
     net["precip"][0, ends] = np.diff(truth.cumsum()[ends], prepend=0).round(1)
     wh = load(*tables(net))
@@ -202,7 +202,7 @@ def test_totals_that_were_found_are_found_again(step, days, unread):
 def test_rain_that_is_only_sampled_or_half_lost_is_no_total(step, days):
     for lost in (lambda n: n % 3 > 0, lambda n: np.random.default_rng(0).random(n.size) < 0.5):
         net = network("precip", 4, days, step)
-        net["precip"][0, lost(np.arange(net.clock.size))] = np.nan
+        net["precip"][0, lost(np.arange(net.times.size))] = np.nan
         found = net.check()
         assert not found.marked("precip", "corrected").any()
         assert not found.breaks("wet_only")

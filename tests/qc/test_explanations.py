@@ -132,7 +132,7 @@ def test_lost_signs_are_told_from_fahrenheit(name, step, days, seed):
     # At -11.4 degrees, the two give the same reading.
     for spoil, cure in ((np.abs, "value = -1"), (lambda x: (x * 1.8 + 32).round(1), "value = 0.555556")):
         net = network(name, 5, 1461 if step == DAY else 150, step, seed=seed, **COLD)
-        net[name][0] += np.random.default_rng(seed).normal(0, 1, net.clock.size).round(1)
+        net[name][0] += np.random.default_rng(seed).normal(0, 1, net.times.size).round(1)
         span = net.days(500 if step == DAY else 130, days)
         net[name][0, span] = spoil(net[name][0, span])
         found = net.check()

@@ -89,7 +89,7 @@ def test_a_warm_wind_stays_at_a_station_far_from_the_others_or_alone():
 @pytest.mark.parametrize("names", ["pressure wind_speed wind_gust", "slp", "wind_speed"])
 def test_the_eye_of_a_hurricane_stays(names, step, stations, spacing):
     net = network(names, stations, 40, step, lat=24, heights=3, mean=26, season=3, spread=1, spacing=spacing)
-    hours = (np.arange(net.clock.size) - 20 * net.clock.per_day) * step / HOUR
+    hours = (np.arange(net.times.size) - 20 * net.times.per_day) * step / HOUR
     off = np.array([[111 * (site.lat - 24)] for site in net.sites])
     shape = (30 / (np.hypot(18 * hours, off) + 1)) ** 1.5  # Holland (1980)
     wind = 58 * np.sqrt(shape * np.exp(1 - shape))
@@ -105,7 +105,7 @@ def test_the_eye_of_a_hurricane_stays(names, step, stations, spacing):
 def test_a_calm_stays_and_a_seized_anemometer_goes(step, stations):
     days = 400 if step == DAY else 40
     calm, seized = (network("wind_speed wind_dir", stations, days, step) for _ in range(2))
-    lull = calm["wind_speed"] * (1 - np.exp(-(((calm.clock.days - calm.clock.days[0] - 20) / 5) ** 4)))
+    lull = calm["wind_speed"] * (1 - np.exp(-(((calm.times.days - calm.times.days[0] - 20) / 5) ** 4)))
     calm["wind_speed"][:] = np.where(lull < 0.5, 0, lull).round(1)
     calm["wind_dir"][calm["wind_speed"] == 0] = 135
     found = calm.check()

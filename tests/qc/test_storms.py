@@ -11,7 +11,7 @@ HOUR = 3600
 
 def with_showers(net, scale=10, seed=5):
     """From May to September, half of the days bring showers to half of the gauges, each of its own size."""
-    rng, summer = np.random.default_rng(seed), np.isin(net.clock.calendar_months, (4, 5, 6, 7, 8))
+    rng, summer = np.random.default_rng(seed), np.isin(net.times.calendar_months, (4, 5, 6, 7, 8))
     shape = (len(net.sites), summer.sum())
     hit = (rng.random(shape[1]) < 0.5) & (rng.random(shape) < 0.5)
     net["precip"][:, summer] = (hit * scale * rng.weibull(0.75, shape)).round(1)

@@ -40,7 +40,7 @@ def counted(amounts, restarts):
 def test_a_counter_is_differenced(name, step, days, restart, stations):
     net = network(name, stations, days, step)
     truth = net[name][0].copy()
-    net[name][0] = counted(truth, restart(net.clock))
+    net[name][0] = counted(truth, restart(net.times))
     found = net.check()
     got = found.verdict.values[name]
     assert np.isnan(got).sum() <= 1
@@ -64,11 +64,11 @@ def test_a_counter_for_part_of_the_record_with_gaps_and_a_dropout():
 def test_sunshine_since_midnight_is_differenced():
     net = network("tmean", 1, 40, HOUR)
     truth = (
-        ((ceiling(net.sites[0], net.clock) > 150) * np.random.default_rng(0).uniform(0, 1.5, 960))
+        ((ceiling(net.sites[0], net.times) > 150) * np.random.default_rng(0).uniform(0, 1.5, 960))
         .clip(0, 1)
         .round(1)
     )
-    net.values = {"sunshine": counted(truth, net.clock.seconds % DAY == HOUR)[None]}
+    net.values = {"sunshine": counted(truth, net.times.seconds % DAY == HOUR)[None]}
     assert net.check().verdict.values["sunshine"][24:] == pytest.approx(truth[24:])
 
 
@@ -131,7 +131,7 @@ def test_weekends_that_are_merely_missing_make_no_totals(stations, seed):
 def test_a_stretch_booked_a_day_off_is_dated(name, step, first, days, late):
     net = network(name, 5, 1096 if step == DAY else 150, step)
     span = net.days(first, days)
-    net[name][0, span] = np.roll(net[name][0], late * net.clock.per_day)[span]
+    net[name][0, span] = np.roll(net[name][0], late * net.times.per_day)[span]
     (found,) = net.check().breaks("day_offset")
     assert found.size == late
     assert np.array([found.first, found.last]) - START == pytest.approx(
@@ -165,7 +165,7 @@ def test_one_amount_again_and_again(step, amount, every, count, stations):
 )  # fmt: skip
 def test_zeros_typed_for_missing(name, step, day, count, zero, stations):
     net = network(name, stations, 1096 if step == DAY else 150, step, mean=13, season=7, spread=2.5)
-    steps = day * net.clock.per_day + np.arange(count)
+    steps = day * net.times.per_day + np.arange(count)
     net[name][0, steps] = zero
     found = net.check()
     assert found.marked(name)[steps].all()
@@ -177,7 +177,7 @@ def test_zeros_typed_for_missing(name, step, day, count, zero, stations):
 @pytest.mark.parametrize("part", [False, True])
 def test_sector_numbers(step, degrees, part):
     net = network("wind_dir", 1, 400 if step == DAY else 60, step)
-    span = slice(net.clock.size // 2 * part, None)
+    span = slice(net.times.size // 2 * part, None)
     net["wind_dir"][0, span] = (net["wind_dir"][0, span] / degrees).round(2 if degrees > 50 else 0)
     found = net.check()
     assert found.marked("wind_dir")[span].mean() > 0.98
@@ -197,7 +197,7 @@ def test_a_trade_wind_is_no_sector_number():
 def test_station_and_sea_level_pressure_mixed(name, height, step, stations, first, share):
     days = 800 if step == DAY else 100
     net = network(name, stations, days, step, heights=height)
-    wrong = np.zeros(net.clock.size, bool)
+    wrong = np.zeros(net.times.size, bool)
     wrong[net.days(first * days, share * days)] = True
     net[name][0, wrong] *= pressure_ratio(height) ** (1 if name == "slp" else -1)
     assert (net.check().rejected(name) == wrong).mean() > 0.99
@@ -230,9 +230,9 @@ def test_a_dew_point_above_the_air(step):
 )  # fmt: skip
 def test_a_copy_is_no_witness(name, step, copy, first):
     net = network(name, 5, 1096 if step == DAY else 90, step)
-    steps = (np.array([0.6, 0.7, 0.9]) * net.clock.size).astype(int)
+    steps = (np.array([0.6, 0.7, 0.9]) * net.times.size).astype(int)
     net[name][0, steps] += 250 if name == "precip" else 13
-    later = slice(int(first * net.clock.size), None)
+    later = slice(int(first * net.times.size), None)
     net[name][1, later] = copy(net[name][0, later])
     found = net.check()
     assert found.marked(name, None if name == "precip" else "rejected")[steps].all()
@@ -258,12 +258,12 @@ def test_weeks_a_little_off(name, step, change, first, days):
 @pytest.mark.parametrize("step", [DAY, HOUR])
 def test_a_missed_storm_and_light_rain_times_ten(step):
     net = network("precip", 6, 1096 if step == DAY else 300, step, rain=12)
-    by_day = net["precip"].reshape(6, -1, net.clock.per_day)
+    by_day = net["precip"].reshape(6, -1, net.times.per_day)
     totals = by_day.sum(axis=2)
     storm, light = totals.min(axis=0).argmax(), np.flatnonzero((totals[0] > 5) & (totals.max(axis=0) < 9))[0]
     by_day[0, storm], by_day[0, light] = 0, 10 * by_day[0, light]
     found = net.check()
-    assert found.marked("precip", "suspect").reshape(-1, net.clock.per_day).any(axis=1)[[storm, light]].all()
+    assert found.marked("precip", "suspect").reshape(-1, net.times.per_day).any(axis=1)[[storm, light]].all()
 
 
 def test_a_lost_sign_shows_in_the_seasons():
@@ -277,7 +277,7 @@ def test_a_lost_sign_does_not_cost_the_radiation():
     net = network("tmean", 1, 20, HOUR)
     net.move(lon=-100.0)
     net.values = {
-        "rs": (ceiling(net.sites[0], net.clock) * np.random.default_rng(0).uniform(0.3, 0.7, 480))[None]
+        "rs": (ceiling(net.sites[0], net.times) * np.random.default_rng(0).uniform(0.3, 0.7, 480))[None]
     }
     net.move(lon=100.0)
     found = net.check()

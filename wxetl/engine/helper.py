@@ -20,7 +20,7 @@ from queue import SimpleQueue
 from threading import Event, Thread
 from typing import IO, Any
 
-from wxetl.series import Clock, Series
+from wxetl.series import Series, TimeAxis
 from wxetl.variables import declared, users_own
 
 _START = f"import sys; sys.path[:] = sys.argv[2:]; import {__name__} as helper; helper.serve(sys.argv[1])"
@@ -57,7 +57,7 @@ class Helper:
             dropped.append(key)
         pickle.dump(dropped, parcel := io.BytesIO())  # ahead of the unit, which may bring one back
         pickler = pickle.Pickler(parcel, pickle.HIGHEST_PROTOCOL)
-        pickler.dispatch_table = {Series: self._series, Clock: _bare}
+        pickler.dispatch_table = {Series: self._series, TimeAxis: _bare}
         pickler.dump((work, unit, users_own()))
         reply: Future[bytes] = Future()
         self.waiting.append(reply)
@@ -106,7 +106,7 @@ class Helper:
                 self.waiting.popleft().set_result(b"")
 
 
-def _bare(one: Series | Clock) -> tuple[type, tuple[Any, ...]]:
+def _bare(one: Series | TimeAxis) -> tuple[type, tuple[Any, ...]]:
     """Without the arrays that it has cached."""
     return type(one), tuple(getattr(one, field.name) for field in fields(one))
 

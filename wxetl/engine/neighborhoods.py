@@ -10,7 +10,7 @@ import polars as pl
 from wxetl.model.resampling import on_grid
 from wxetl.model.twins import copies
 from wxetl.physics.earth import distance_km
-from wxetl.series import DAY, Clock, Neighbor, Neighborhood, Series, Site, Span
+from wxetl.series import DAY, Neighbor, Neighborhood, Series, Site, Span, TimeAxis
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import SeriesReader
 
@@ -21,36 +21,36 @@ _TWINS_KM = 12.0
 
 @dataclass(frozen=True)
 class Target:
-    """One station's series of one step, and the clock to lay them on."""
+    """One station's series of one step, and the time axis to lay them on."""
 
     entries: list[Entry]
-    clock: Clock
+    times: TimeAxis
 
     @property
     def station_id(self) -> str:
         return self.entries[0].station_id
 
 
-def record_clock(entries: list[Entry], *times: int) -> Clock:
+def record_times(entries: list[Entry], *seconds: int) -> TimeAxis:
     """From the station's first reading to its last, widened to take in `times`."""
     first, last = (
-        min(*(e.first for e in entries), *times, 2**62),
-        max(*(e.last for e in entries), *times, -(2**62)),
+        min(*(e.first for e in entries), *seconds, 2**62),
+        max(*(e.last for e in entries), *seconds, -(2**62)),
     )
-    return Clock.between(first, last, entries[0].step)
+    return TimeAxis.between(first, last, entries[0].step)
 
 
-def clock_around(whole: Clock, spans: list[tuple[int, int]]) -> Clock:
+def times_around(whole: TimeAxis, spans: list[tuple[int, int]]) -> TimeAxis:
     """Some stretches of a record, with enough of it around them to judge and fill them."""
     first, last = min(span[0] for span in spans), max(span[1] for span in spans)
     context = (3 * 365 if whole.daily else 90) * DAY
-    return Clock.between(max(whole.start, first - context), min(whole.last, last + context), whole.step)
+    return TimeAxis.between(max(whole.start, first - context), min(whole.last, last + context), whole.step)
 
 
 def batches(targets: list[Target], sites: dict[str, Site], most_values: int) -> Iterator[list[Target]]:
     """Groups that lie close together, and so share most of their neighbours. Their own values are counted."""
     if len(targets) <= 1 or (
-        len(targets) <= _BATCH_STATIONS and sum(t.clock.size * len(t.entries) for t in targets) <= most_values
+        len(targets) <= _BATCH_STATIONS and sum(t.times.size * len(t.entries) for t in targets) <= most_values
     ):
         yield from [targets] if targets else []
         return
@@ -67,7 +67,7 @@ def neighborhoods(
     """`find` gives the pairs of series and neighbour for series of one step."""
     by_step = defaultdict(list)
     for target in targets:
-        by_step[target.clock.step].append(target)
+        by_step[target.times.step].append(target)
     for step in sorted(by_step):
         # With their neighbours they are about four times as many, of 8 bytes each.
         for batch in batches(by_step[step], catalog.sites, reader.budget.cache_bytes // 32):
@@ -77,7 +77,7 @@ def neighborhoods(
             near: dict[int, list[Neighbor]] = defaultdict(list)
             moved: dict[tuple[int, int], Series] = {}
             for own, other, *fields in pairs.drop("variable").iter_rows():
-                grid = series[own].clock
+                grid = series[own].times
                 if (key := (other, grid.start % step)) not in moved:
                     moved[key] = on_grid(series[other], grid)
                 near[own].append(Neighbor(moved[key], *fields))
@@ -85,7 +85,7 @@ def neighborhoods(
             for target in batch:
                 yield Neighborhood(
                     catalog.sites[target.station_id],
-                    replace(target.clock),  # a clock keeps its arrays, which must go with the unit
+                    replace(target.times),  # a time axis keeps its arrays, which must go with the unit
                     {entry.variable: series[entry.series_id] for entry in target.entries},
                     {
                         e.variable: _told_apart(series[e.series_id], near[e.series_id], reader, known)
@@ -117,11 +117,11 @@ def _told_apart(
         for earlier in close[at]:
             if spans := copied(near[earlier].series, one.series):
                 # Where only the second has a reading, that one counts.
-                has = ~np.isnan(near[earlier].series.on(series.clock)) & series.clock.within_any(spans)
+                has = ~np.isnan(near[earlier].series.on(series.times)) & series.times.within_any(spans)
                 series = replace(series, values=np.where(has, np.nan, series.values))
         if twin and (rejected := reader.rejected(own.series_id)):
             series = replace(
-                series, values=np.where(np.isin(series.clock.seconds, rejected), np.nan, series.values)
+                series, values=np.where(np.isin(series.times.seconds, rejected), np.nan, series.values)
             )
         out.append(one if series is one.series and not twin else replace(one, series=series, twin=twin))
     return out

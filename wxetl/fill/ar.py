@@ -73,8 +73,8 @@ def choose_order(values: Floats, settings: FillSettings) -> int:
     return min(errors, key=errors.__getitem__)
 
 
-def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
-    out, values = Estimates.blank(wanted, "ar"), hood.values(variable)
+def fill(neighborhood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
+    out, values = Estimates.blank(wanted, "ar"), neighborhood.values(variable)
     if VARIABLES[variable].kind == "rain":
         out.explain_gaps(RAIN_REASON)
     elif np.count_nonzero(~np.isnan(values)) < max(4, 2 * (settings.order or 1)):
@@ -87,8 +87,8 @@ def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings
             components.join(variable, [filled[out.index] for filled, _, _ in results]),
             *VARIABLES[variable].bounds,
         )
-        shapes = cycles.basis(hood.clock)
-        anomalies = parts[0] - cycles.fit(parts[0][None], shapes, hood.clock)[0] @ shapes
+        harmonics = cycles.basis(neighborhood.times)
+        anomalies = parts[0] - cycles.fit(parts[0][None], harmonics, neighborhood.times)[0] @ harmonics
         out.basis[:] = np.where(within_memory(anomalies, ~np.isnan(values))[out.index], "own", "climate")
         _, coefficients, rounds = results[0]
         shown = ", ".join(f"{a:.4f}" for a in coefficients[:6]) + (", ..." if order > 6 else "")

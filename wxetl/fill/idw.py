@@ -13,11 +13,13 @@ from wxetl.series import Mask, Neighborhood
 _NEAREST_KM = 1e-6
 
 
-def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
-    limits = limits_for(settings, hood.clock.daily)
-    placed = [n for n in hood.neighbors.get(variable, []) if n.distance_km is not None and limits.admits(n)]
+def fill(neighborhood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
+    limits = limits_for(settings, neighborhood.times.daily)
+    placed = [
+        n for n in neighborhood.neighbors.get(variable, []) if n.distance_km is not None and limits.admits(n)
+    ]
     neighbors = sorted(placed, key=lambda n: (n.distance_km, n.station_id))
-    panel = hood.panel(neighbors)
+    panel = neighborhood.panel(neighbors)
     out = Estimates.blank(wanted, "idw", min(limits.max_neighbors or len(neighbors), len(neighbors)))
     for chosen, rows in by_best_neighbors(~np.isnan(panel), out.index, limits.max_neighbors):
         if chosen:
@@ -36,5 +38,5 @@ def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings
                     weights.tolist(),
                 ),
             )
-    out.explain_gaps(why_alone(hood, variable, neighbors))
+    out.explain_gaps(why_alone(neighborhood, variable, neighbors))
     return out

@@ -45,10 +45,13 @@ def held_out(x: Floats, y: Floats, samples: Ints, regression: str) -> Floats:
     return out
 
 
-def estimate(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
+def estimate(neighborhood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
     """As `mlr.fill`, for steps that have a reading."""
-    limits = limits_for(settings, hood.clock.daily)
-    own, panel = hood.values(variable), hood.panel(limits.ranked(hood.neighbors.get(variable, [])))
+    limits = limits_for(settings, neighborhood.times.daily)
+    own, panel = (
+        neighborhood.values(variable),
+        neighborhood.panel(limits.ranked(neighborhood.neighbors.get(variable, []))),
+    )
     out = Estimates.blank(wanted, "mlr")
     parts = list(zip(components.split(variable, own), components.split(variable, panel)))
     for group in groups(~np.isnan(panel), ~np.isnan(own), out.index, limits.max_neighbors):

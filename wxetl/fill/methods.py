@@ -18,16 +18,24 @@ OneVariable = Callable[[Neighborhood, str, Mask, FillSettings], Estimates]
 
 
 def by_daylight(
-    fill: OneVariable, hood: Neighborhood, name: str, wanted: Mask, settings: FillSettings
+    fill: OneVariable, neighborhood: Neighborhood, name: str, wanted: Mask, settings: FillSettings
 ) -> Estimates:
     """Sub-daily, what follows the sun is fitted in daylight only, and is 0 at night."""
-    top = ceiling(hood.site, hood.clock) if VARIABLES[name].kind == "sun" and not hood.clock.daily else None
+    top = (
+        ceiling(neighborhood.site, neighborhood.times)
+        if VARIABLES[name].kind == "sun" and not neighborhood.times.daily
+        else None
+    )
     if top is None:
-        return fill(hood, name, wanted, settings)
+        return fill(neighborhood, name, wanted, settings)
     # An autoregression runs through the night; the other methods leave it out.
-    values = np.where(top > 0, hood.values(name), np.nan if METHODS[settings.method].uses_neighbors else 0)
-    series = hood.series | {name: replace(hood.series[name], clock=hood.clock, values=values)}
-    found = fill(replace(hood, series=series), name, wanted & (top > 0), settings)
+    values = np.where(
+        top > 0, neighborhood.values(name), np.nan if METHODS[settings.method].uses_neighbors else 0
+    )
+    series = neighborhood.series | {
+        name: replace(neighborhood.series[name], times=neighborhood.times, values=values)
+    }
+    found = fill(replace(neighborhood, series=series), name, wanted & (top > 0), settings)
     out = Estimates.blank(wanted, "night", found.inputs.shape[1])
     out.set_dark(slice(None))
     out.fits, lit = found.fits, top[out.index] > 0
@@ -36,13 +44,17 @@ def by_daylight(
     return out
 
 
-def estimate(hood: Neighborhood, wanted: dict[str, Mask], settings: FillSettings) -> dict[str, Estimates]:
+def estimate(
+    neighborhood: Neighborhood, wanted: dict[str, Mask], settings: FillSettings
+) -> dict[str, Estimates]:
     """By the method that the settings name."""
     if settings.method == "auto":
-        return auto.fill(hood, wanted, settings)
+        return auto.fill(neighborhood, wanted, settings)
     fill = load(METHODS[settings.method].function)
-    found = {name: by_daylight(fill, hood, name, mask, settings).rounded() for name, mask in wanted.items()}
+    found = {
+        name: by_daylight(fill, neighborhood, name, mask, settings).rounded() for name, mask in wanted.items()
+    }
     for name, one in found.items():
         # A total over several steps is a reading of them all. Estimates beside it would count its rain twice.
-        share_totals(one, hood.series[name].totals, hood.clock)
+        share_totals(one, neighborhood.series[name].totals, neighborhood.times)
     return found

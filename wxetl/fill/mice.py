@@ -83,18 +83,18 @@ def _sorted(values: Floats) -> tuple[Floats, np.ndarray]:
     return (marked & ~mask).view(float), marked & mask
 
 
-def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
-    limits, own = limits_for(settings, hood.clock.daily), hood.values(variable)
-    neighbors = [n for n in limits.ranked(hood.neighbors.get(variable, [])) if n.overlap >= MIN_SAMPLES][
-        : limits.max_neighbors
-    ]
-    out, panel = Estimates.blank(wanted, "mice", settings.imputations), hood.panel(neighbors)
+def fill(neighborhood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
+    limits, own = limits_for(settings, neighborhood.times.daily), neighborhood.values(variable)
+    neighbors = [
+        n for n in limits.ranked(neighborhood.neighbors.get(variable, [])) if n.overlap >= MIN_SAMPLES
+    ][: limits.max_neighbors]
+    out, panel = Estimates.blank(wanted, "mice", settings.imputations), neighborhood.panel(neighbors)
     # A step at which every station is out would only get random draws from the whole record.
     steps = np.flatnonzero((wanted | ~np.isnan(own)) & ~np.isnan(panel).all(axis=0))
     rows = np.vstack([own, panel])[:, steps]
     enough = np.count_nonzero(~np.isnan(rows), axis=1) >= MIN_SAMPLES
     if enough[0] and wanted[steps].any():
-        name = hashlib.sha256(f"{hood.site.station_id} {variable}".encode()).digest()[:4]
+        name = hashlib.sha256(f"{neighborhood.site.station_id} {variable}".encode()).digest()[:4]
         rng = np.random.default_rng([settings.seed, int.from_bytes(name)])
         draws = [
             np.array(
@@ -118,5 +118,5 @@ def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings
                 samples=int((~np.isnan(rows[0])).sum()),
             ),
         )
-    out.explain_gaps(why_alone(hood, variable, neighbors))
+    out.explain_gaps(why_alone(neighborhood, variable, neighbors))
     return out

@@ -91,10 +91,10 @@ def _batches(some: Iterable[Group], most: int) -> Iterator[list[Group]]:
     yield batch
 
 
-def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
-    limits = limits_for(settings, hood.clock.daily)
-    neighbors = limits.ranked(hood.neighbors.get(variable, []))
-    own, panel = hood.values(variable), hood.panel(neighbors)
+def fill(neighborhood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings) -> Estimates:
+    limits = limits_for(settings, neighborhood.times.daily)
+    neighbors = limits.ranked(neighborhood.neighbors.get(variable, []))
+    own, panel = neighborhood.values(variable), neighborhood.panel(neighbors)
     out = Estimates.blank(wanted, "mlr", min(limits.max_neighbors or len(neighbors), len(neighbors)))
     present, intercept = ~np.isnan(panel), VARIABLES[variable].kind != "rain"
     parts = list(zip(components.split(variable, own), components.split(variable, panel)))
@@ -109,7 +109,9 @@ def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings
                 )
 
     # A batch takes about the memory that auto would, which is what a unit of work is allowed.
-    for batch in _batches(usable(), (2 * len(panel) + 24 * len(hood.series)) * own.size // len(parts)):
+    for batch in _batches(
+        usable(), (2 * len(panel) + 24 * len(neighborhood.series)) * own.size // len(parts)
+    ):
         regressions = [
             (design(x, group.chosen, group.training, intercept), y[group.training])
             for group in batch
@@ -135,5 +137,5 @@ def fill(hood: Neighborhood, variable: str, wanted: Mask, settings: FillSettings
             )
             out.add_fit(group.rows, fit)
     out.value = np.clip(out.value, *VARIABLES[variable].bounds)
-    out.explain_gaps(why_alone(hood, variable, neighbors))
+    out.explain_gaps(why_alone(neighborhood, variable, neighbors))
     return out

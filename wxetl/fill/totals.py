@@ -3,7 +3,7 @@
 import numpy as np
 
 from wxetl.fill.estimates import Estimates
-from wxetl.series import Clock, Floats, Ints
+from wxetl.series import Floats, Ints, TimeAxis
 
 
 def share(found: Estimates, rows: Ints, amount: float, pattern: Floats, most: Floats | None = None) -> None:
@@ -27,11 +27,14 @@ def share(found: Estimates, rows: Ints, amount: float, pattern: Floats, most: Fl
 
 
 def share_totals(
-    found: Estimates, totals: tuple[tuple[int, int, float], ...], clock: Clock, expected: Floats | None = None
+    found: Estimates,
+    totals: tuple[tuple[int, int, float], ...],
+    times: TimeAxis,
+    expected: Floats | None = None,
 ) -> None:
     """By the estimates from the neighbours or, if those are all dry, by `expected`; else evenly."""
     for second, span, amount in totals:
-        last = (second - clock.start) // clock.step
+        last = (second - times.start) // times.step
         rows = np.arange(*np.searchsorted(found.index, [last - span + 1, last + 1]))
         if not rows.size or found.index[rows[-1]] != last:
             continue
@@ -41,5 +44,5 @@ def share_totals(
         share(found, rows, amount, next((p for p in patterns if p.sum() > 0), np.ones(rows.size)))
         found.method[rows] = "shared_total"
         # Part of it may have fallen in another month, or on another day.
-        if not clock.daily or clock.months[found.index[rows[0]]] != clock.months[last]:
+        if not times.daily or times.months[found.index[rows[0]]] != times.months[last]:
             found.errors[rows, :2] = ((found.upper - found.lower)[rows] / 3.29)[:, None]

@@ -12,7 +12,7 @@ from wxetl.fill.limits import remeasured, within_reach
 from wxetl.fill.methods import by_daylight, estimate
 from wxetl.model.twins import without_twins
 from wxetl.physics.daylight import ceiling
-from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, run_lengths
+from wxetl.series import Floats, Ints, Mask, Neighborhood, TimeAxis, run_lengths
 from wxetl.variables import VARIABLES
 
 #: The share of a station's record that is hidden, over all gap lengths.
@@ -28,45 +28,52 @@ class Trial:
     gap_steps: Ints
 
 
-def default_lengths(clock: Clock) -> list[int]:
-    day = clock.per_day
-    return [1, 5, 30, 365] if clock.daily else sorted({1, 2, 3, 6, max(1, day // 4), day, 7 * day})
+def default_lengths(times: TimeAxis) -> list[int]:
+    day = times.per_day
+    return [1, 5, 30, 365] if times.daily else sorted({1, 2, 3, 6, max(1, day // 4), day, 7 * day})
 
 
-def hidden_blocks(clock: Clock, lengths: list[int], station_id: str, seed: int) -> Mask:
-    """Outages of the whole station. They depend on the clock and the seed, never on the values."""
+def hidden_blocks(times: TimeAxis, lengths: list[int], station_id: str, seed: int) -> Mask:
+    """Outages of the whole station. They depend on the time axis and the seed, never on the values."""
     rng = np.random.default_rng([seed, int.from_bytes(hashlib.sha256(station_id.encode()).digest()[:4])])
-    hidden = np.zeros(clock.size, bool)
-    lengths = sorted((n for n in lengths if n <= clock.size / 6), reverse=True)
+    hidden = np.zeros(times.size, bool)
+    lengths = sorted((n for n in lengths if n <= times.size / 6), reverse=True)
     for length in lengths:
-        count = max(1, round(_HIDDEN / len(lengths) * clock.size / length))
-        for start in rng.integers(1, clock.size - length, count):
+        count = max(1, round(_HIDDEN / len(lengths) * times.size / length))
+        for start in rng.integers(1, times.size - length, count):
             if not hidden[max(start - 2, 0) : start + length + 2].any():
                 hidden[start : start + length] = True
     return hidden
 
 
-def _scored(hood: Neighborhood, variable: str) -> Mask:
+def _scored(neighborhood: Neighborhood, variable: str) -> Mask:
     """Readings worth guessing: radiation at night is no test."""
-    top = ceiling(hood.site, hood.clock) if VARIABLES[variable].kind == "sun" else None
-    return ~np.isnan(hood.values(variable)) & (True if top is None else top > 0)
+    top = ceiling(neighborhood.site, neighborhood.times) if VARIABLES[variable].kind == "sun" else None
+    return ~np.isnan(neighborhood.values(variable)) & (True if top is None else top > 0)
 
 
-def in_blocks(hood: Neighborhood, names: list[str], hidden: Mask, settings: FillSettings) -> list[Trial]:
+def in_blocks(
+    neighborhood: Neighborhood, names: list[str], hidden: Mask, settings: FillSettings
+) -> list[Trial]:
     series = {
-        name: replace(one, clock=hood.clock, values=np.where(hidden, np.nan, hood.values(name)))
-        for name, one in hood.series.items()
+        name: replace(
+            one, times=neighborhood.times, values=np.where(hidden, np.nan, neighborhood.values(name))
+        )
+        for name, one in neighborhood.series.items()
     }
-    blind = within_reach(replace(without_twins(hood), series=series), settings)
-    wanted = {name: hidden & _scored(hood, name) for name in names}
+    blind = within_reach(replace(without_twins(neighborhood), series=series), settings)
+    wanted = {name: hidden & _scored(neighborhood, name) for name in names}
     found = estimate(blind if settings.method == "auto" else remeasured(blind), wanted, settings)
     lengths = run_lengths(hidden)
-    return [Trial(name, one, hood.values(name)[one.index], lengths[one.index]) for name, one in found.items()]
+    return [
+        Trial(name, one, neighborhood.values(name)[one.index], lengths[one.index])
+        for name, one in found.items()
+    ]
 
 
-def one_at_a_time(hood: Neighborhood, names: list[str], settings: FillSettings) -> list[Trial]:
-    hood, trials = remeasured(within_reach(without_twins(hood), settings)), []
+def one_at_a_time(neighborhood: Neighborhood, names: list[str], settings: FillSettings) -> list[Trial]:
+    neighborhood, trials = remeasured(within_reach(without_twins(neighborhood), settings)), []
     for name in names:
-        one = by_daylight(leave_one_out.estimate, hood, name, _scored(hood, name), settings)
-        trials.append(Trial(name, one, hood.values(name)[one.index], np.ones(one.index.size, int)))
+        one = by_daylight(leave_one_out.estimate, neighborhood, name, _scored(neighborhood, name), settings)
+        trials.append(Trial(name, one, neighborhood.values(name)[one.index], np.ones(one.index.size, int)))
     return trials

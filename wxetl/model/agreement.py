@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from wxetl.series import Clock, Floats, Ints, Series, zeroed
+from wxetl.series import Floats, Ints, Series, TimeAxis, zeroed
 
 #: So many values are laid side by side at a time.
 _VALUES = 250_000
@@ -16,7 +16,7 @@ def agreements(series: Mapping[int, Series], pairs: Ints, circular: bool) -> Flo
     The series are of one step. Directions agree by the mean cosine of their difference.
     """
     sums = np.zeros((len(pairs), 6))
-    phase = {key: one.clock.start % one.clock.step for key, one in series.items()}
+    phase = {key: one.times.start % one.times.step for key, one in series.items()}
     phases = np.array([phase[key] for key in pairs.ravel().tolist()]).reshape(-1, 2)
     for each in set(phase.values()):  # series of different phases never meet
         if (rows := (phases == each).all(axis=1)).any():
@@ -62,11 +62,11 @@ def _sums(series: Mapping[int, Series], pairs: Ints, circular: bool) -> Floats:
     levels = np.array(
         [[zeroed(one.values).sum() / max(np.sum(one.values == one.values), 1)] for one in group]
     )
-    first, last = min(group[n].clock.start for n in own), max(group[n].clock.last for n in own)
-    step, size = group[0].clock.step, 1 + _VALUES // keys.size
+    first, last = min(group[n].times.start for n in own), max(group[n].times.last for n in own)
+    step, size = group[0].times.step, 1 + _VALUES // keys.size
     for start in range(first, last + 1, size * step):
-        clock, values = Clock(start, step, size), np.empty((keys.size, size))
+        times, values = TimeAxis(start, step, size), np.empty((keys.size, size))
         for out, one in zip(values, group):
-            one.on(clock, out)
+            one.on(times, out)
         sums += products(values if circular else values - levels, own, circular)
     return sums[:, row, at[:, 1]].T

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from wxetl.model.banded import solve_banded
 from wxetl.series import Floats, runs, zeroed
 
 
@@ -37,6 +36,8 @@ def burg_with_gaps(centred: Floats, order: int) -> Floats:
 
 def bridge(centred: Floats, coefficients: Floats) -> Floats:
     """The series with each NaN set so that the model's squared residuals are least: one banded solve."""
+    from scipy.linalg import solveh_banded
+
     order = coefficients.size
     # Unknown steps beyond both ends stand in for the rest of time.
     margin = order + 100
@@ -56,5 +57,5 @@ def bridge(centred: Floats, coefficients: Floats) -> Floats:
             )
             band = by_lag.take(later - steps[:, None], mode="clip")
             band[:, 0] *= 1 + 1e-10
-            out[steps] = solve_banded(band, right)
+            out[steps] = solveh_banded(band.T, right, lower=True, check_finite=False)
     return out[margin : margin + centred.size]

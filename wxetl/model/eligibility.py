@@ -17,7 +17,7 @@ class Limits:
 
     def admits(self, neighbor: Neighbor) -> bool:
         """An unknown elevation does not rule a neighbour out."""
-        rise, days = neighbor.elevation_diff_m, neighbor.overlap * neighbor.series.clock.step / DAY
+        rise, days = neighbor.elevation_diff_m, neighbor.overlap * neighbor.series.times.step / DAY
         r = neighbor.correlation
         return (
             (self.max_elevation_diff is None or rise is None or abs(rise) <= self.max_elevation_diff)

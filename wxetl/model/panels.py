@@ -13,7 +13,7 @@ from wxetl.model.order import places, quantile
 from wxetl.model.plain import fit_plain
 from wxetl.model.products import dot
 from wxetl.physics.daylight import ceiling, clear_sky, most_possible
-from wxetl.series import Clock, Floats, Ints, Mask, Neighborhood, Series, Site, zeroed
+from wxetl.series import Floats, Ints, Mask, Neighborhood, Series, Site, TimeAxis, zeroed
 from wxetl.variables import VARIABLES
 
 #: From the pairwise covariance, further rounds change the error by less than 0.1 %.
@@ -73,53 +73,55 @@ class Panel:
         return 1 / np.sqrt(1 + region / max(float(region[known].mean()), 1e-3))
 
 
-def scale_of(variable: str, site: Site, clock: Clock) -> Floats | None:
+def scale_of(variable: str, site: Site, times: TimeAxis) -> Floats | None:
     """What follows the sun is divided by its value under a clear sky, which leaves the clouds."""
     traits = VARIABLES[variable]
-    if traits.kind != "sun" or (top := ceiling(site, clock)) is None:
+    if traits.kind != "sun" or (top := ceiling(site, times)) is None:
         return None
     if (
         traits.quantity == "duration"
         and not traits.declaration
-        and (hours := most_possible(traits, site, clock)) is not None
+        and (hours := most_possible(traits, site, times)) is not None
     ):
-        return np.where(top > 0, hours, 0) + 0.02 * clock.step / 3600
-    if traits.component == "direct" and (facing := most_possible(traits, site, clock)) is not None:
+        return np.where(top > 0, hours, 0) + 0.02 * times.step / 3600
+    if traits.component == "direct" and (facing := most_possible(traits, site, times)) is not None:
         # Under a clear sky, the beam is 0.7^(m^0.678) of the sun's, for an air mass m (Meinel and Meinel, 1976).
         return facing * 0.7 ** ((facing / np.maximum(top, 1)).clip(1, 20) ** 0.678) + 12
-    flux = 0.75 * top + 5 if clock.daily else clear_sky(top) + 12
+    flux = 0.75 * top + 5 if times.daily else clear_sky(top) + 12
     return (
         flux if traits.quantity == "radiation" and not traits.declaration else flux * traits.limits[1] / 1400
     )
 
 
-def _indices(variable: str, series: list[Series], clock: Clock) -> Floats:
+def _indices(variable: str, series: list[Series], times: TimeAxis) -> Floats:
     """Component, station, step."""
-    rows = np.empty((len(series), clock.size), np.float32)
+    rows = np.empty((len(series), times.size), np.float32)
     for row, one in zip(rows, series):
-        one.on(clock, row)
-        if (scale := scale_of(variable, one.site, clock)) is not None:
+        one.on(times, row)
+        if (scale := scale_of(variable, one.site, times)) is not None:
             row /= scale
-            if not clock.daily:
-                row[ceiling(one.site, clock) == 0] = np.nan  # the night says nothing of the clouds
+            if not times.daily:
+                row[ceiling(one.site, times) == 0] = np.nan  # the night says nothing of the clouds
     parts = components.split(variable, rows)
     return rows[None] if len(parts) == 1 else np.array(parts)
 
 
-def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits) -> Panel:
-    clock, most = hood.clock, min(limits.max_neighbors or _MOST_NEIGHBORS, _MOST_NEIGHBORS)
+def fit_panel(neighborhood: Neighborhood, variable: str, harmonics: Floats, limits: Limits) -> Panel:
+    times, most = neighborhood.times, min(limits.max_neighbors or _MOST_NEIGHBORS, _MOST_NEIGHBORS)
     rise = limits.max_elevation_diff
     near = [
-        n for n in hood.neighbors.get(variable, []) if rise is None or abs(n.elevation_diff_m or 0) <= rise
+        n
+        for n in neighborhood.neighbors.get(variable, [])
+        if rise is None or abs(n.elevation_diff_m or 0) <= rise
     ]
-    rows = _indices(variable, [hood.series[variable], *(n.series for n in near)], clock)
-    scale = scale_of(variable, hood.site, clock)
+    rows = _indices(variable, [neighborhood.series[variable], *(n.series for n in near)], times)
+    scale = scale_of(variable, neighborhood.site, times)
     weights = None if scale is None else ((scale / scale.max()) ** 2).astype(np.float32)
     if VARIABLES[variable].kind == "rain":
-        fitted = np.zeros((1, rows.shape[1], len(shapes)))  # dry stays 0, which says more than an anomaly
+        fitted = np.zeros((1, rows.shape[1], len(harmonics)))  # dry stays 0, which says more than an anomaly
     else:
         closeness = 1 / (10 + np.array([0, *(n.distance_km or 0 for n in near)]))
-        fitted = np.array([cycles.take_out(part, closeness, shapes, clock, weights) for part in rows])
+        fitted = np.array([cycles.take_out(part, closeness, harmonics, times, weights) for part in rows])
     known = ~np.isnan(rows[0])
     overlap, r = _agreement(
         np.sqrt(np.abs(rows)) if VARIABLES[variable].kind == "rain" else rows, known, weights
@@ -127,7 +129,7 @@ def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits)
     # A young station takes what overlap there is. Radiation overlaps in daylight only.
     least = max(
         15,
-        min((limits.min_overlap or 0) * clock.per_day * (1 if weights is None else 0.4), known[0].sum() / 2),
+        min((limits.min_overlap or 0) * times.per_day * (1 if weights is None else 0.4), known[0].sum() / 2),
     )
     ranked = np.argsort(-r.round(5), kind="stable")
     ranked = ranked[
@@ -138,7 +140,7 @@ def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits)
         present = known[ranked + 1, ::5]
         # Gaps matter most, and so does the present, since new gaps will come there.
         need = np.where(known[0, ::5], 1, 3).astype(np.float32)
-        need[-365 * clock.per_day // 5 :] += 3
+        need[-365 * times.per_day // 5 :] += 3
         # A neighbour earns its place by how often it is among the best of those present.
         worth = (0.75 ** np.arange(ranked.size + 1, dtype=np.float32)).take(places(present))
         service = dot(present * worth, need)
@@ -152,15 +154,19 @@ def fit_panel(hood: Neighborhood, variable: str, shapes: Floats, limits: Limits)
         parts = rows[:, 1:] if root is None else rows[:, 1:] * root
         covariance = np.array([estimate_covariance(part, _EM_ROUNDS) for part in parts])
     shared = (known[0] & known[ranked + 1].any(axis=0)) * (1.0 if weights is None else weights)
-    seen = Seen.of(shared * np.count_nonzero(shared) / max(float(shared.sum()), 1e-9), shapes, clock)
+    seen = Seen.of(shared * np.count_nonzero(shared) / max(float(shared.sum()), 1e-9), harmonics, times)
     ids, nothing = [near[n].station_id for n in ranked], np.zeros((len(rows), ranked.size))
     panel = _build(
-        PanelModel(ids, fitted[:, 0], fitted[:, 1:], covariance, nothing, seen), rows, hood, variable, shapes
+        PanelModel(ids, fitted[:, 0], fitted[:, 1:], covariance, nothing, seen),
+        rows,
+        neighborhood,
+        variable,
+        harmonics,
     )
-    return _with_plain(panel, variable, r[ranked], shapes, clock) if ranked.size else panel
+    return _with_plain(panel, variable, r[ranked], harmonics, times) if ranked.size else panel
 
 
-def _with_plain(panel: Panel, variable: str, r: Floats, shapes: Floats, clock: Clock) -> Panel:
+def _with_plain(panel: Panel, variable: str, r: Floats, harmonics: Floats, times: TimeAxis) -> Panel:
     """With the plain estimate fitted, and the station's cycle taken from it."""
     traits, model, values = VARIABLES[variable], panel.model, panel.own + panel.cycle
     known, helped = ~np.isnan(values[0]), panel.helped
@@ -177,7 +183,7 @@ def _with_plain(panel: Panel, variable: str, r: Floats, shapes: Floats, clock: C
         else 8 * quantile(np.abs(panel.own.compress(known, axis=1)), 0.7) + 1e-6
     )
     fits = [
-        fit_plain(traits, own, weights, near, near_cycles, r, shapes, clock)
+        fit_plain(traits, own, weights, near, near_cycles, r, harmonics, times)
         for own, near, near_cycles in zip(
             panel.own.clip(-reach, reach) + panel.cycle, panel.completed, model.cycles
         )
@@ -185,7 +191,7 @@ def _with_plain(panel: Panel, variable: str, r: Floats, shapes: Floats, clock: C
     model = replace(
         model, own_cycle=np.array([f.cycle for f in fits]), plain=np.array([f.weights for f in fits])
     )
-    cycle = model.own_cycle @ shapes
+    cycle = model.own_cycle @ harmonics
     return replace(panel, model=model, cycle=cycle, own=values - cycle)
 
 
@@ -204,12 +210,18 @@ def _agreement(rows: Floats, known: Mask, weights: Floats | None) -> tuple[Float
     return dot(present[1:], present[0]), r / len(rows)
 
 
-def stored_panel(model: PanelModel, hood: Neighborhood, variable: str, shapes: Floats) -> Panel:
+def stored_panel(model: PanelModel, neighborhood: Neighborhood, variable: str, harmonics: Floats) -> Panel:
     """As `fit_panel` gives it, for a stored model."""
-    series = {n.station_id: n.series for n in hood.neighbors.get(variable, [])}
-    rows = _indices(variable, [hood.series[variable], *(series[i] for i in model.neighbor_ids)], hood.clock)
-    rows = rows - np.concatenate([model.own_cycle[:, None], model.cycles], axis=1).astype(np.float32) @ shapes
-    return _build(model, rows, hood, variable, shapes)
+    series = {n.station_id: n.series for n in neighborhood.neighbors.get(variable, [])}
+    rows = _indices(
+        variable,
+        [neighborhood.series[variable], *(series[i] for i in model.neighbor_ids)],
+        neighborhood.times,
+    )
+    rows = (
+        rows - np.concatenate([model.own_cycle[:, None], model.cycles], axis=1).astype(np.float32) @ harmonics
+    )
+    return _build(model, rows, neighborhood, variable, harmonics)
 
 
 def _temper(rows: Floats, covariance: Floats, scale: Floats | None) -> None:
@@ -223,10 +235,12 @@ def _temper(rows: Floats, covariance: Floats, scale: Floats | None) -> None:
         rows -= stray
 
 
-def _build(model: PanelModel, rows: Floats, hood: Neighborhood, variable: str, shapes: Floats) -> Panel:
+def _build(
+    model: PanelModel, rows: Floats, neighborhood: Neighborhood, variable: str, harmonics: Floats
+) -> Panel:
     present = ~np.isnan(rows[0, 1:])
-    completed, left, pattern_of_step = np.empty_like(rows[:, 1:]), [], np.zeros(hood.clock.size, int)
-    scale = scale_of(variable, hood.site, hood.clock)
+    completed, left, pattern_of_step = np.empty_like(rows[:, 1:]), [], np.zeros(neighborhood.times.size, int)
+    scale = scale_of(variable, neighborhood.site, neighborhood.times)
     if model.neighbor_ids:
         patterns = Patterns.of(~present)
         pattern_of_step = patterns.of_step
@@ -237,11 +251,11 @@ def _build(model: PanelModel, rows: Floats, hood: Neighborhood, variable: str, s
                 _temper(part, covariance, scale)
         if VARIABLES[variable].kind == "rain":
             np.maximum(completed, 0, out=completed)
-    scale = np.ones(hood.clock.size) if scale is None else scale
+    scale = np.ones(neighborhood.times.size) if scale is None else scale
     return Panel(
         model,
         scale,
-        model.own_cycle @ shapes,
+        model.own_cycle @ harmonics,
         rows[:, 0].astype(float),
         rows[0, 1:],
         completed,

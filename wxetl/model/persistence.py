@@ -8,7 +8,7 @@ from wxetl.model.order import median
 from wxetl.model.predictive import SD_PER_MAD
 from wxetl.model.segments import stretches
 from wxetl.model.windows import running_mean, slow_median
-from wxetl.series import YEAR_DAYS, Clock, Floats, Ints
+from wxetl.series import YEAR_DAYS, Floats, Ints, TimeAxis
 
 #: The share of a day's steps that its mean needs.
 _WHOLE_DAY = 0.4
@@ -28,16 +28,16 @@ _SIZES = (1.25, 4)
 _SAY = -0.5, 1.25
 
 
-def by_day(rows: Floats, clock: Clock) -> tuple[Floats, Ints]:
-    """The means of whole days from the clock's start, NaN where most of one is missing; and each step's day."""
-    day = np.arange(rows.shape[-1]) // clock.per_day
-    if clock.daily:
+def by_day(rows: Floats, times: TimeAxis) -> tuple[Floats, Ints]:
+    """The means of whole days from the time axis's start, NaN where most of one is missing; and each step's day."""
+    day = np.arange(rows.shape[-1]) // times.per_day
+    if times.daily:
         return rows, day
-    padded = np.full((*rows.shape[:-1], (day[-1] + 1) * clock.per_day), np.nan)
+    padded = np.full((*rows.shape[:-1], (day[-1] + 1) * times.per_day), np.nan)
     padded[..., : day.size] = rows
-    padded = padded.reshape(*rows.shape[:-1], -1, clock.per_day)
+    padded = padded.reshape(*rows.shape[:-1], -1, times.per_day)
     count = (~np.isnan(padded)).sum(axis=-1)
-    return np.nansum(padded, axis=-1) / np.where(count >= _WHOLE_DAY * clock.per_day, count, np.nan), day
+    return np.nansum(padded, axis=-1) / np.where(count >= _WHOLE_DAY * times.per_day, count, np.nan), day
 
 
 def robust_mean(values: Floats, noise: float) -> float:
@@ -56,11 +56,11 @@ class MeanSpread:
 
     @classmethod
     def of(
-        cls, residuals: Floats, clock: Clock | None, scale: Floats | None = None, long: int = _LONG_DAYS
+        cls, residuals: Floats, times: TimeAxis | None, scale: Floats | None = None, long: int = _LONG_DAYS
     ) -> "MeanSpread | None":
         """From residuals about 0, with NaN for gaps. None with too few.
 
-        With a `clock`, they are its days. Their size is proportional to `scale`.
+        With a `times`, they are its days. Their size is proportional to `scale`.
         """
         scale = np.ones(residuals.size) if scale is None else np.maximum(scale / scale.mean(), 1e-3)
         residuals, known = residuals / scale, ~np.isnan(residuals)
@@ -72,8 +72,8 @@ class MeanSpread:
         found = np.clip(np.log(sd / (SD_PER_MAD * usual)) / np.log(long), *_EXPONENTS)
         exponent = (count * found + _PRIOR_MEANS * _EXPONENT) / (count + _PRIOR_MEANS)
         factors = np.ones(residuals.size)
-        if clock is not None and x.size > _ERA_DAYS:
-            month = (clock.days[:: clock.per_day][known] / YEAR_DAYS % 1 * 12).astype(np.int8)
+        if times is not None and x.size > _ERA_DAYS:
+            month = (times.days[:: times.per_day][known] / YEAR_DAYS % 1 * 12).astype(np.int8)
             seasons = [median(some) if (some := means[month == n]).size > long else usual for n in range(12)]
             era = slow_median(means, np.ones(x.size, bool), _ERA_DAYS) / usual
             factors[known] = np.maximum(np.maximum(era, 1) * np.array(seasons)[month] / usual, _LEAST_SHARE)

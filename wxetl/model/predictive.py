@@ -9,7 +9,7 @@ from wxetl.model.order import median
 from wxetl.model.products import dot
 from wxetl.model.reference import FEWEST
 from wxetl.model.windows import running_median, shifted, slow_median
-from wxetl.series import Clock, Floats, Ints, Mask, zeroed
+from wxetl.series import Floats, Ints, Mask, TimeAxis, zeroed
 
 #: A normal distribution's standard deviation over its median absolute deviation.
 SD_PER_MAD = 1.4826
@@ -60,14 +60,14 @@ class Residuals:
     size: Floats
 
     @classmethod
-    def of(cls, readings: Floats, expected: Floats, scale: Floats, clock: Clock) -> "Residuals | None":
+    def of(cls, readings: Floats, expected: Floats, scale: Floats, times: TimeAxis) -> "Residuals | None":
         """None with too few readings."""
         apart = (readings - expected) / scale
         if (known := ~np.isnan(apart)).sum() < FEWEST:
             return None
-        offset = running_median(apart, known, _OFFSET_DAYS[clock.daily] * clock.per_day | 1)
+        offset = running_median(apart, known, _OFFSET_DAYS[times.daily] * times.per_day | 1)
         sizes = np.abs(apart - offset)
-        lately = slow_median(sizes, known, _SPREAD_DAYS[clock.daily] * clock.per_day)
+        lately = slow_median(sizes, known, _SPREAD_DAYS[times.daily] * times.per_day)
         # A series that mostly rests, like snow depth, has a median of 0.
         usual = max(median(sizes[known]), float(sizes[known].mean()) / _LARGEST, 1e-3)
         return cls(apart - offset, expected + offset * scale, scale, np.sqrt((lately**2 + usual**2) / 2))
@@ -96,14 +96,14 @@ class Predictive:
 
 
 def predictive(
-    own: Residuals, others: list[Residuals], variance_predictors: Floats, clock: Clock
+    own: Residuals, others: list[Residuals], variance_predictors: Floats, times: TimeAxis
 ) -> Predictive:
     """Regress each residual on those of the steps around it, and of the station's `others` variables.
 
     Then regress the size of what is left, on each side, on `variance_predictors`, whose first row is constant.
     """
     known, change = ~np.isnan(own.values), np.zeros(own.values.size)
-    if clock.daily:
+    if times.daily:
         same, beside = own.winsorized(_PREDICTOR_WINSOR), [o.winsorized(_PREDICTOR_WINSOR) for o in others]
         x = np.array(
             [shifted(same, lag, 0) for lag in (-1, 1, -2, 2)]
@@ -114,7 +114,7 @@ def predictive(
         )
         sizes = [np.abs(x[0]) + np.abs(x[1]), np.abs(x[4::3])]
         variance_predictors = np.vstack([variance_predictors, *sizes], dtype=np.float32)
-    spreads = _spreads(own.values - change, known, own.size, variance_predictors, clock)
+    spreads = _spreads(own.values - change, known, own.size, variance_predictors, times)
     return Predictive(own.location + change * own.scale, spreads * own.scale)
 
 
@@ -125,14 +125,14 @@ def _ridge(x: Floats, y: Floats, steps: float, first_free: bool = False) -> Floa
     return np.linalg.solve(gram + np.diag(penalty), dot(x, y)).astype(np.float32)
 
 
-def _spreads(residuals: Floats, known: Mask, size: Floats, predictors: Floats, clock: Clock) -> Floats:
+def _spreads(residuals: Floats, known: Mask, size: Floats, predictors: Floats, times: TimeAxis) -> Floats:
     powers, spreads = np.minimum(np.abs(residuals) / size, _LARGEST).astype(np.float32), []
     powers *= np.sqrt(powers)
     for side in (residuals <= 0, residuals >= 0):
         steps = np.flatnonzero(side if np.count_nonzero(side) >= FEWEST else known)
         y = powers[steps]
         fitted = (
-            _ridge(predictors.take(steps, axis=1), y, _SPREAD_PENALTY * clock.per_day**0.5, True) @ predictors
+            _ridge(predictors.take(steps, axis=1), y, _SPREAD_PENALTY * times.per_day**0.5, True) @ predictors
         )
         # What the location explains has made the residuals smaller than `size`, but by a third at most.
         mean = max(float(y.mean()), _MEAN_POWER * 2 / 3)

@@ -6,7 +6,7 @@ from wxetl.model import cycles
 from wxetl.model.order import nan_median, sorted_columns
 from wxetl.model.panels import Panel
 from wxetl.model.windows import shifted, window_means
-from wxetl.series import Clock, Floats
+from wxetl.series import Floats, TimeAxis
 from wxetl.variables import VARIABLES
 
 #: How many of the best neighbours get lags, seasonal terms, and a say through their other variables.
@@ -23,25 +23,25 @@ def _best(panel: Panel, count: int) -> Floats:
 
 
 def design(
-    variable: str, panels: dict[str, Panel], shapes: Floats, clock: Clock, lean: bool = False
+    variable: str, panels: dict[str, Panel], harmonics: Floats, times: TimeAxis, lean: bool = False
 ) -> tuple[Floats, Floats]:
     """The predictors, the same step's neighbours first, and the weight of each one's ridge penalty.
 
     A `lean` design takes half the time. It also leaves out what would let one wrong neighbour move the estimate far.
     """
     panel = panels[variable]
-    shapes = panel.model.seen.tamed(shapes)
-    region, year = panel.completed[:, :4].mean(axis=1), shapes[1:3]
-    groups: list[Group] = [(panel.completed.reshape(-1, clock.size), 1.0), (shapes[:1], 1e-3)]
+    harmonics = panel.model.seen.tamed(harmonics)
+    region, year = panel.completed[:, :4].mean(axis=1), harmonics[1:3]
+    groups: list[Group] = [(panel.completed.reshape(-1, times.size), 1.0), (harmonics[:1], 1e-3)]
     groups += [(shifted(_best(panel, _LAGGED // 2 if lean else _LAGGED), lag), _EXTRA) for lag in (-1, 1)]
-    groups += [(_best(panel, _SEASONAL if clock.daily and not lean else 2) * wave, _EXTRA) for wave in year]
+    groups += [(_best(panel, _SEASONAL if times.daily and not lean else 2) * wave, _EXTRA) for wave in year]
     if lean:
         groups.append((nan_median(panel.completed[0, :5], axis=0)[None], 1.0))
-        groups += [(shapes[1:], 1.0)] * (VARIABLES[variable].kind != "rain")
+        groups += [(harmonics[1:], 1.0)] * (VARIABLES[variable].kind != "rain")
     else:
-        groups += _nonlinear(variable, panel, region, shapes)
-    if not clock.daily and not lean:
-        groups += _within_day(panel, clock)
+        groups += _nonlinear(variable, panel, region, harmonics)
+    if not times.daily and not lean:
+        groups += _within_day(panel, times)
     if "wind_dir" in panels and panels["wind_dir"].completed.size:
         groups += _by_direction(variable, panel, region, panels["wind_dir"], year)
     for name, other in panels.items():
@@ -54,31 +54,36 @@ def design(
                 groups += [
                     (more, _EXTRA) for more in (rows, shifted(mean, 1), shifted(mean, -1), mean * year)
                 ]
-    firmness = np.concatenate([np.full(len(rows), firm) for rows, firm in groups])
-    return np.vstack([rows for rows, _ in groups], dtype=np.float32), firmness
+    penalty_weights = np.concatenate([np.full(len(rows), firm) for rows, firm in groups])
+    return np.vstack([rows for rows, _ in groups], dtype=np.float32), penalty_weights
 
 
-def _nonlinear(variable: str, panel: Panel, region: Floats, shapes: Floats) -> list[Group]:
+def _nonlinear(variable: str, panel: Panel, region: Floats, harmonics: Floats) -> list[Group]:
     """The neighbours' median and extremes, which let the fit discount one that stands apart."""
     if VARIABLES[variable].kind == "direction":
-        return [(shapes[1:], 1.0)]
+        return [(harmonics[1:], 1.0)]
     near = panel.completed[0]
     ordered = sorted_columns(near[:7])
     ranks = sorted({0, 1 % len(ordered), len(ordered) // 2, max(len(ordered) - 2, 0), len(ordered) - 1})
     if VARIABLES[variable].kind == "rain":
         return [(ordered[ranks], 1.0), (np.sqrt(near[:_LAGGED]), _EXTRA)]
-    return [(ordered[ranks], 1.0), (shapes[1:], 1.0), (np.abs(region), 1.0), (np.abs(near[:3] - region), 1.0)]
+    return [
+        (ordered[ranks], 1.0),
+        (harmonics[1:], 1.0),
+        (np.abs(region), 1.0),
+        (np.abs(near[:3] - region), 1.0),
+    ]
 
 
-def _within_day(panel: Panel, clock: Clock) -> list[Group]:
+def _within_day(panel: Panel, times: TimeAxis) -> list[Group]:
     """Weather takes some steps to travel, and stations answer the sun differently."""
-    reaches = ((2, 3), (4, 8), (9, max(12, clock.per_day // 4)))
+    reaches = ((2, 3), (4, 8), (9, max(12, times.per_day // 4)))
     groups = [
         (mean, _EXTRA)
         for (first, last), count in zip(reaches, (6, 4, 2))
         for mean in window_means(_best(panel, count), [(first, last), (-last, -first)])
     ]
-    return groups + [(_best(panel, 4) * wave, _EXTRA) for wave in cycles.waves(clock.days, 1)]
+    return groups + [(_best(panel, 4) * wave, _EXTRA) for wave in cycles.waves(times.days, 1)]
 
 
 def _by_direction(variable: str, panel: Panel, region: Floats, direction: Panel, year: Floats) -> list[Group]:

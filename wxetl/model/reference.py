@@ -14,7 +14,7 @@ from wxetl.model.panels import Panel, PanelModel, fit_panel, stored_panel
 from wxetl.model.predictors import design
 from wxetl.model.ridge import fit_ridge
 from wxetl.model.windows import shifted
-from wxetl.series import Clock, Floats, Ints, Mask, Neighbor, Neighborhood, zeroed
+from wxetl.series import Floats, Ints, Mask, Neighbor, Neighborhood, TimeAxis, zeroed
 from wxetl.variables import VARIABLES
 
 #: The nearest stations that references are chosen from, and how far away they may be.
@@ -75,9 +75,9 @@ class Reference:
         """The median of the voters. Unlike the regression, it has learned none of the station's habits."""
         return nan_median(self.voters, axis=0)
 
-    def votes(self, values: Floats, residuals: Floats, steps: Ints, clock: Clock) -> tuple[Ints, Ints]:
+    def votes(self, values: Floats, residuals: Floats, steps: Ints, times: TimeAxis) -> tuple[Ints, Ints]:
         """At these steps: how many voters are present, and how many see at least half of the residual."""
-        around = steps[:, None] + np.arange(-_LATELY, _LATELY + 1) * max(1, clock.per_day // 3)
+        around = steps[:, None] + np.arange(-_LATELY, _LATELY + 1) * max(1, times.per_day // 3)
         window = np.clip(around, 0, values.size - 1)
         # At either end of the record, the last step must not be repeated until it is its own norm.
         lately = nan_median(np.where(window == around, values[window], np.nan) - self.singles[:, window], 2)
@@ -94,24 +94,24 @@ def reference_for(
 
     Gives None if too few steps are shared with them, or if the series never varies and so follows nothing.
     """
-    clock, rain = neighborhood.clock, VARIABLES[variable].kind == "rain"
+    times, rain = neighborhood.times, VARIABLES[variable].kind == "rain"
     near = {n.station_id: n for n in neighborhood.neighbors.get(variable, [])}
     if relation and set(relation.panel.neighbor_ids) <= near.keys():
         panel = stored_panel(relation.panel, neighborhood, variable, harmonics)
     else:
-        limits = Limits(None, None, _OVERLAP_DAYS[clock.daily], _CORRELATION, _NEIGHBORS)
+        limits = Limits(None, None, _OVERLAP_DAYS[times.daily], _CORRELATION, _NEIGHBORS)
         panel, relation = fit_panel(neighborhood, variable, harmonics, limits), None
     model, known = panel.model, panel.helped & ~np.isnan(panel.own[0])
     if known.sum() < FEWEST or not (relation or np.ptp(neighborhood.values(variable)[known])):
         return None
-    predictors, penalty_weights = design(variable, {variable: panel}, harmonics, clock, lean=True)
+    predictors, penalty_weights = design(variable, {variable: panel}, harmonics, times, lean=True)
     middle = nan_median(panel.completed[0, :5], axis=0)
     if relation:
         predicted = (relation.coefficients @ predictors).astype(float)
     else:
         target, weights = _robust(panel, middle, known, rain)
         ridge, predicted = fit_ridge(
-            predictors, target, weights, penalty_weights, clock, model.plain[0], _REACH_BLOCKS[clock.daily]
+            predictors, target, weights, penalty_weights, times, model.plain[0], _REACH_BLOCKS[times.daily]
         )
         relation = Relation(model, ridge.coefficients[-1])
     cycle, neighbors = panel.cycle[0] * panel.scale, [near[i] for i in model.neighbor_ids]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxetl.series import Clock, Floats, Ints
+from wxetl.series import Floats, Ints, TimeAxis
 
 #: A block's weight falls by e over this many blocks, down to a floor that keeps the far past in play.
 _REACH, _FLOOR = 2.0, 0.01
@@ -22,14 +22,14 @@ class Ridge:
     #: One row a block.
     coefficients: Floats
 
-    def _cuts(self, clock: Clock) -> list[int]:
-        return [0, *np.searchsorted(clock.seconds, self.edges).tolist(), clock.size]
+    def _cuts(self, times: TimeAxis) -> list[int]:
+        return [0, *np.searchsorted(times.seconds, self.edges).tolist(), times.size]
 
-    def block_of(self, clock: Clock) -> Ints:
-        return np.repeat(np.arange(self.edges.size + 1), np.diff(self._cuts(clock)))
+    def block_of(self, times: TimeAxis) -> Ints:
+        return np.repeat(np.arange(self.edges.size + 1), np.diff(self._cuts(times)))
 
-    def predict(self, design: Floats, clock: Clock) -> Floats:
-        cuts = self._cuts(clock)
+    def predict(self, design: Floats, times: TimeAxis) -> Floats:
+        cuts = self._cuts(times)
         parts = [row @ design[:, a:b] for row, a, b in zip(self.coefficients, cuts, cuts[1:])]
         return np.concatenate(parts).astype(float)
 
@@ -38,25 +38,25 @@ def fit_ridge(
     design: Floats,
     y: Floats,
     weights: Floats,
-    firmness: Floats,
-    clock: Clock,
+    penalty_weights: Floats,
+    times: TimeAxis,
     start: Floats | None = None,
     reach: float = _REACH,
 ) -> tuple[Ridge, Floats]:
     """The model, and predictions from fits that never saw the block that they predict.
 
-    Steps of weight 0 are not used. `firmness` multiplies the penalty of each predictor. On a short record, the
+    Steps of weight 0 are not used. `penalty_weights` multiplies the penalty of each predictor. On a short record, the
     first coefficients are shrunk towards `start`; a long one does better without. `reach` is in blocks.
     """
     used = np.flatnonzero(weights > 0)
     origin = np.zeros(len(design), np.float32)
     if start is not None:
-        origin[: start.size] = start / (1 + (used.size / clock.per_day / _SHORT_DAYS[clock.daily]) ** 4)
+        origin[: start.size] = start / (1 + (used.size / times.per_day / _SHORT_DAYS[times.daily]) ** 4)
         y = y - origin[: start.size] @ design[: start.size]
     # A block is a year of daily readings, or a month of finer ones. A short record is cut into eight.
-    natural = 365 if clock.daily else 30 * clock.per_day
+    natural = 365 if times.daily else 30 * times.per_day
     count = int(np.clip(used.size / natural, 8, 60))
-    cuts = np.concatenate([[0], used[np.arange(1, count) * used.size // count], [clock.size]])
+    cuts = np.concatenate([[0], used[np.arange(1, count) * used.size // count], [times.size]])
     size, root = len(design), np.sqrt(weights / weights[used].mean()).astype(np.float32)
     target = np.where(weights > 0, y, 0).astype(np.float32) * root
     grams = np.empty((count, size + 1, size + 1), np.float32)
@@ -70,7 +70,7 @@ def fit_ridge(
         np.matmul(rows, rows.T, out=gram)
     folds = np.array([grams[fold::3].sum(axis=0, dtype=float) for fold in range(3)])
     whole = folds.sum(axis=0)
-    stiffness = firmness * (np.diag(whole)[:size] / used.size + 1e-9)
+    stiffness = penalty_weights * (np.diag(whole)[:size] / used.size + 1e-9)
     penalties = stiffness * _choose_penalty(folds, whole, stiffness)
 
     apart = np.abs(np.subtract.outer(range(count), range(count)))
@@ -79,10 +79,10 @@ def fit_ridge(
     others = (kernel @ grams.reshape(count, -1)).reshape(grams.shape)
     # The prior of a held-out block must not have seen it either: it comes from the other folds.
     priors = _PRIOR * _solve(np.array([*(whole - folds), whole]), penalties, 0)
-    edges = clock.seconds[cuts[1:-1]]
+    edges = times.seconds[cuts[1:-1]]
     held_out = Ridge(edges, _solve(others, penalties, priors[np.arange(count) % 3]) + origin)
     return Ridge(edges, _solve(others + grams, penalties, priors[3]) + origin), held_out.predict(
-        design, clock
+        design, times
     )
 
 

@@ -1,11 +1,9 @@
 """A Kalman smoother for a sum of slow and fast autoregressive parts."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
-from wxetl.model.banded import solve_banded
 from wxetl.series import Floats, Ints, zeroed
 
 #: The parts are solved for at every so many steps, and the steps between follow from those.
@@ -22,6 +20,8 @@ class Smoother:
     @classmethod
     def fit(cls, residuals: Floats, scales: Floats) -> "Smoother":
         """Match the autocorrelation of the residuals."""
+        from scipy.optimize import nnls
+
         known = ~np.isnan(residuals)
         if known.sum() < 20 or not (spread := float(np.sqrt(np.mean(residuals[known] ** 2)))) > 1e-9:
             return cls(np.zeros(0), np.zeros(0), 1.0)
@@ -29,7 +29,7 @@ class Smoother:
         lags = np.unique(np.geomspace(1, max(2, min(2 * scales[-1], z.size / 3)), 22).round().astype(int))
         sums, pairs = (np.array([a[lag:] @ a[:-lag] for lag in lags]) for a in (z, weight))
         correlation = sums / (pairs + 5) / (z @ z / weight.sum())
-        shares = _nonnegative(np.exp(-lags[:, None] / scales), correlation)
+        shares = nnls(np.exp(-lags[:, None] / scales), correlation)[0]
         shares *= min(1, 0.97 / max(shares.sum(), 1e-9))
         return cls(scales[shares > 0.002], shares[shares > 0.002], spread)
 
@@ -47,7 +47,7 @@ class Smoother:
         root = np.hstack([np.sqrt(trusts), np.ones((len(trusts), parts))])
         scaling = root[:, :, None] * root[:, None]
         precision = scaling * np.linalg.inv(scaling * noise + np.diag(np.arange(len(noise)) < _BLOCK))
-        # Less what the residuals say, this takes a block's first and next state to what is left open.
+        # Maps the block's two boundary states to its innovations.
         link = np.hstack([-decay, np.eye(len(noise))[:, _BLOCK:]])
         pulling = precision @ link
         states = self._states((link.T @ pulling)[kind], -(pull[:, None] @ pulling[kind, :_BLOCK])[:, 0])
@@ -66,6 +66,8 @@ class Smoother:
 
     def _states(self, couplings: Floats, pulls: Floats) -> Floats:
         """The parts at the edges of all blocks, from each block's normal equations in its two edges."""
+        from scipy.linalg import solveh_banded
+
         parts = self.scales.size
         # LAPACK's lower band form, ordered by edge and then by part.
         band, right = np.zeros((len(pulls) + 1, parts, 2 * parts)), np.zeros((len(pulls) + 1, parts))
@@ -75,7 +77,8 @@ class Smoother:
         band[0, :, 0] += 1 / self.shares
         right[:-1] = pulls[:, :parts]
         right[1:] += pulls[:, parts:]
-        return solve_banded(band.reshape(-1, 2 * parts), right).reshape(-1, parts)
+        found = solveh_banded(band.reshape(-1, 2 * parts).T, right.ravel(), lower=True, check_finite=False)
+        return found.reshape(-1, parts)
 
 
 def _distinct(rows: Floats) -> tuple[Floats, Ints]:
@@ -84,11 +87,3 @@ def _distinct(rows: Floats) -> tuple[Floats, Ints]:
     keys = rows[begins].view(f"V{rows[0].nbytes}").ravel()
     _, first, of_run = np.unique(keys, return_index=True, return_inverse=True)
     return rows[begins[first]], np.repeat(of_run, np.diff(begins, append=len(rows)))
-
-
-def _nonnegative(design: Floats, y: Floats) -> Floats:
-    """Least squares with no coefficient below 0. Trying every set of so few is quicker than importing SciPy's."""
-    sets = np.array(list(product((0, 1), repeat=design.shape[1])))
-    found = sets * (np.linalg.pinv(design * sets[:, None]) @ y)
-    errors = ((found @ design.T - y) ** 2).sum(axis=1)
-    return found[np.where((found >= 0).all(axis=1), errors, np.inf).argmin()]

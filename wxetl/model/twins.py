@@ -13,12 +13,12 @@ _ALWAYS = 2**40
 
 def copies(one: Series, other: Series) -> tuple[Span, ...]:
     """Where the two have the same readings, but for rounding. Where they never part, the span has no end."""
-    step = one.clock.step
-    first, last = max(one.clock.start, other.clock.start), min(one.clock.last, other.clock.last)
+    step = one.times.step
+    first, last = max(one.times.start, other.times.start), min(one.times.last, other.times.last)
     if first >= last or one.resampled or other.resampled:
         return ()
     a, b = (
-        s.values[(first - s.clock.start) // step : (last - s.clock.start) // step + 1] for s in (one, other)
+        s.values[(first - s.times.start) // step : (last - s.times.start) // step + 1] for s in (one, other)
     )
     fine, coarse = sorted((one.resolution, other.resolution))
     slack = (coarse + fine * (coarse > 1.5 * fine)) / 2 * 1.01
@@ -29,7 +29,7 @@ def copies(one: Series, other: Series) -> tuple[Span, ...]:
     steps, same, moves = _telling(one, a, b, slack)
     move = float(np.mean(moves[1:])) if steps.size > 1 else slack
     # Two stations agree by chance more often when the readings are coarse, and for hours on end.
-    weight = np.clip(np.log(move / (2.5 * slack)) / 3, 0, 1) / max(1, one.clock.per_day**0.5 / 2)
+    weight = np.clip(np.log(move / (2.5 * slack)) / 3, 0, 1) / max(1, one.times.per_day**0.5 / 2)
     return tuple(
         (
             first + step * int(steps[begin]) if begin else -_ALWAYS,
@@ -51,22 +51,25 @@ def _telling(series: Series, a: Floats, b: Floats, slack: float) -> tuple[Ints, 
 
 
 def _blanked(series: Series, spans: tuple[Span, ...]) -> Series:
-    return replace(series, values=np.where(series.clock.within_any(spans), np.nan, series.values))
+    return replace(series, values=np.where(series.times.within_any(spans), np.nan, series.values))
 
 
-def without_twins(hood: Neighborhood) -> Neighborhood:
+def without_twins(neighborhood: Neighborhood) -> Neighborhood:
     """With no neighbour repeating the station itself."""
     near = {
         name: [replace(n, series=_blanked(n.series, n.twin), twin=()) if n.twin else n for n in some]
-        for name, some in hood.neighbors.items()
+        for name, some in neighborhood.neighbors.items()
     }
-    return replace(hood, neighbors=near)
+    return replace(neighborhood, neighbors=near)
 
 
-def twin_readings(hood: Neighborhood, variable: str) -> list[tuple[str, Floats]]:
+def twin_readings(neighborhood: Neighborhood, variable: str) -> list[tuple[str, Floats]]:
     """What the station has under its other identifiers."""
-    twins = (n for n in hood.neighbors.get(variable, []) if n.twin)
+    twins = (n for n in neighborhood.neighbors.get(variable, []) if n.twin)
     return [
-        (n.station_id, np.where(hood.clock.within_any(n.twin), n.series.on(hood.clock), np.nan))
+        (
+            n.station_id,
+            np.where(neighborhood.times.within_any(n.twin), n.series.on(neighborhood.times), np.nan),
+        )
         for n in twins
     ]

@@ -48,7 +48,7 @@ def _splits(series: Floats, threshold: float) -> list[tuple[int, float]]:
 
 
 def shifts(subject: Subject) -> None:
-    reference, clock, rain = subject.reference, subject.clock, subject.traits.kind == "rain"
+    reference, times, rain = subject.reference, subject.times, subject.traits.kind == "rain"
     if (least := subject.traits.sizes.shift) is None or (reference is None and rain):
         return
     # The neighbours' median, so that one's own break does not show here.
@@ -56,10 +56,10 @@ def shifts(subject: Subject) -> None:
     steps = np.flatnonzero(~np.isnan(subject.values + others))
     if not steps.size:
         return
-    month = clock.months[steps] - clock.months[0]
+    month = times.months[steps] - times.months[0]
     counts, own, theirs = (np.bincount(month, w) for w in (None, subject.values[steps], others[steps]))
     months = np.flatnonzero(
-        (counts >= _DAYS * clock.per_day * (_DAYLIGHT if subject.traits.kind == "sun" else 1))
+        (counts >= _DAYS * times.per_day * (_DAYLIGHT if subject.traits.kind == "sun" else 1))
         & ((theirs > _LEAST_MM) | (not rain))
     )
     series = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from wxetl.model.order import median
 from wxetl.model.predictive import SD_PER_MAD
-from wxetl.series import Clock, Floats, Ints
+from wxetl.series import Floats, Ints, TimeAxis
 
 #: With fewer readings than this, a month is judged by the whole record.
 _FEWEST = 15
@@ -32,9 +32,9 @@ def by_month(values: Floats, months: Ints) -> Floats:
     return found
 
 
-def normal_of(values: Floats, clock: Clock, resolution: float) -> Normal:
-    found = by_month(values, clock.calendar_months)
+def normal_of(values: Floats, times: TimeAxis, resolution: float) -> Normal:
+    found = by_month(values, times.calendar_months)
     if (thin := found[2] < _FEWEST).any():
         found[:, thin] = by_month(values, np.zeros(values.size, int))[:, :1]
-    month = clock.calendar_months
+    month = times.calendar_months
     return Normal(found[0][month], np.hypot(SD_PER_MAD * found[1], resolution / 2)[month])

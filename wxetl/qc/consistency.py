@@ -40,7 +40,7 @@ def order(low: Subject) -> None:
             excess > _SUPERSATURATED[1], lambda n: f"ea {low.show(n)} is more than air of {air.show(n)} can hold",
             1 + excess / _SUPERSATURATED[1],
         )  # fmt: skip
-    if low.variable == "tmin" and "tmax" in low.station and low.clock.daily:
+    if low.variable == "tmin" and "tmax" in low.station and low.times.daily:
         for lag, which in ((-1, "the day before"), (1, "the next day")):
             _across_days(low, low.station["tmax"], lag, which)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from wxetl.model.segments import stretches
 from wxetl.qc.findings import CLEAR, Subject
-from wxetl.series import DAY, HOUR, Clock, Floats, Ints, Mask
+from wxetl.series import DAY, HOUR, Floats, Ints, Mask, TimeAxis
 from wxetl.variables import Variable
 
 #: A weighing gauge wavers by this share of its level, up to so many least wet amounts.
@@ -39,7 +39,7 @@ class Counted(NamedTuple):
 
 
 def check(subject: Subject) -> None:
-    if (counted := differenced(subject.values, subject.clock, subject.traits)) is None:
+    if (counted := differenced(subject.values, subject.times, subject.traits)) is None:
         return
     amounts, lengths, rain = counted.amounts, counted.lengths, subject.traits.kind == "rain"
     for first, last in counted.periods:
@@ -66,7 +66,7 @@ def _falls(before: Floats, after: Floats, traits: Variable) -> Mask:
     return after < before - np.minimum(_WAVER[0] * before, _WAVER[1] * traits.wet)
 
 
-def differenced(values: Floats, clock: Clock, traits: Variable) -> Counted | None:
+def differenced(values: Floats, times: TimeAxis, traits: Variable) -> Counted | None:
     """None if no stretch counts up. A counter stays or rises, and falls only to start again."""
     if traits.aggregate != "sum":
         return None
@@ -74,7 +74,7 @@ def differenced(values: Floats, clock: Clock, traits: Variable) -> Counted | Non
     readings = values[steps]
     pairs = np.flatnonzero(readings[:-1] > 0)
     before, after = readings[pairs], readings[pairs + 1]
-    plain = _WHOLE_STEP * clock.step / HOUR if traits.kind == "sun" else _TIPS * traits.wet
+    plain = _WHOLE_STEP * times.step / HOUR if traits.kind == "sun" else _TIPS * traits.wet
     rises = np.where(before <= plain, _TIP, np.where(after > before, _RISE, _STAY))
     amounts, lengths, periods = values.copy(), np.ones(values.size, int), []
     evidence = np.where(_falls(before, after, traits), np.where(after > 0, _FALL, _RESET), rises)
@@ -90,18 +90,18 @@ def differenced(values: Floats, clock: Clock, traits: Variable) -> Counted | Non
         while first and 0 < readings[first - 1] <= readings[first]:
             first -= 1
         own = steps[first : last + 1]
-        if found := _amounts(values[own], own, clock, traits, first > 0 and readings[first - 1] == 0):
+        if found := _amounts(values[own], own, times, traits, first > 0 and readings[first - 1] == 0):
             amounts[own], lengths[own] = found
             periods.append((int(own[0]), int(own[-1])))
     return Counted(amounts, lengths, periods) if periods else None
 
 
 def _amounts(
-    readings: Floats, steps: Ints, clock: Clock, traits: Variable, from_zero: bool
+    readings: Floats, steps: Ints, times: TimeAxis, traits: Variable, from_zero: bool
 ) -> tuple[Floats, Ints] | None:
     before = np.append(0 if from_zero else np.nan, readings[:-1])
     falls = _falls(before, readings, traits)
-    due = _resets(readings, before, falls, steps, clock)
+    due = _resets(readings, before, falls, steps, times)
     rises = np.count_nonzero((readings > before) & (before > 0))
     # Totals that someone has spread evenly over their days stay level too, but fall as often as they rise.
     if (
@@ -115,7 +115,7 @@ def _amounts(
         if due[n] >= 0:
             level, since = 0, due[n] - 1
         elif _falls(level, reading, traits):
-            soon = readings[n + 1 : n + 1 + max(_BACK_STEPS, clock.per_day // _BACK_DAY)]
+            soon = readings[n + 1 : n + 1 + max(_BACK_STEPS, times.per_day // _BACK_DAY)]
             if level > _DROPOUT * traits.wet and (soon >= level).any():
                 continue  # a dropout, after which it counts on
             level = 0
@@ -126,16 +126,16 @@ def _amounts(
     return amounts.round(6), np.where(np.isnan(amounts), 1, lengths)
 
 
-def _resets(readings: Floats, before: Floats, falls: Mask, steps: Ints, clock: Clock) -> Ints:
+def _resets(readings: Floats, before: Floats, falls: Mask, steps: Ints, times: TimeAxis) -> Ints:
     """For each reading, the step since the one before at which the calendar set the counter back; else -1."""
     seen = falls & (np.diff(steps, prepend=steps[0]) == 1)
-    month = clock.months.astype("datetime64[M]").astype("datetime64[s]").astype(int)
-    in_month = clock.seconds - month
+    month = times.months.astype("datetime64[M]").astype("datetime64[s]").astype(int)
+    in_month = times.seconds - month
     for phase in (
-        clock.seconds % DAY,
-        clock.seconds % (7 * DAY),
+        times.seconds % DAY,
+        times.seconds % (7 * DAY),
         in_month,
-        clock.months % 12 * 32 * DAY + in_month,
+        times.months % 12 * 32 * DAY + in_month,
     ):
         phases, counts = np.unique(phase[steps[seen]], return_counts=True)
         if counts.size and counts.max() >= max(2, _OF_FALLS * counts.sum()):

@@ -8,7 +8,7 @@ from wxetl.physics import air, asce
 from wxetl.physics.longwave import simple_clear_sky
 from wxetl.qc.corrections import Factor, correct_humidity, correct_radiation
 from wxetl.qc.findings import Break, Subject
-from wxetl.series import Clock, Floats, Ints, Mask, run_lengths, runs, stamp
+from wxetl.series import Floats, Ints, Mask, TimeAxis, run_lengths, runs, stamp
 from wxetl.units import MJ_PER_WATT_DAY
 
 #: Part of a year may have had no saturated night, so a year needs so many days. A period of radiation needs the second.
@@ -45,7 +45,7 @@ def _apply(
     old = subject.values[steps]
     for one in factors:
         own = slice(one.first, one.last + 1)
-        period = " to ".join(stamp(subject.clock.seconds[steps[n]]) for n in (one.first, one.last))
+        period = " to ".join(stamp(subject.times.seconds[steps[n]]) for n in (one.first, one.last))
         factor = "none" if one.factor is None else f"{one.factor:.3f}"
         subject.flag(
             rule, "rejected", steps[own][np.isnan(new[own])], f"{why_removed} ({period}, factor {factor})"
@@ -73,7 +73,7 @@ def humidity(subjects: dict[str, Subject], asked: Mask) -> tuple[list[Worked], l
     rhmax, rhmin, worked = subjects["rhmax"], subjects.get("rhmin"), []
     for steps, applied in _stretches(asked, ~np.isnan(rhmax.values)):
         low = np.full(steps.size, np.nan) if rhmin is None else rhmin.values[steps]
-        *new, factors = correct_humidity(rhmax.values[steps], low, rhmax.clock.months[steps] // 12)
+        *new, factors = correct_humidity(rhmax.values[steps], low, rhmax.times.months[steps] // 12)
         worked += _placed("rhmax", factors, steps, applied)
         for subject, values in zip((rhmax, rhmin), new):
             if applied and subject is not None:
@@ -83,15 +83,15 @@ def humidity(subjects: dict[str, Subject], asked: Mask) -> tuple[list[Worked], l
     drifting = np.zeros(off.size, bool)
     for begin, end in zip(*runs(off > _DRIFTING)):
         drifting[begin:end] = off[begin:end].max() > _DRIFTED
-    return worked, _report(years, drifting, rhmax.clock, "the year's wettest readings are off 100 %", "rh")
+    return worked, _report(years, drifting, rhmax.times, "the year's wettest readings are off 100 %", "rh")
 
 
 def clear_sky(subjects: dict[str, Subject]) -> Floats | None:
     """W/m², with the station's humidity as corrected so far."""
-    site, clock = subjects["rs"].site, subjects["rs"].clock
+    site, times = subjects["rs"].site, subjects["rs"].times
     if site.lat is None or site.elevation is None:
         return None
-    dates = clock.seconds.astype("datetime64[s]").astype("datetime64[D]")
+    dates = times.seconds.astype("datetime64[s]").astype("datetime64[D]")
     day = (dates - dates.astype("datetime64[Y]")).astype(int) + 1
     tmin, tmax, ea, tdew, rhmax, rhmin, rhmean = (
         subjects[name].values if name in subjects else np.nan
@@ -125,16 +125,16 @@ def radiation(subjects: dict[str, Subject], asked: Mask) -> tuple[list[Worked], 
     return worked, [
         b
         for side in sides
-        for b in _report(periods, side, rs.clock, "the clearest days are off the clear-sky value", "rs")
+        for b in _report(periods, side, rs.times, "the clearest days are off the clear-sky value", "rs")
     ]
 
 
-def _report(periods: list[Worked], drifting: Mask, clock: Clock, symptom: str, option: str) -> list[Break]:
+def _report(periods: list[Worked], drifting: Mask, times: TimeAxis, symptom: str, option: str) -> list[Break]:
     found = []
     for begin, end in zip(*runs(drifting)):
         part = periods[begin:end]
         size = max((100 / (one.factor.factor or 1) - 100 for one in part), key=abs)
-        first, last = int(clock.seconds[part[0].factor.first]), int(clock.seconds[part[-1].factor.last])
+        first, last = int(times.seconds[part[0].factor.first]), int(times.seconds[part[-1].factor.last])
         remedy = (
             "it is corrected" if all(one.applied for one in part) else f"--correct {option} would mend it"
         )

@@ -18,7 +18,7 @@ def moved_extremes(subject: Subject, expected: Floats) -> Floats:
     """
     traits, moved, sound = subject.traits, np.zeros(expected.size), subject.readings.copy()
     flagged = np.concatenate([one.index for one in subject.findings])
-    sound[flagged], edges = expected[flagged], run_starts(subject.clock.months // 12)
+    sound[flagged], edges = expected[flagged], run_starts(subject.times.months // 12)
     year = np.searchsorted(edges, flagged, side="right") - 1
     for side in {"rain": (1,), "direction": (), "sun": (1,)}.get(traits.kind, (1, -1)):
         read, usual = (np.fmax.reduceat(side * x, edges) for x in (subject.readings, sound))

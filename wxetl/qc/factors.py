@@ -76,7 +76,7 @@ class _Blocks:
 
 def check(subject: Subject) -> None:
     """The checks `offset` and `unit`, for the kind rain."""
-    reference, clock, unit = subject.reference, subject.clock, subject.traits.wet / WET_MM
+    reference, times, unit = subject.reference, subject.times, subject.traits.wet / WET_MM
     if reference is None or subject.traits.kind != "rain":
         return
     # Unlike the regression, the neighbours' plain mean cannot learn a fault that lasts for years.
@@ -90,13 +90,13 @@ def check(subject: Subject) -> None:
     )
     if not own.any() or not near.any():
         return
-    sound, months = np.ones(steps.size, bool), clock.calendar_months[steps]
-    blocks = _Blocks.of(own, near, months, clock.per_day, sound)
+    sound, months = np.ones(steps.size, bool), times.calendar_months[steps]
+    blocks = _Blocks.of(own, near, months, times.per_day, sound)
     # A fault must not be part of the norm that it is weighed against, unless it would be most of the record.
     for begin, end, *_ in blocks.candidates():
         sound[blocks.edges[begin] : blocks.edges[end]] = False
     if not sound.all() and 2 * sound.mean() > 1:
-        blocks = _Blocks.of(own, near, months, clock.per_day, sound)
+        blocks = _Blocks.of(own, near, months, times.per_day, sound)
     weighed = []
     for begin, end, level, spread in blocks.candidates():
         reach = blocks.edges[np.clip([begin - 1, begin + 1, end - 1, end + 1], 0, blocks.ratios.size)]
@@ -105,7 +105,7 @@ def check(subject: Subject) -> None:
         factor = float(
             np.divide(*(inside / (np.array([own.sum(), blocks.due.sum()]) - inside).clip(_PADDING_MM)))
         )
-        wet, days = steps[span][own[span] > 0], (np.ptp(steps[span]) + 1) / clock.per_day
+        wet, days = steps[span][own[span] > 0], (np.ptp(steps[span]) + 1) / times.per_day
         # A few storms can outweigh the many blocks that fall short.
         if wet.size and days >= _FEWEST_DAYS and log(factor) * np.sign(level) >= log(_LEAST_FACTOR):
             weighed.append((_weigh(subject, wet, level, spread, days), span, wet, factor))

@@ -14,7 +14,7 @@ from wxetl.model.predictive import Predictive
 from wxetl.model.reference import Reference
 from wxetl.qc.climate import Normal, normal_of
 from wxetl.qc.explanations import Explanation, Posterior
-from wxetl.series import DAY, Clock, Floats, Ints, Mask, Neighbor, Site, resolution_of, stamp
+from wxetl.series import DAY, Floats, Ints, Mask, Neighbor, Site, TimeAxis, resolution_of, stamp
 from wxetl.variables import VARIABLES, Variable
 
 Action = Literal["suspect", "rejected", "corrected"]
@@ -64,7 +64,7 @@ class Subject:
     """One series under examination. A rejected value leaves `values`, so later checks do not see it."""
 
     site: Site
-    clock: Clock
+    times: TimeAxis
     variable: str
     values: Floats
     settings: CheckSettings
@@ -97,7 +97,7 @@ class Subject:
 
     @cached_property
     def normal(self) -> Normal:
-        return normal_of(self.values, self.clock, self.resolution)
+        return normal_of(self.values, self.times, self.resolution)
 
     @cached_property
     def resolution(self) -> float:
@@ -111,8 +111,8 @@ class Subject:
     def _cycle(self, values: Floats) -> Floats:
         if self.reference is not None:
             return self.reference.cycle
-        harmonics = cycles.basis(self.clock)
-        return cycles.fit(values[None], harmonics, self.clock)[0] @ harmonics
+        harmonics = cycles.basis(self.times)
+        return cycles.fit(values[None], harmonics, self.times)[0] @ harmonics
 
     def refit(self, sound: Floats) -> None:
         """Fit the reference and the climate again, on the values that are taken to be `sound`."""
@@ -122,7 +122,7 @@ class Subject:
     @property
     def expected(self) -> Floats:
         """By the regression on the neighbours; NaN without them."""
-        return np.full(self.clock.size, np.nan) if self.reference is None else self.reference.expected
+        return np.full(self.times.size, np.nan) if self.reference is None else self.reference.expected
 
     def baseline(self, alone: bool) -> Floats:
         """What readings are compared with: `expected`, or the climate for those that are `alone`."""
@@ -194,7 +194,7 @@ class Subject:
         among: Mask | bool = True,
     ) -> None:
         """Flag what was weighed at `places`: steps or, given each step's `day`, days and the steps `among` theirs."""
-        likeliest, wrong, strength = np.zeros((3, self.clock.size))
+        likeliest, wrong, strength = np.zeros((3, self.times.size))
         likeliest[places], wrong[places] = posterior.suspect * (1 + posterior.likeliest), posterior.rejected
         strength[places] = posterior.strength
         for n in np.unique(posterior.likeliest[posterior.suspect]):
@@ -214,7 +214,7 @@ class Subject:
         remedy: str | None = None,
     ) -> None:
         """List a break, from one step to another."""
-        begin, end = int(self.clock.seconds[first]), None if last is None else int(self.clock.seconds[last])
+        begin, end = int(self.times.seconds[first]), None if last is None else int(self.times.seconds[last])
         self.breaks.append(
             Break(self.variable, kind, begin, end, size, unit, statistic, detail, strength, remedy)
         )
@@ -246,15 +246,15 @@ class Subject:
         return f"{round(float(self.values[step]), 2):g} {self.unit}"
 
     def period(self, first: int, last: int) -> str:
-        return " to ".join(stamp(self.clock.seconds[n], self.clock.step) for n in (first, last))
+        return " to ".join(stamp(self.times.seconds[n], self.times.step) for n in (first, last))
 
     def edit(self, first: int, last: int, *changes: tuple[str, float]) -> str:
         """The entries of wxetl.toml that make these changes, each an action and its value, to a stretch."""
         lines = ["[[qc.edits]]", f"station = {json.dumps(self.site.station_id, ensure_ascii=False)}"]
         lines.append(f'variable = "{self.variable}"')
         for key, n in (("start", first), ("end", last)):
-            moment = np.datetime64(int(self.clock.seconds[n]), "s")
+            moment = np.datetime64(int(self.times.seconds[n]), "s")
             lines.append(
-                f"{key} = {moment.astype('M8[D]')}" if self.clock.step == DAY else f"{key}_time = {moment}Z"
+                f"{key} = {moment.astype('M8[D]')}" if self.times.step == DAY else f"{key}_time = {moment}Z"
             )
         return "\n\n".join("\n".join([*lines, f'action = "{a}"', f"value = {v:.6g}"]) for a, v in changes)

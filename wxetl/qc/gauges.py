@@ -54,9 +54,9 @@ def accumulated(subject: Subject) -> None:
         return
     near = _at_the_neighbors(subject)
     _at_intervals(subject, near)
-    if subject.clock.daily or subject.reference is not None:
+    if subject.times.daily or subject.reference is not None:
         _after_skipped_steps(
-            subject, subject.reference.middle if subject.reference and subject.clock.daily else near
+            subject, subject.reference.middle if subject.reference and subject.times.daily else near
         )
     totals = ((last, length, amount) for last, (amount, length) in subject.totals.items())
     for begin, end in zip(*runs(wet_only(subject.values, totals))):
@@ -82,14 +82,14 @@ def _sums(values: Floats, ends: Ints, lengths: Ints) -> Floats:
 
 def _at_intervals(subject: Subject, near: Floats) -> None:
     """A gauge that is read at a longer step than its table has, like six-hour totals in an hourly table."""
-    read, clock = np.flatnonzero(~subject.blank), subject.clock
-    apart = np.zeros(clock.size, int)
+    read, times = np.flatnonzero(~subject.blank), subject.times
+    apart = np.zeros(times.size, int)
     apart[read[1:]] = np.diff(read)
     if np.count_nonzero(apart > 1) < _REGULAR:
         return
     apart[read[0]] = apart[read[1]]
     # The readings come at like distances, or at the same times of each day or week.
-    spans, period = apart[read], 7 if clock.daily else clock.per_day
+    spans, period = apart[read], 7 if times.daily else times.per_day
     alike = [np.abs(spans - shifted(spans, side, 0)) <= _ALIKE * spans for side in (1, -1)]
     alike += [shifted(apart, side, 0)[read] == spans for side in (period, -period)]
     regular = np.logical_or.reduce(alike) & (spans > 1) & (shifted(spans, 1, 2) > 1)
@@ -108,21 +108,21 @@ def _at_intervals(subject: Subject, near: Floats) -> None:
         ):
             detail = (
                 f"from {subject.period(ends[0], ends[-1])}, the gauge was read about every "
-                f"{step_name(usual * clock.step)}, so this is the total since the reading before"
+                f"{step_name(usual * times.step)}, so this is the total since the reading before"
             )
             subject.flag("accumulated", "corrected", ends, detail, CLEAR)
             subject.set_totals(ends, lengths)
 
 
 def _after_skipped_steps(subject: Subject, near: Floats) -> None:
-    values, clock, least = subject.values, subject.clock, _SHARE_MM * subject.traits.wet / WET_MM
-    never = _never_wet(subject) if clock.daily else np.zeros(clock.size, bool)
+    values, times, least = subject.values, subject.times, _SHARE_MM * subject.traits.wet / WET_MM
+    never = _never_wet(subject) if times.daily else np.zeros(times.size, bool)
     skipped = subject.blank | never
     steps = np.append(0, run_lengths(skipped)[:-1])
-    fitting = (steps > _DROPOUT * clock.per_day) & (steps <= _LONGEST * clock.per_day)
+    fitting = (steps > _DROPOUT * times.per_day) & (steps <= _LONGEST * times.per_day)
     after = np.flatnonzero(~skipped & ~np.isnan(values) & fitting & ~subject.accepted)
     # Where hardly a reading is 0, the blanks may be dry instead, so totals need more to speak for them.
-    doubtful, long = wet_only(values)[after], steps[after] > _USUAL * clock.per_day
+    doubtful, long = wet_only(values)[after], steps[after] > _USUAL * times.per_day
     evidence = (
         _for_totals(subject, near, after, steps[after], skipped, doubtful) + _AFTER_DRY_DAY * never[after - 1]
     )
@@ -134,7 +134,7 @@ def _after_skipped_steps(subject: Subject, near: Floats) -> None:
             continue
         ends, ratios = after[begin:end], evidence[begin:end]
         what = f"from {subject.period(ends[0], ends[-1])}, the gauge was not read "
-        what += "on some days" if clock.daily else "at some hours"
+        what += "on some days" if times.daily else "at some hours"
         earlier, whole = _sums(near, ends - 1, steps[ends]), _sums(near, ends, steps[ends] + 1)
         # A typed 0 stands where the neighbours show that next to none of the total fell then.
         zeros_stand = (
@@ -149,7 +149,7 @@ def _after_skipped_steps(subject: Subject, near: Floats) -> None:
         _share_out(
             subject, ends[totals], steps + 1, storm[totals], what, np.sqrt(max(ratios.sum() / _HABIT, 1))
         )
-    weekday = clock.seconds // DAY % 7
+    weekday = times.seconds // DAY % 7
     subject.flag(
         "accumulated", "suspect", never & ~(subject.expected < least),
         lambda n: f"for months on end, no {_WEEKDAYS[weekday[n]]} is wet; the gauge may not be read then",
@@ -166,7 +166,7 @@ def _log_odds_of_habit(log_ratios: Floats) -> float:
 
 def _share_out(subject: Subject, ends: Ints, lengths: Ints, storm: Mask, what: str, strength: float) -> None:
     def detail(n: int, verb: str = "is") -> str:
-        length = f"{lengths[n]} days" if subject.clock.daily else step_name(lengths[n] * subject.clock.step)
+        length = f"{lengths[n]} days" if subject.times.daily else step_name(lengths[n] * subject.times.step)
         return f"{what}, so {subject.show(n)} {verb} the total of {length}"
 
     subject.flag("accumulated", "suspect", ends[storm], lambda n: detail(n, "may be"), strength)
@@ -194,7 +194,7 @@ def _never_wet(subject: Subject) -> Mask:
 def _variance(subject: Subject) -> float:
     """Of the root of a wet day's total about that of the estimate: the mean of the station's own and the usual."""
     pair, mm = np.array([subject.values, subject.expected]), subject.traits.wet / WET_MM
-    values, expected = by_day(pair + 0 * pair.sum(axis=0), subject.clock)[0] * subject.clock.per_day
+    values, expected = by_day(pair + 0 * pair.sum(axis=0), subject.times)[0] * subject.times.per_day
     wet, usual = (expected > _SCATTER_MM * mm) & (values >= 0), _SCATTER * np.sqrt(mm)
     errors = np.abs(np.sqrt(values[wet]) - np.sqrt(expected[wet]))
     return ((SD_PER_MAD * median(errors) if errors.size >= _SCATTER_DAYS else 2 * usual) ** 2 + usual**2) / 2
@@ -222,7 +222,7 @@ def _for_totals(
         # Rain that is booked a day apart from the neighbours' looks like a total at the start of every wet spell.
         one, noise = np.where(doubtful, np.minimum.reduce([one, late, early]), one), _DOF * _variance(subject)
         evidence = (_DOF + 1) / 2 * np.log((one + noise) / (all_ + noise))
-    if not subject.clock.daily:
+    if not subject.times.daily:
         return np.nan_to_num(evidence)
     # Alone, only a weekly habit tells: other gaps may come with the storms.
     weekly, single[skipped] = np.isin(after - 7, after) | np.isin(after + 7, after), np.nan

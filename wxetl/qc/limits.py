@@ -60,16 +60,16 @@ def record_rain(seconds: float, lat: float | None) -> float:
 
 
 def _world(subject: Subject, steps: int = 1) -> tuple[Floats | float, float]:
-    traits, clock = subject.traits, subject.clock
+    traits, times = subject.traits, subject.times
     low, high = traits.possible
     if traits.declaration:
         return -np.inf, np.inf
     if traits.quantity == "depth":
-        return 0, record_rain(steps * clock.step, subject.site.lat)
-    if traits.quantity == "radiation" and clock.daily:
-        top = None if traits.component == "direct" else ceiling(subject.site, clock)
+        return 0, record_rain(steps * times.step, subject.site.lat)
+    if traits.quantity == "radiation" and times.daily:
+        top = None if traits.component == "direct" else ceiling(subject.site, times)
         return 0 if top is None else np.maximum(_DARKEST * top - _ROUNDING, 0), traits.limits[1]
-    return low, steps * (max(high, _SQUALL) if traits.quantity == "speed" and not clock.daily else high)
+    return low, steps * (max(high, _SQUALL) if traits.quantity == "speed" and not times.daily else high)
 
 
 def impossible(subject: Subject, beyond: dict[int, Beyond]) -> None:
@@ -87,7 +87,7 @@ def impossible(subject: Subject, beyond: dict[int, Beyond]) -> None:
     ]
     subject.flag("limits", "rejected", np.array(firm, int), lambda n: beyond[n].detail, CERTAIN)
     low, high = _world(subject)
-    where = f" in {step_name(subject.clock.step)} at this latitude" * (subject.traits.quantity == "depth")
+    where = f" in {step_name(subject.times.step)} at this latitude" * (subject.traits.quantity == "depth")
     subject.flag(
         "limits", "rejected", values > high,
         lambda n: f"{subject.show(n)} is above the {high:.0f} that weather can reach{where}", CERTAIN,
@@ -104,7 +104,7 @@ def impossible(subject: Subject, beyond: dict[int, Beyond]) -> None:
 
 
 def _record_spells(subject: Subject) -> None:
-    values, step = subject.values, subject.clock.step
+    values, step = subject.values, subject.times.step
     for size in sorted({seconds // step for seconds in _SPELLS_S} - {0, 1}):
         most = record_rain(size * step, subject.site.lat)
         if size <= values.size and np.nanmax(values, initial=0) * size > most:
@@ -116,18 +116,18 @@ def _record_spells(subject: Subject) -> None:
 
 def cloudbursts(subject: Subject) -> None:
     """Rain near the world's record, and far beyond the station's. A real storm has rain around it."""
-    values, clock, mm = subject.values, subject.clock, subject.traits.wet / WET_MM
-    record = record_rain(clock.step, None) * mm
-    if subject.traits.kind != "rain" or not (values > _NEAR_RECORD[clock.daily] * record).any():
+    values, times, mm = subject.values, subject.times, subject.traits.wet / WET_MM
+    record = record_rain(times.step, None) * mm
+    if subject.traits.kind != "rain" or not (values > _NEAR_RECORD[times.daily] * record).any():
         return
     wet = values[values >= mm]
     heavy = quantile(wet, _HEAVY_SHARE) if wet.size >= _WET_STEPS else _HEAVY_MM * mm
-    bar = max(_NEAR_RECORD[clock.daily] * record, _BEYOND_HEAVY[clock.daily] * heavy)
+    bar = max(_NEAR_RECORD[times.daily] * record, _BEYOND_HEAVY[times.daily] * heavy)
     beside = np.fmax.reduce([shifted(values, 1, 0), shifted(values, -1, 0), zeroed(subject.expected)])
-    wrong = beside < _AROUND[clock.daily] * values
+    wrong = beside < _AROUND[times.daily] * values
 
     def detail(n: int) -> str:
-        text = f"{subject.show(n)} in {step_name(clock.step)} is far above the station's heavy rain of {heavy:.0f}"
+        text = f"{subject.show(n)} in {step_name(times.step)} is far above the station's heavy rain of {heavy:.0f}"
         return text + ", with next to none around it" * bool(wrong[n])
 
     subject.judge("rain_spike", values > bar, wrong, detail, 1 + wrong)
@@ -147,7 +147,7 @@ def unusual(subject: Subject, beyond: dict[int, Beyond]) -> None:
         if traits.kind == "level" and traits.quantity == "pressure"
         else traits.sizes.far
     )
-    leeway = 1 if subject.clock.daily or not traits.fitful else 2
+    leeway = 1 if subject.times.daily or not traits.fitful else 2
     far = (z > _FAR) & ((away > leeway * traits.sizes.far) | (away < -below)) & ~confirmed
     if far.any():
         # Where the source has changed for good, the later part is not wrong for being the smaller.
@@ -159,7 +159,7 @@ def unusual(subject: Subject, beyond: dict[int, Beyond]) -> None:
             z / _DOUBT,
         )  # fmt: skip
     # The published limits are for mid latitudes. Where a station often passes them, they say nothing.
-    young = np.count_nonzero(~np.isnan(values)) < _YOUNG_DAYS * subject.clock.per_day
+    young = np.count_nonzero(~np.isnan(values)) < _YOUNG_DAYS * subject.times.per_day
     lone = outside & (young | (z > _UNUSUAL) | (outside.sum() < _SELDOM * values.size))
     endings = ("which weather seldom is", "but the neighbours confirm it")
     strength = np.where(confirmed, 1, z / _DOUBT)

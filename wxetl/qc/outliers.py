@@ -37,9 +37,9 @@ def modified_zscores(values: Floats, months: np.ndarray) -> Floats:
 
 
 def zscore(subject: Subject) -> None:
-    if subject.traits.kind != "temperature" or not (subject.clock.daily or subject.settings.strict):
+    if subject.traits.kind != "temperature" or not (subject.times.daily or subject.settings.strict):
         return
-    scores = modified_zscores(subject.values, subject.clock.months)
+    scores = modified_zscores(subject.values, subject.times.months)
     strength = np.abs(scores) / subject.settings.zscore
     outliers = strength > 1
 
@@ -49,7 +49,7 @@ def zscore(subject: Subject) -> None:
     if subject.settings.strict:
         subject.flag("zscore", "rejected", outliers, detail(""), strength)
         return
-    month = subject.clock.calendar_months
+    month = subject.times.calendar_months
     outliers &= np.bincount(month, ~np.isnan(subject.values))[month] >= _FEWEST
     residual = subject.z * np.sign(scores) / _DISAGREEING[0]
     alone = outliers & np.isnan(residual)
@@ -70,9 +70,9 @@ def zscore(subject: Subject) -> None:
 
 def _jump(subject: Subject) -> float | None:
     """Shorter steps scale by the cube root of their length."""
-    hourly = None if subject.clock.daily else subject.traits.sizes.jump
+    hourly = None if subject.times.daily else subject.traits.sizes.jump
     return hourly and hourly * subject.settings.jump_factor * np.cbrt(
-        max(subject.clock.step, _SHORTEST_S) / HOUR
+        max(subject.times.step, _SHORTEST_S) / HOUR
     )
 
 
@@ -84,7 +84,7 @@ def spike(subject: Subject) -> None:
     size = np.minimum(np.abs(rise), np.abs(fall)) / limit
     if not (spikes := (size > 1) & (rise * fall < 0)).any():
         return
-    day, signed = subject.clock.per_day, size * np.sign(rise) * (rise * fall < 0)
+    day, signed = subject.times.per_day, size * np.sign(rise) * (rise * fall < 0)
     usual = np.fmin(*(shifted(signed, lag, 0) * np.sign(rise) for lag in (-day, day)))
     spikes &= ~((usual > _ECHO * size) & (day <= _FEW_A_DAY)) & ~(np.abs(subject.z) < _SHARED)
     # A squall or a heat burst moves the other variables too, and by less than a glitch does.

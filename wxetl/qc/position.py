@@ -61,9 +61,9 @@ def entry(site: Site, *keys: str) -> str:
 
 def agreement(one: Series, other: Series) -> float:
     """The correlation of two series' changes from day to day, which their seasons do not flatter."""
-    if VARIABLES[one.variable].kind == "direction" or (one.clock.start - other.clock.start) % one.clock.step:
+    if VARIABLES[one.variable].kind == "direction" or (one.times.start - other.times.start) % one.times.step:
         return np.nan
-    days = by_day(np.array([one.values, other.on(one.clock)]), one.clock)[0]
+    days = by_day(np.array([one.values, other.on(one.times)]), one.times)[0]
     changes = np.diff(np.sqrt(np.abs(days)) if VARIABLES[one.variable].kind == "rain" else days)
     changes = changes[:, ~np.isnan(changes).any(axis=0)]
     return correlation(*changes) if changes.shape[1] >= _SHARED_DAYS and changes.std(axis=1).all() else np.nan
@@ -97,30 +97,30 @@ def by_sun_and_seasons(subjects: dict[str, Subject]) -> Site:
 
 def _against_sun(subject: Subject, site: Site) -> float:
     """The share of the light that is more than the sun can give there."""
-    top, light = most_possible(subject.traits, site, subject.clock), zeroed(subject.values).clip(0)
+    top, light = most_possible(subject.traits, site, subject.times), zeroed(subject.values).clip(0)
     assert top is not None
-    if np.count_nonzero(light) < _FEWEST_DAYS * subject.clock.per_day**0.5:
+    if np.count_nonzero(light) < _FEWEST_DAYS * subject.times.per_day**0.5:
         return 0
-    most = top if subject.clock.daily else _CLOUD_FACTOR * top
+    most = top if subject.times.daily else _CLOUD_FACTOR * top
     return float((light - most).clip(0).sum() / light.sum() / _TOO_MUCH_LIGHT)
 
 
 def _against_seasons(subject: Subject, site: Site) -> float:
     """How much warmer the winter is than the summer. In the tropics it neither fits nor misfits."""
-    clock, known = subject.clock, ~np.isnan(subject.values)
+    times, known = subject.times, ~np.isnan(subject.values)
     if (
         site.lat is None
-        or np.count_nonzero(np.bincount(clock.calendar_months[known][:: clock.per_day])) < _MONTHS
+        or np.count_nonzero(np.bincount(times.calendar_months[known][:: times.per_day])) < _MONTHS
     ):
         return 0
-    year = cycles.waves((clock.days[known] - _MIDSUMMER) / YEAR_DAYS, 1)[1]
+    year = cycles.waves((times.days[known] - _MIDSUMMER) / YEAR_DAYS, 1)[1]
     july = 2 * np.mean((year - year.mean()) * subject.values[known]) / year.var()
     return float(-np.sign(site.lat) * july / _WARM_WINTER) if abs(site.lat) > _TROPICS else (1 + _FITS) / 2
 
 
 def height(subject: Subject) -> None:
     stated, known = subject.site.elevation, subject.values[~np.isnan(subject.values)]
-    days = known.size / subject.clock.per_day
+    days = known.size / subject.times.per_day
     if stated is None or days < _FEWEST_DAYS:
         return
     temperatures = [
@@ -152,8 +152,8 @@ def _by_neighbors(temperatures: list[Subject], stated: float) -> tuple[float, fl
     for one in temperatures:
         assert one.reference is not None
         for near in one.reference.neighbors[:_COMPARED]:
-            apart, rise = (one.values - near.series.on(one.clock))[::7], near.elevation_diff_m
-            if rise is not None and np.count_nonzero(~np.isnan(apart)) >= _SHARED_DAYS * one.clock.per_day:
+            apart, rise = (one.values - near.series.on(one.times))[::7], near.elevation_diff_m
+            if rise is not None and np.count_nonzero(~np.isnan(apart)) >= _SHARED_DAYS * one.times.per_day:
                 above = -float(np.nanmean(apart)) / _LAPSE
                 implied.append(stated + rise + above)
                 rooms.append(
@@ -169,7 +169,7 @@ def _by_neighbors(temperatures: list[Subject], stated: float) -> tuple[float, fl
 
 def duplicates(subject: Subject) -> None:
     for near in (n for n in subject.near if n.twin):
-        both = subject.clock.within_any(near.twin) & ~np.isnan(subject.values + near.series.on(subject.clock))
+        both = subject.times.within_any(near.twin) & ~np.isnan(subject.values + near.series.on(subject.times))
         if (steps := np.flatnonzero(both)).size:
             detail = f"{steps.size:,} readings are those of station {near.station_id}, {near.distance_km:.1f} km away; "
             detail += "the two do not check each other, and count once in a fill"

@@ -58,23 +58,23 @@ class RainDays:
 
     @classmethod
     def of(cls, subject: Subject) -> "RainDays":
-        reference, clock, unit = subject.reference, subject.clock, subject.traits.wet / WET_MM
-        rows = np.full((5, clock.size), np.nan)
+        reference, times, unit = subject.reference, subject.times, subject.traits.wet / WET_MM
+        rows = np.full((5, times.size), np.nan)
         rows[0] = subject.values
         if reference is not None:
             rows[1:4] = reference.expected, reference.middle, np.fmax.reduce(reference.voters)
             for neighbor, singles in zip(reference.neighbors, reference.singles):
                 np.fmin(rows[4], neighbor.distance_km + 0 * singles, out=rows[4])
             rows[1:4] *= _possible_share(subject)
-            if not clock.daily:  # the same hours must be summed on both sides
+            if not times.daily:  # the same hours must be summed on both sides
                 rows[1:] += 0 * rows[0]
-        means, day = by_day(rows, clock)
-        (amounts, expected, *near), km = means[:4] * clock.per_day / unit, means[4]
-        months, days = clock.calendar_months[:: clock.per_day], clock.days[:: clock.per_day]
+        means, day = by_day(rows, times)
+        (amounts, expected, *near), km = means[:4] * times.per_day / unit, means[4]
+        months, days = times.calendar_months[:: times.per_day], times.days[:: times.per_day]
         beside = np.fmax(shifted(amounts, 1, 0), shifted(amounts, -1, 0))
         scales = hurdle.storm_scales(amounts, np.fmax(near[1], beside), months)
         x, model, roundness = np.zeros((0, amounts.size)), None, np.zeros(amounts.size)
-        if clock.daily and (large := np.flatnonzero(amounts > _LEAST_EXCESS)).size:
+        if times.daily and (large := np.flatnonzero(amounts > _LEAST_EXCESS)).size:
             roundness[large] = log_round(subject.values, large)
         if (compared := ~np.isnan(amounts + expected)).any():
             # Slipped decimal points must not pass for the station's local storms.
@@ -109,7 +109,7 @@ class RainDays:
 
 def _possible_share(subject: Subject) -> Floats | float:
     """How much of the neighbours' snow can fall here: none without precipitation, and less in mild air."""
-    station, share = subject.station, np.ones(subject.clock.size)
+    station, share = subject.station, np.ones(subject.times.size)
     if subject.traits.part_of is None:
         return 1.0
     if whole := station.get(subject.traits.part_of):
@@ -133,7 +133,7 @@ def check(subject: Subject) -> None:
 
 
 def _too_much(subject: Subject, days: RainDays) -> None:
-    per_day, amounts, expected = subject.clock.per_day, days.amounts, days.expected
+    per_day, amounts, expected = subject.times.per_day, days.amounts, days.expected
     if not (large := np.flatnonzero(amounts > _LEAST_EXCESS)).size:
         return
     wet, y = days.log_chance(True, large), amounts[large]
@@ -143,10 +143,10 @@ def _too_much(subject: Subject, days: RainDays) -> None:
     )
     joints: dict[Explanation, Floats | float] = {table.WEATHER: ordinary}
     # A logger has no decimal point to slip, so its faults are all of the other kind.
-    rate = table.FALSE_AMOUNT.per_year + (0 if subject.clock.daily else table.DECIMAL_POINT.per_year)
+    rate = table.FALSE_AMOUNT.per_year + (0 if subject.times.daily else table.DECIMAL_POINT.per_year)
     joints[table.FALSE_AMOUNT] = any_amount + log(rate / YEAR_DAYS)
     unproven: Floats | float = 0
-    if subject.clock.daily:
+    if subject.times.daily:
         slipped = wet + days.log_density(y / 10, large) - log(10) + days.roundness[large]
         exposed = int(np.count_nonzero(amounts > _LEAST_EXCESS / 10))
         rates = np.log(decimal_point_rate(slipped - ordinary, exposed))
@@ -159,7 +159,7 @@ def _too_much(subject: Subject, days: RainDays) -> None:
     caution = (1 + 1 / hurdle.SHAPE) * log(subject.settings.rain_ratio / _DEFAULTS.rain_ratio)
     sooner = np.where(np.isnan(expected[large]), 0, log(STORM_COST))
     posterior = Posterior.of(joints, (caution - sooner, caution + log(STORM_COST) + unproven))
-    posterior = posterior.only(~(y < expected[large] + _LEAST_EXCESS), subject.clock.daily)
+    posterior = posterior.only(~(y < expected[large] + _LEAST_EXCESS), subject.times.daily)
 
     def detail(fault: Explanation, n: int) -> str:
         total, near = days.unit * amounts[days.day[n]], days.unit * expected[days.day[n]]
@@ -179,7 +179,7 @@ def _too_much(subject: Subject, days: RainDays) -> None:
 
 
 def _missed_storms(subject: Subject, days: RainDays) -> None:
-    expected, per_day = days.expected, subject.clock.per_day
+    expected, per_day = days.expected, subject.times.per_day
     dry = np.flatnonzero(
         (days.amounts < np.maximum(WET_MM, _NEXT_TO_NONE * expected)) & (expected > _LEAST_MISSED)
     )

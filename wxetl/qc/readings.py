@@ -56,13 +56,13 @@ def predict(subjects: dict[str, Subject]) -> None:
         name: found
         for name, s in subjects.items()
         if s.reference and s.traits.kind != "rain"
-        if (found := Residuals.of(s.values, s.reference.expected, s.reference.scale, s.clock))
+        if (found := Residuals.of(s.values, s.reference.expected, s.reference.scale, s.times))
     }
     for name, own in residuals.items():
         subject = subjects[name]
         assert subject.reference is not None
         others = [residuals[s.variable] for s in siblings(subject) if s.variable in residuals][:_SIBLINGS]
-        subject.predictive = predictive(own, others, subject.reference.variance_predictors, subject.clock)
+        subject.predictive = predictive(own, others, subject.reference.variance_predictors, subject.times)
 
 
 def log_error(subject: Subject, residuals: Floats | float) -> Floats:
@@ -91,10 +91,10 @@ def zero_width(subject: Subject, own: int = 1) -> float:
 def _log_likelihoods(
     subject: Subject, model: Predictive, steps: Ints, dof: float, alone: bool
 ) -> dict[Explanation, Floats]:
-    traits, clock, values = subject.traits, subject.clock, subject.values[steps]
+    traits, times, values = subject.traits, subject.times, subject.values[steps]
     residuals, spreads = values - model.location[steps], model.spread(values, steps)
     expected = subject.baseline(alone)
-    apart, around = subject.values - expected, [np.clip(steps + lag, 0, clock.size - 1) for lag in (-1, 1)]
+    apart, around = subject.values - expected, [np.clip(steps + lag, 0, times.size - 1) for lag in (-1, 1)]
     others = [s.values[steps] - s.baseline(alone)[steps] for s in siblings(subject, True)]
     support = log_support(apart[steps], [np.where(n == steps, np.nan, apart[n]) for n in around], others)
     found = {
@@ -106,7 +106,7 @@ def _log_likelihoods(
     if traits.kind == "temperature":
         cured = model.log_density(table.LOST_SIGN.cured(values), steps, dof)
         found[table.LOST_SIGN] = np.where(values > 0, cured, np.nan)
-    if clock.daily and not alone and traits.aggregate in ("max", "min"):
+    if times.daily and not alone and traits.aggregate in ("max", "min"):
         # An instrument that is reset in the morning or the afternoon carries an extreme over from the day beside.
         beside = np.fmax(*(log_scaled_t(values - expected[n], spreads, dof) for n in around))
         more_extreme = (residuals > 0) == (traits.aggregate == "max")
@@ -138,11 +138,11 @@ def weigh(
 
     Readings that are `alone` have no neighbour, so only a fault that leaves its mark can be told from weather.
     """
-    fitful = subject.traits.fitful and not subject.clock.daily
+    fitful = subject.traits.fitful and not subject.times.daily
     dof, joints = _FITFUL_DOF if fitful else _DOF, dict[Explanation, Floats | float]()
     for one, likelihood in _log_likelihoods(subject, model, steps, dof, alone).items():
         # A fault's rate is for a day, and a logger's steps share it.
-        prior = one.log_prior() - (np.log(subject.clock.per_day) if one.rule else 0)
+        prior = one.log_prior() - (np.log(subject.times.per_day) if one.rule else 0)
         joints[one] = likelihood + prior if one.rule in (None, *rules) else np.nan
     # The two settings move the odds that it takes by as much as they move the ordinary density.
     suspect, reject = (
@@ -165,7 +165,7 @@ def contradicted(subject: Subject, steps: Ints) -> tuple[Mask, Mask]:
     assert reference is not None
     assert subject.predictive is not None
     present, against = reference.votes(
-        values, (values - subject.predictive.location)[steps], steps, subject.clock
+        values, (values - subject.predictive.location)[steps], steps, subject.times
     )
     # Of two stations that disagree, the one further from its normal is the likelier to be wrong.
     stranger = np.abs(values - reference.cycle)[steps] > np.abs(reference.expected - reference.cycle)[steps]
@@ -180,7 +180,7 @@ def unusual(subject: Subject) -> Ints:
 
 def _masked(subject: Subject) -> Mask:
     sizes = np.abs(subject.values - subject.expected)
-    applies = subject.clock.daily and subject.settings.runs("neighbors")
+    applies = subject.times.daily and subject.settings.runs("neighbors")
     far = (sizes > _MASKED[0] * subject.traits.large) & applies
     if far.any():
         leeway = subject.settings.suspect_residual / _DEFAULTS.suspect_residual
@@ -203,8 +203,8 @@ def check(subject: Subject) -> None:
             & ((normal < 0) | (values[lone] <= 0))
         ]
         ones = np.ones(values.size)
-        if lone.size and (own := Residuals.of(values, subject.climate, ones, subject.clock)):
-            _flag(subject, predictive(own, [], ones[None].astype(np.float32), subject.clock), lone, True)
+        if lone.size and (own := Residuals.of(values, subject.climate, ones, subject.times)):
+            _flag(subject, predictive(own, [], ones[None].astype(np.float32), subject.times), lone, True)
 
 
 def _flag(subject: Subject, model: Predictive, steps: Ints, alone: bool) -> None:

@@ -42,7 +42,7 @@ def repeated(subject: Subject) -> None:
             amount % 1 == 0 or abs(amount / _TWENTIETH - round(amount / _TWENTIETH)) < _ROUNDING
         )
         least = (_FAVORED if round_figure else 1) * subject.resolution / amount
-        most = np.log(_IN_A_FAULT / np.clip(least, *_CHANCES)) + _NEXT_DAY * subject.clock.daily * shifted(
+        most = np.log(_IN_A_FAULT / np.clip(least, *_CHANCES)) + _NEXT_DAY * subject.times.daily * shifted(
             same, -1, False
         )
         if not stretches(np.where(same, most, np.log(1 - _IN_A_FAULT)), _A_STRETCH):
@@ -57,7 +57,7 @@ def repeated(subject: Subject) -> None:
         # That the very next day has any such amount is seldom enough.
         evidence += (
             _NEXT_DAY
-            * subject.clock.daily
+            * subject.times.daily
             * (same & shifted(same, -1, False) & (np.diff(like, prepend=0) == 1))
         )
         for begin, end in stretches(evidence, _A_STRETCH):
@@ -74,10 +74,10 @@ def repeated(subject: Subject) -> None:
 
 def copied(subject: Subject) -> None:
     """Months whose first days are alike in every value."""
-    clock, values = subject.clock, subject.values
-    months = clock.months if clock.daily else np.concatenate([clock.months[:1], clock.months[:-1]])
+    times, values = subject.times, subject.values
+    months = times.months if times.daily else np.concatenate([times.months[:1], times.months[:-1]])
     begins = run_starts(months)
-    ends, size = np.append(begins[1:], clock.size), _MONTH_DAYS * clock.per_day
+    ends, size = np.append(begins[1:], times.size), _MONTH_DAYS * times.per_day
     begins, ends = begins[ends - begins >= size], ends[ends - begins >= size]
     samples = values[begins[:, None] + np.arange(size)]
     alike, full = defaultdict(list), np.count_nonzero(samples == samples, axis=1) >= _FULL * size
@@ -99,7 +99,7 @@ def copied(subject: Subject) -> None:
             )
         original = 0 if np.isnan(misfit).any() else int(misfit.argmin())
         for n, steps in enumerate(group):
-            other = stamp(clock.seconds[group[original if n != original else n - 1][-2]])[:7]
+            other = stamp(times.seconds[group[original if n != original else n - 1][-2]])[:7]
             if np.isnan(misfit).any():
                 subject.flag(
                     "copied",

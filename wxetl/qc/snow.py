@@ -26,9 +26,9 @@ _DRY = Explanation("snow without its precipitation", "consistency")
 
 
 def check(subject: Subject) -> None:
-    if subject.traits.quantity != "snow" or subject.traits.declaration or not subject.clock.daily:
+    if subject.traits.quantity != "snow" or subject.traits.declaration or not subject.times.daily:
         return
-    nothing, falls = np.full(subject.clock.size, np.nan), subject.traits.kind == "rain"
+    nothing, falls = np.full(subject.times.size, np.nan), subject.traits.kind == "rain"
     fall, depth, water, lowest = (
         subject.station[name].values if name in subject.station else nothing
         for name in ("snowfall", "snow_depth", "precip", "tmin")

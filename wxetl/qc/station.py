@@ -20,7 +20,7 @@ from wxetl.variables import VARIABLES
 
 @dataclass(frozen=True)
 class Case:
-    hood: Neighborhood
+    neighborhood: Neighborhood
     settings: dict[str, CheckSettings]
     #: For each variable, the steps outside the limits table.
     beyond: dict[str, dict[int, limits.Beyond]] = field(default_factory=dict)
@@ -49,13 +49,18 @@ class Verdict:
 
 
 def examine(case: Case) -> Verdict:
-    hood, nowhere = case.hood, np.zeros(case.hood.clock.size, bool)
-    before = {name: hood.values(name) for name in hood.series}
+    neighborhood, nowhere = case.neighborhood, np.zeros(case.neighborhood.times.size, bool)
+    before = {name: neighborhood.values(name) for name in neighborhood.series}
     subjects: dict[str, Subject] = {}
     for name, values in before.items():
         own = values.copy(), case.settings[name], case.accepted.get(name, nowhere), values
         subjects[name] = Subject(
-            hood.site, hood.clock, name, *own, _blank(hood.series[name], values, hood), subjects
+            neighborhood.site,
+            neighborhood.times,
+            name,
+            *own,
+            _blank(neighborhood.series[name], values, neighborhood),
+            subjects,
         )
     site = position.by_sun_and_seasons(subjects)
     limited = [subject for subject in subjects.values() if subject.settings.runs("limits")]
@@ -79,7 +84,7 @@ def examine(case: Case) -> Verdict:
     found = [one for subject in subjects.values() for one in subject.breaks]
     factors: list[drift.Worked] = []
     # Radiation comes last, since its clear-sky value depends on the humidity.
-    for option, work in (("rh", drift.humidity), ("rs", drift.radiation)) if hood.clock.daily else ():
+    for option, work in (("rh", drift.humidity), ("rs", drift.radiation)) if neighborhood.times.daily else ():
         worked, drifts = work(subjects, case.corrections.get(option, nowhere))
         factors, found = factors + worked, found + drifts
     expected = {name: _expected(subject) for name, subject in subjects.items() if subject.findings}
@@ -99,10 +104,10 @@ def examine(case: Case) -> Verdict:
     return verdict
 
 
-def _blank(series: Series, values: Floats, hood: Neighborhood) -> Mask:
-    blank, clock = np.isnan(values), hood.clock
+def _blank(series: Series, values: Floats, neighborhood: Neighborhood) -> Mask:
+    blank, times = np.isnan(values), neighborhood.times
     for second, length, _ in series.totals:
-        last = (second - clock.start) // clock.step
+        last = (second - times.start) // times.step
         blank[max(0, last - length + 1) : max(0, last + 1)] = False
     return blank
 
@@ -110,7 +115,7 @@ def _blank(series: Series, values: Floats, hood: Neighborhood) -> Mask:
 def _believable(series: Series) -> Series:
     """A neighbour without the faults that need no comparison to be seen."""
     traits, values = VARIABLES[series.variable], series.values
-    if (counted := differenced(values, series.clock, traits)) is not None:
+    if (counted := differenced(values, series.times, traits)) is not None:
         values = np.where(counted.lengths > 1, np.nan, counted.amounts)
     wild = (values < traits.possible[0]) | (values > traits.possible[1])
     return replace(series, values=np.where(wild, np.nan, values)) if counted or wild.any() else series
@@ -118,23 +123,23 @@ def _believable(series: Series) -> Series:
 
 def _refer(case: Case, subjects: dict[str, Subject]) -> None:
     """Give each series the neighbours' estimate, if any check that runs has a use for it."""
-    hood, harmonics = without_twins(case.hood), cycles.basis(case.hood.clock)
+    neighborhood, harmonics = without_twins(case.neighborhood), cycles.basis(case.neighborhood.times)
     users = ["limits", *(c.name for c in CHECKS.values() if c.functions.keys() - {"first", "alone"})]
     for name, subject in subjects.items():
-        subject.near, stored = case.hood.neighbors.get(name, []), case.relations.get(name)
+        subject.near, stored = case.neighborhood.neighbors.get(name, []), case.relations.get(name)
         if subject.traits.kind != "direction" and subject.near and any(map(subject.settings.runs, users)):
-            near = [replace(n, series=n.series.derived(_believable)) for n in hood.neighbors[name]]
+            near = [replace(n, series=n.series.derived(_believable)) for n in neighborhood.neighbors[name]]
             subject.regress = partial(
-                _regress, replace(hood, neighbors={name: near}), name, harmonics, stored
+                _regress, replace(neighborhood, neighbors={name: near}), name, harmonics, stored
             )
             subject.reference = subject.regress(subject.values)
 
 
 def _regress(
-    hood: Neighborhood, name: str, harmonics: Floats, stored: Relation | None, values: Floats
+    neighborhood: Neighborhood, name: str, harmonics: Floats, stored: Relation | None, values: Floats
 ) -> Reference | None:
-    own = replace(hood.series[name], clock=hood.clock, values=values)
-    return reference_for(replace(hood, series={name: own}), name, harmonics, stored)
+    own = replace(neighborhood.series[name], times=neighborhood.times, values=values)
+    return reference_for(replace(neighborhood, series={name: own}), name, harmonics, stored)
 
 
 def _run(stage: STAGES, subjects: dict[str, Subject]) -> None:
@@ -152,7 +157,7 @@ def _expected(subject: Subject) -> Floats:
     for one in subject.findings:
         if one.rule in CHECKS and CHECKS[one.rule].lasting:
             guess[one.index] = subject.expected[one.index]
-    seasonal = traits.kind not in ("rain", "direction") and (traits.kind != "sun" or subject.clock.daily)
+    seasonal = traits.kind not in ("rain", "direction") and (traits.kind != "sun" or subject.times.daily)
     if seasonal and not np.isnan(subject.values).all():
         guess = np.where(np.isnan(guess), subject.normal.middle, guess)
     return guess.clip(*traits.bounds).round(2)

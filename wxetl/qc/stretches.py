@@ -72,10 +72,10 @@ def check(subject: Subject) -> None:
 
 def _transforms(subject: Subject) -> list[Explanation]:
     traits, found = subject.traits, [table.LOST_SIGNS] * (subject.traits.kind == "temperature")
-    if traits.wrong_unit and (traits.kind != "sun" or subject.clock.daily):
+    if traits.wrong_unit and (traits.kind != "sun" or subject.times.daily):
         unit = parse_unit(traits.wrong_unit, traits.quantity, traits.unit)
         assert unit is not None
-        zero, one = unit.convert(np.array([0.0, 1.0]), subject.clock.step).tolist()
+        zero, one = unit.convert(np.array([0.0, 1.0]), subject.times.step).tolist()
         found.append(
             replace(table.WRONG_UNIT, name=f"readings in {traits.wrong_unit}", cure=(one - zero, zero))
         )
@@ -89,14 +89,14 @@ class _Search:
     """
 
     def __init__(self, subject: Subject, readings: Floats, sound: Floats, steps: Ints, alone: bool) -> None:
-        self.subject, self.steps, self.alone, self.per_day = subject, steps, alone, subject.clock.per_day
+        self.subject, self.steps, self.alone, self.per_day = subject, steps, alone, subject.times.per_day
         self.readings, self.sound, expected = readings, sound, subject.baseline(alone)
         self.transforms, reach = _transforms(subject), _USUAL_REACH * subject.traits.large
         scale = np.ones(sound.size) if subject.reference is None else subject.reference.scale
-        (daily, scale), self.day = by_day(np.array([sound - expected, scale]), subject.clock)
+        (daily, scale), self.day = by_day(np.array([sound - expected, scale]), subject.times)
         known = ~np.isnan(daily)
         usual = slow_median(daily, known, _USUAL_DAYS).clip(-reach, reach) if known.any() else zeroed(daily)
-        self.daily, self.spread = daily - usual, MeanSpread.of(daily - usual, subject.clock, zeroed(scale))
+        self.daily, self.spread = daily - usual, MeanSpread.of(daily - usual, subject.times, zeroed(scale))
         self.values, self.expected = readings[steps], (expected + usual[self.day])[steps]
         self.residuals = self.values - self.expected
         self.noise = max(SD_PER_MAD * median(np.abs(self.residuals)), subject.resolution / 2)
@@ -249,12 +249,12 @@ def _voters(subject: Subject, sound: Floats, first: int, end: int, level: float)
     One neighbour's own bad month pulls the regression, but not the other neighbours.
     """
     assert subject.reference is not None
-    reach = max(end - first, _AROUND_DAYS * subject.clock.per_day)
+    reach = max(end - first, _AROUND_DAYS * subject.times.per_day)
     around = slice(max(0, first - reach), end + reach)
     values = np.where(np.isnan(sound[first:end]), subject.readings[first:end], sound[first:end])
     beside = np.concatenate([sound[around.start : first], values * np.nan, sound[end : around.stop]])
     within, outside = (
-        nan_median(by_day(part - subject.reference.singles[:, span], subject.clock)[0], axis=1)
+        nan_median(by_day(part - subject.reference.singles[:, span], subject.times)[0], axis=1)
         for part, span in ((values, slice(first, end)), (beside, around))
     )
     moved = (within - zeroed(outside))[~np.isnan(within)][: len(subject.reference.voters)] * np.sign(level)

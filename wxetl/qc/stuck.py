@@ -50,18 +50,18 @@ def _runs_of_one_value(values: Floats) -> tuple[Ints, Ints, Ints]:
 
 
 def _length(subject: Subject, count: int) -> str:
-    return f"{count} days" if subject.clock.daily else f"{count} steps of {step_name(subject.clock.step)}"
+    return f"{count} days" if subject.times.daily else f"{count} steps of {step_name(subject.times.step)}"
 
 
 def _calm(subject: Subject) -> Mask:
     return (
-        subject.values < _CALM if subject.traits.quantity == "speed" else np.zeros(subject.clock.size, bool)
+        subject.values < _CALM if subject.traits.quantity == "speed" else np.zeros(subject.times.size, bool)
     )
 
 
 def _at_an_end(subject: Subject, steps: Ints) -> bool:
     """Whether this run's humidity is the top or the bottom of what the sensor gives in the months around."""
-    reach, value = _END_DAYS * subject.clock.per_day, subject.values[steps[0]]
+    reach, value = _END_DAYS * subject.times.per_day, subject.values[steps[0]]
     if subject.traits.quantity != "humidity" or _MIDDLING[0] < value < _MIDDLING[1]:
         return False
     around = subject.values[max(0, steps[0] - reach) : steps[-1] + reach]
@@ -70,22 +70,22 @@ def _at_an_end(subject: Subject, steps: Ints) -> bool:
 
 
 def stuck(subject: Subject) -> None:
-    traits, clock = subject.traits, subject.clock
+    traits, times = subject.traits, subject.times
     resting = (subject.values < traits.varies[0]) | (subject.values >= traits.varies[1]) | _calm(subject)
     if traits.quantity == "duration":  # whole steps of sun
-        resting |= subject.values >= _WHOLE_STEP * clock.step / HOUR
+        resting |= subject.values >= _WHOLE_STEP * times.step / HOUR
     if traits.kind == "direction" and "wind_speed" in subject.station:  # a vane does not turn in a calm
         resting |= _calm(subject.station["wind_speed"])
     if subject.settings.stuck_hours:
         resting &= ~_calm(subject)
     steps, begins, counts = _runs_of_one_value(np.where(resting, np.nan, subject.values))
     levels = subject.values[steps[begins]]
-    least = _STUCK_DAYS if clock.daily else max(_STUCK_STEPS, _STUCK_HOURS * HOUR // clock.step)
+    least = _STUCK_DAYS if times.daily else max(_STUCK_STEPS, _STUCK_HOURS * HOUR // times.step)
     if hours := subject.settings.stuck_hours:
-        least = max(2, round(hours * HOUR / clock.step))
+        least = max(2, round(hours * HOUR / times.step))
     usual = (np.count_nonzero(counts > 1) + _REPEAT * _REPEAT_WEIGHT) / (counts.size + _REPEAT_WEIGHT)
-    bar = np.log(_ONCE_IN * clock.per_day)
-    for n in np.flatnonzero(counts >= (min(least, _DOUBTED_DAYS) if clock.daily else least)):
+    bar = np.log(_ONCE_IN * times.per_day)
+    for n in np.flatnonzero(counts >= (min(least, _DOUBTED_DAYS) if times.daily else least)):
         span, count, value = steps[begins[n] : begins[n] + counts[n]], int(counts[n]), levels[n]
         alike = counts[levels == value]
         chance = max(
@@ -99,7 +99,7 @@ def stuck(subject: Subject) -> None:
             strength = max(strength, 1)
         elif (
             strength < (_SLOW if slow else 1)
-            or (slow and count < max(_SLOW_STEPS, 2 * clock.per_day))
+            or (slow and count < max(_SLOW_STEPS, 2 * times.per_day))
             or _at_an_end(subject, span)
         ):
             continue
@@ -117,20 +117,20 @@ def still(subject: Subject) -> None:
 def _while_others_move(subject: Subject, reference: Reference) -> None:
     steps, begins, counts = _runs_of_one_value(subject.values)
     for n in np.flatnonzero(
-        counts >= (_STUCK_DAYS if subject.clock.daily else max(_STUCK_STEPS, subject.clock.per_day))
+        counts >= (_STUCK_DAYS if subject.times.daily else max(_STUCK_STEPS, subject.times.per_day))
     ):
         span = steps[begins[n] : begins[n] + counts[n]]
         moved = np.std(reference.expected[span]) / (subject.resolution + _FLUTTER)
         if moved > _CHANGING and subject.values[span[0]]:  # melting snow holds the air at 0
             detail = f"{subject.show(span[0])} for {_length(subject, span.size)} in a row, while the neighbours changed"
             subject.judge(
-                "stuck", span, moved * span.size > _CHANGED * subject.clock.per_day, detail, moved / _CHANGING
+                "stuck", span, moved * span.size > _CHANGED * subject.times.per_day, detail, moved / _CHANGING
             )
 
 
 def _at_rest(subject: Subject) -> None:
     """Calm and saturation can last. They are doubted when they last long, and wrong if the neighbours are far off."""
-    traits, day, reference = subject.traits, subject.clock.per_day, subject.reference
+    traits, day, reference = subject.traits, subject.times.per_day, subject.reference
     if traits.quantity not in ("speed", "humidity") or subject.variable == "rhmax":
         return
     steps, begins, counts = _runs_of_one_value(subject.values)

@@ -34,18 +34,18 @@ _CLOSURE_FAULT = Explanation("a tracker that is off, or a dirty or shaded radiom
 
 def above_the_sun(subject: Subject) -> None:
     """Part of the check `consistency`."""
-    traits, clock = subject.traits, subject.clock
+    traits, times = subject.traits, subject.times
     if (
         traits.kind != "sun"
         or traits.declaration
-        or (top := most_possible(traits, subject.site, clock)) is None
+        or (top := most_possible(traits, subject.site, times)) is None
     ):
         return
     if traits.quantity == "duration":
-        most = np.minimum(top + _CLOCK_SLACK_H, clock.step / HOUR + _ROUNDING_H)
+        most = np.minimum(top + _CLOCK_SLACK_H, times.step / HOUR + _ROUNDING_H)
         words = "longer than the sun was up: {:.1f} h"
     else:
-        most = top + _TWILIGHT if clock.daily else _CLOUD_FACTOR * top + _CLOUD_EXTRA
+        most = top + _TWILIGHT if times.daily else _CLOUD_FACTOR * top + _CLOUD_EXTRA
         words = "more than the sun can give: {:.0f} at the top of the atmosphere"
     subject.flag(
         "consistency", "rejected", subject.values > most,
@@ -56,11 +56,11 @@ def above_the_sun(subject: Subject) -> None:
 def _cosine(subject: Subject) -> Floats | None:
     """Of the sun's zenith angle, as the mean of each step. None unless QCRad applies to the series."""
     top = (
-        ceiling(subject.site, subject.clock)
-        if subject.traits.component and subject.clock.step <= HOUR
+        ceiling(subject.site, subject.times)
+        if subject.traits.component and subject.times.step <= HOUR
         else None
     )
-    return None if top is None else top / solar_flux(subject.clock)
+    return None if top is None else top / solar_flux(subject.times)
 
 
 def limits(subject: Subject) -> None:
@@ -68,7 +68,7 @@ def limits(subject: Subject) -> None:
         return
     for level, words in enumerate(("physically possible", "usual")):
         a, b, c = _UPPER[str(subject.traits.component)][level]
-        most, least = a * solar_flux(subject.clock) * cosine**b + c, _LOWER[level]
+        most, least = a * solar_flux(subject.times) * cosine**b + c, _LOWER[level]
 
         def detail(n: int, most: Floats = most, least: int = least, words: str = words) -> str:
             return (
@@ -103,11 +103,11 @@ def night_offset(subject: Subject) -> None:
     """A thermopile cools against the night sky, and reads a little below 0. The true value is known."""
     if (cosine := _cosine(subject)) is None:
         return
-    reach, values = -(-_DUSK_S // subject.clock.step), subject.values
+    reach, values = -(-_DUSK_S // subject.times.step), subject.values
     dark: Mask = np.convolve(cosine > 0, np.ones(2 * reach + 1))[reach:-reach] == 0
     night = np.flatnonzero(dark & ~np.isnan(values))
     if (
-        night.size * subject.clock.step >= _OFFSET_HOURS * HOUR
+        night.size * subject.times.step >= _OFFSET_HOURS * HOUR
         and abs(offset := median(values[night])) > _OFFSET
     ):
         detail = f"it reads {offset:+.0f} W/m² at night, and is likely off by as much by day"

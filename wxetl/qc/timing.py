@@ -33,13 +33,13 @@ _MINUTES, _MINUTES_ALONE = 45, 55
 
 def day_offsets(subject: Subject) -> None:
     """Stretches in which the station follows its neighbours' previous or next day better than the same day."""
-    reference, clock, rain = subject.reference, subject.clock, subject.traits.kind == "rain"
+    reference, times, rain = subject.reference, subject.times, subject.traits.kind == "rain"
     if not subject.near or subject.traits.kind == "direction":
         return
     if reference is None:  # a station that is a day off throughout may follow no neighbour at all
-        middle = nan_median(np.array([n.series.on(clock) for n in subject.near[:_NEAREST]]), axis=0)
+        middle = nan_median(np.array([n.series.on(times) for n in subject.near[:_NEAREST]]), axis=0)
     pair, day = by_day(
-        np.array([subject.values, reference.middle if reference else middle], np.float32), clock
+        np.array([subject.values, reference.middle if reference else middle], np.float32), times
     )
     own, others = np.sqrt(np.abs(pair)) if rain else pair - shifted(pair, -1, np.nan)
     rows = np.array([shifted(others, lag, np.nan) for lag in (-1, 0, 1)])
@@ -57,7 +57,7 @@ def day_offsets(subject: Subject) -> None:
             first = np.searchsorted(day, days[begin]) if begin > _TO_THE_END else 0
             after = np.searchsorted(day, days[end - 1] + 1) if end < days.size - _TO_THE_END else day.size
             first, last = (first + np.flatnonzero(~np.isnan(subject.values[first:after])))[[0, -1]]
-            detail = f"{subject.variable} is booked a day {word} until about {stamp(clock.seconds[last])}: "
+            detail = f"{subject.variable} is booked a day {word} until about {stamp(times.seconds[last])}: "
             detail += f"r is {better:.2f} with that lag, {same:.2f} without"
             if len(reference.neighbors if reference else subject.near) == 1:
                 detail += " (there is only one neighbour, and either may be wrong)"
@@ -84,18 +84,18 @@ def correlation(a: Floats, b: Floats) -> float:
 
 def clock_errors(subject: Subject) -> None:
     """Months in which the sunniest days peak far from solar noon."""
-    clock, lon = subject.clock, subject.site.lon
-    if subject.variable != "rs" or clock.step > _LONGEST_H * HOUR or lon is None or subject.site.lat is None:
+    times, lon = subject.times, subject.site.lon
+    if subject.variable != "rs" or times.step > _LONGEST_H * HOUR or lon is None or subject.site.lat is None:
         return
-    top = ceiling(subject.site, clock)
+    top = ceiling(subject.site, times)
     assert top is not None
     solar = (
-        clock.days + lon / 360 + equation_of_time(julian_day(np.floor(clock.days).astype(int))) / (2 * np.pi)
+        times.days + lon / 360 + equation_of_time(julian_day(np.floor(times.days).astype(int))) / (2 * np.pi)
     )
     day, light = (np.floor(solar) - np.floor(solar[0])).astype(int), zeroed(subject.values).clip(0)
     total, possible = np.bincount(day, light), np.bincount(day, top)
     whole = np.bincount(day, top * ~np.isnan(subject.values)) > _COVERED * possible
-    sunny = np.flatnonzero(whole & (total > _SUNNY * possible) & (possible > _BRIGHT * clock.per_day))
+    sunny = np.flatnonzero(whole & (total > _SUNNY * possible) & (possible > _BRIGHT * times.per_day))
     phase = np.arctan2(*(np.bincount(day, light * wave) for wave in cycles.waves(solar - 0.5, 1)))
     groups = np.array_split(sunny, max(1, sunny.size // _GROUP)) if sunny.size >= _SMALLEST_GROUP else []
     minutes = np.array([np.median(phase[group]) * 12 * 60 / np.pi for group in groups])
@@ -104,5 +104,5 @@ def clock_errors(subject: Subject) -> None:
         first, last = np.searchsorted(day, [groups[begin][0], groups[end - 1][-1]]).tolist()
         if end - begin > 1 or abs(size) >= _MINUTES_ALONE or len(groups) == 1:
             detail = f"sunshine peaks {abs(size)} min {'after' if size > 0 else 'before'} solar noon until "
-            detail += f"{stamp(clock.seconds[last])}: check --timezone, --stamps, the logger's clock and the longitude"
+            detail += f"{stamp(times.seconds[last])}: check --timezone, --stamps, the logger's clock and the longitude"
             subject.report("clock", first, last, detail, abs(size) / _MINUTES, size, "min")

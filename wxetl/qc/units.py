@@ -50,7 +50,7 @@ def _other_pressure(subject: Subject) -> None:
     # How far each reading has gone from the right kind, as a share of the way to the other.
     way: Floats = np.log(subject.values[steps] / SEA_LEVEL_HPA) / np.log(ratio)
     way = way if at_sea else 1 - way
-    weight = _A_DAY * min(1, gap / _GAPS[1]) ** 2 / subject.clock.per_day**0.5
+    weight = _A_DAY * min(1, gap / _GAPS[1]) ** 2 / subject.times.per_day**0.5
     for begin, end in stretches(weight * (2 * way.clip(0, 1) - 1), _A_STRETCH):
         edges = [way[a] - way[b] for a, b in ((begin, begin - 1), (end - 1, end)) if 0 <= b < steps.size]
         # A whole record of the other kind may as well have the wrong height, which `position` reports.
@@ -61,16 +61,16 @@ def _other_pressure(subject: Subject) -> None:
 
 def _sectors(subject: Subject) -> None:
     """No wind blows from so narrow a sector, for so long, and never from just west of north."""
-    steps, clock = np.flatnonzero(~np.isnan(subject.values)), subject.clock
+    steps, times = np.flatnonzero(~np.isnan(subject.values)), subject.times
     values = subject.values[steps]
     for begin, end in zip(*runs(values <= _TURNS[-1][0])):
-        some, days = values[begin:end], (end - begin) / clock.per_day
+        some, days = values[begin:end], (end - begin) / times.per_day
         if some.size < _READINGS or days < _DAYS or np.unique(some).size < _VALUES:
             continue
         highest, whole = np.quantile(some, _WITHIN), not (some % 1).any()
         top, name, degrees = next(turn for turn in _TURNS[whole:] if highest <= turn[0])
         beyond = values[values > top]
-        trades = days < _TRADE_DAYS[clock.daily] or 2 * np.sum(beyond < _JUST_BEYOND) > beyond.size + 1
+        trades = days < _TRADE_DAYS[times.daily] or 2 * np.sum(beyond < _JUST_BEYOND) > beyond.size + 1
         if top <= _NARROW or not trades:
             first, last = begin + np.flatnonzero(some <= top)[[0, -1]]
             wrong, strength = top <= _NARROW or days > _LONGEST_TRADE, min(np.sqrt(days / _DAYS), CLEAR)

@@ -49,7 +49,7 @@ def stormy(subject: Subject, own_too: bool = False) -> Mask:
             own = _violent(other, other.values)
             # A logger's glitch spoils all variables at once, so the step itself proves nothing.
             beside = shifted(own, 1, False) & shifted(own, -1, False)
-            found |= beside & (run_lengths(own | beside) <= _STORM_DAYS * subject.clock.per_day)
+            found |= beside & (run_lengths(own | beside) <= _STORM_DAYS * subject.times.per_day)
     return found
 
 

@@ -53,7 +53,7 @@ def in_parts(entries: list[Entry], values: int) -> Iterator[list[Entry]]:
 def final_values(
     store: Store, entries: list[Entry], first: int | None = None, last: int | None = None
 ) -> pl.DataFrame:
-    """The rows of daily_values or subdaily_values for these series, with `time` as the clock."""
+    """The rows of daily_values or subdaily_values for these series, with `time` for both."""
     return store.frame(
         "export/values",
         ids=[entry.series_id for entry in entries],

@@ -13,7 +13,7 @@ from wxetl.engine.freshness import due, made
 from wxetl.engine.freshness.due import Work
 from wxetl.engine.freshness.graph import SCHEDULING
 from wxetl.engine.job import Job, Run
-from wxetl.engine.neighborhoods import Target, clock_around, neighborhoods, record_clock
+from wxetl.engine.neighborhoods import Target, neighborhoods, record_times, times_around
 from wxetl.engine.periods.spans import chosen_entries, fill_spans
 from wxetl.errors import UsageError
 from wxetl.fill.ar import RAIN_REASON
@@ -192,11 +192,11 @@ class _Filling:
         return unsettled
 
     def _tasks(self, work: Mapping[Key, due.Patch | None], whole_clock: bool) -> Iterator[FillTask]:
-        whole = {key: record_clock(self.records[key], *self.spans[key]) for key in work}
+        whole = {key: record_times(self.records[key], *self.spans[key]) for key in work}
         targets = [
             Target(
                 self.records[key],
-                clock_around(whole[key], patch.stretches) if patch and not whole_clock else whole[key],
+                times_around(whole[key], patch.stretches) if patch and not whole_clock else whole[key],
             )
             for key, patch in work.items()
         ]
@@ -209,15 +209,17 @@ class _Filling:
             return find_neighbors(self.store, reader, entries, self.settings)
 
         reader = SeriesReader(
-            self.store, self.catalog, window=(min(t.clock.start for t in targets) - 2 * DAY, ALL_TIME[1])
+            self.store, self.catalog, window=(min(t.times.start for t in targets) - 2 * DAY, ALL_TIME[1])
         )
         company = DailyCompany(self.store, self.catalog, reader, self.job.config, self.settings)
-        for hood in map(company.added, neighborhoods(targets, self.catalog, reader, find)):
+        for neighborhood in map(company.added, neighborhoods(targets, self.catalog, reader, find)):
             if self.settings.method == "auto":
-                hood = with_guides(hood, self.catalog, reader, self.job.config, self.settings)
-            key = (hood.site.station_id, hood.clock.step)
-            names, cut = [entry.variable for entry in self.entries(key)], hood.clock != whole[key]
-            yield FillTask(hood, names, self.spans[key], self.settings, work[key], stored.pop(key, None), cut)
+                neighborhood = with_guides(neighborhood, self.catalog, reader, self.job.config, self.settings)
+            key = (neighborhood.site.station_id, neighborhood.times.step)
+            names, cut = [entry.variable for entry in self.entries(key)], neighborhood.times != whole[key]
+            yield FillTask(
+                neighborhood, names, self.spans[key], self.settings, work[key], stored.pop(key, None), cut
+            )
 
     def _store(self, results: list[Filled]) -> None:
         if not results:

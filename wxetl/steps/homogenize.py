@@ -16,7 +16,7 @@ from wxetl.homogenize import gaps, network
 from wxetl.homogenize.references import FEWEST_MONTHS, FEWEST_NEIGHBORS
 from wxetl.homogenize.scales import Scale, scale_for
 from wxetl.model.changepoints import sharpest
-from wxetl.series import DAY, Clock, Floats
+from wxetl.series import DAY, Floats, TimeAxis
 from wxetl.steps.loading.monthly import Loaded, load, monthly_table
 from wxetl.steps.qc import qc_if_due
 from wxetl.steps.results import HomogenizeResult
@@ -170,10 +170,10 @@ class _Storing:
         """Within a month of the cut, by the daily differences from the best neighbours."""
         if self.scale.by_factor or np.isnan(fit.difference[cut - 1]):
             return int(self.starts[cut])
-        clock = Clock(int(self.starts[cut]) - 90 * DAY, DAY, 180)
+        times = TimeAxis(int(self.starts[cut]) - 90 * DAY, DAY, 180)
         ids = [self.loaded.entries[n].series_id for n in (row, *_best(fit))]
         series = self.reader.get(ids)
-        own, *others = (series[i].on(clock) for i in ids)
+        own, *others = (series[i].on(times) for i in ids)
         apart = own - np.mean(others, axis=0)
         parts = np.split(
             np.flatnonzero(~np.isnan(apart)), np.searchsorted(np.flatnonzero(~np.isnan(apart)), [60, 120])
@@ -181,7 +181,7 @@ class _Storing:
         if min(part.size for part in parts) < 30:
             return int(self.starts[cut])
         return int(
-            clock.seconds[sharpest(parts[1], apart[parts[1]], apart[parts[0]].mean(), apart[parts[2]].mean())]
+            times.seconds[sharpest(parts[1], apart[parts[1]], apart[parts[0]].mean(), apart[parts[2]].mean())]
         )
 
     def _differences(self, row: int, fit: network.Fitted) -> pl.DataFrame:

@@ -13,7 +13,7 @@ from wxetl.engine.days import settle
 from wxetl.engine.freshness import due, made
 from wxetl.engine.freshness.due import Work
 from wxetl.engine.job import Job, Run
-from wxetl.engine.neighborhoods import Target, clock_around, neighborhoods, record_clock
+from wxetl.engine.neighborhoods import Target, neighborhoods, record_times, times_around
 from wxetl.engine.periods.spans import day_bounds
 from wxetl.engine.settings import edits
 from wxetl.model import reference
@@ -149,13 +149,13 @@ def _tasks(
     targets = [
         Target(
             records[key],
-            clock_around(record_clock(records[key], *chain(*patch.stretches)), patch.stretches)
+            times_around(record_times(records[key], *chain(*patch.stretches)), patch.stretches)
             if patch
-            else record_clock(records[key]),
+            else record_times(records[key]),
         )
         for key, patch in work.items()
     ]
-    first = min((target.clock.start for target in targets), default=0)
+    first = min((target.times.start for target in targets), default=0)
     reader = SeriesReader(store, catalog, "qc/values", (first, ALL_TIME[1]), "qc/totals")
     # What the warehouse has for each series, fetched a batch at a time.
     beyond: dict[int, list[tuple[int, Beyond]]] = defaultdict(list)
@@ -174,24 +174,28 @@ def _tasks(
             beyond[series_id].append((second, Beyond(*row)))
         return neighbors.candidates(store, entries, reference.REACH_KM, reference.CANDIDATES, derived=False)
 
-    for hood in neighborhoods(targets, catalog, reader, find):
-        key, clock = (hood.site.station_id, hood.clock.step), hood.clock
-        ids, outside, accepted = {name: series.series_id for name, series in hood.series.items()}, {}, {}
+    for neighborhood in neighborhoods(targets, catalog, reader, find):
+        key, times = (neighborhood.site.station_id, neighborhood.times.step), neighborhood.times
+        ids, outside, accepted = (
+            {name: series.series_id for name, series in neighborhood.series.items()},
+            {},
+            {},
+        )
         for name, series_id in ids.items():
-            steps = {(second - clock.start) // clock.step: text for second, text in beyond.pop(series_id, ())}
-            outside[name] = {n: text for n, text in steps.items() if 0 <= n < clock.size}
+            steps = {(second - times.start) // times.step: text for second, text in beyond.pop(series_id, ())}
+            outside[name] = {n: text for n, text in steps.items() if 0 <= n < times.size}
             if manual.height:
                 spans = manual.filter(series_id=series_id, verdict="accept").select("first_time", "last_time")
-                accepted[name] = clock.within_any(spans.rows())
+                accepted[name] = times.within_any(spans.rows())
         corrections = {
-            option: clock.within_any(
+            option: times.within_any(
                 day_bounds(p.start, p.end, records[key][0]) for p in settings[key].periods_for(key[0], option)
             )
             for option in ("rh", "rs")
         }
         checks = {name: settings[key].checks_for(key[0], name) for name in ids}
         yield CheckTask(
-            Case(hood, checks, outside, accepted, corrections),
+            Case(neighborhood, checks, outside, accepted, corrections),
             patch.stretches if (patch := work[key]) else None,
             {name: relations.pop(i) for name, i in ids.items() if i in relations},
             {name: lasting.pop(i, []) for name, i in ids.items()},

@@ -8,11 +8,11 @@ import polars as pl
 
 from wxetl.config import FillSettings, ValidateSettings
 from wxetl.engine.job import Job, Run
-from wxetl.engine.neighborhoods import Target, neighborhoods, record_clock
+from wxetl.engine.neighborhoods import Target, neighborhoods, record_times
 from wxetl.engine.periods.spans import chosen_entries, day_bounds
 from wxetl.errors import UsageError
 from wxetl.fill import trials
-from wxetl.series import Clock, Neighborhood
+from wxetl.series import Neighborhood, TimeAxis
 from wxetl.steps.qc import qc_if_due
 from wxetl.steps.results import ValidationResult
 from wxetl.steps.tasks.covariates import find_candidates, with_guides
@@ -23,14 +23,14 @@ from wxetl.warehouse.reading import SeriesReader
 
 @dataclass(frozen=True)
 class TrialTask:
-    hood: Neighborhood
+    neighborhood: Neighborhood
     names: list[str]
     methods: list[FillSettings]
     settings: ValidateSettings
 
     @property
     def working_bytes(self) -> int:
-        return self.hood.working_bytes
+        return self.neighborhood.working_bytes
 
 
 def validate(
@@ -51,8 +51,8 @@ def validate(
         for key, entries in catalog.records(catalog.station_ids(stations)).items()
         if chosen_entries(entries, fill)
     }
-    targets = [Target(entries, _clock(entries, fill)) for entries in records.values()]
-    targets = [target for target in targets if target.clock.size]
+    targets = [Target(entries, _times(entries, fill)) for entries in records.values()]
+    targets = [target for target in targets if target.times.size]
     if not targets:
         raise UsageError(
             "No chosen station has readings of those variables in that period. See 'wxetl status'."
@@ -69,14 +69,17 @@ def validate(
     reader = SeriesReader(run.store, catalog)
     tasks = (
         TrialTask(
-            with_guides(hood, catalog, reader, job.config, fill.updated(method="auto"))
+            with_guides(neighborhood, catalog, reader, job.config, fill.updated(method="auto"))
             if "auto" in names
-            else hood,
-            [e.variable for e in chosen_entries(records[hood.site.station_id, hood.clock.step], fill)],
+            else neighborhood,
+            [
+                e.variable
+                for e in chosen_entries(records[neighborhood.site.station_id, neighborhood.times.step], fill)
+            ],
             methods,
             settings,
         )
-        for hood in neighborhoods(targets, catalog, reader, find)
+        for neighborhood in neighborhoods(targets, catalog, reader, find)
     )
     ids = [entry.series_id for target in targets for entry in chosen_entries(target.entries, fill)]
     result = store_trials(
@@ -95,10 +98,10 @@ def validate(
     return result
 
 
-def _clock(entries: list[Entry], fill: FillSettings) -> Clock:
+def _times(entries: list[Entry], fill: FillSettings) -> TimeAxis:
     """Validation over a period sees only that period, as a study of those years would."""
-    whole, (start, end) = record_clock(entries), day_bounds(fill.start, fill.end, entries[0])
-    return Clock.between(
+    whole, (start, end) = record_times(entries), day_bounds(fill.start, fill.end, entries[0])
+    return TimeAxis.between(
         whole.start if start is None else max(start, whole.start),
         whole.last if end is None else min(end, whole.last),
         whole.step,
@@ -119,14 +122,16 @@ def store_trials(
 
 
 def validate_one(task: TrialTask) -> pl.DataFrame:
-    hood, settings, frames = task.hood, task.settings, []
-    lengths = settings.gap_lengths or trials.default_lengths(hood.clock)
-    hidden = trials.hidden_blocks(hood.clock, lengths, hood.site.station_id, task.methods[0].seed)
+    neighborhood, settings, frames = task.neighborhood, task.settings, []
+    lengths = settings.gap_lengths or trials.default_lengths(neighborhood.times)
+    hidden = trials.hidden_blocks(
+        neighborhood.times, lengths, neighborhood.site.station_id, task.methods[0].seed
+    )
     for method in task.methods:
         if settings.scheme == "loo":
-            found = trials.one_at_a_time(hood, task.names, method)
+            found = trials.one_at_a_time(neighborhood, task.names, method)
         else:
-            found = trials.in_blocks(hood, task.names, hidden, method)
+            found = trials.in_blocks(neighborhood, task.names, hidden, method)
         for trial in found:
             one = trial.estimates
             columns = {
@@ -137,14 +142,14 @@ def validate_one(task: TrialTask) -> pl.DataFrame:
             }
             frame = pl.DataFrame(
                 {
-                    "time": timestamps(hood.clock.seconds[one.index]),
+                    "time": timestamps(neighborhood.times.seconds[one.index]),
                     "gap_steps": trial.gap_steps.astype(np.int32),
                     **columns,
                 }
             )
             frames.append(
                 frame.fill_nan(None).with_columns(
-                    series_id=hood.series[trial.variable].series_id, method=pl.lit(method.method)
+                    series_id=neighborhood.series[trial.variable].series_id, method=pl.lit(method.method)
                 )
             )
     return pl.concat(frames)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wxetl.series import Clock, Series
+from wxetl.series import Series, TimeAxis
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
@@ -34,14 +34,14 @@ class SeriesReader:
                 self._kept.move_to_end(series_id)
         lacking = [self._catalog.entries[i] for i in wanted if i not in self._kept]
         held = sum(series.values.nbytes for series in self._kept.values()) + sum(
-            8 * self._clock(e).size for e in lacking
+            8 * self._times(e).size for e in lacking
         )
         while held > self.budget.cache_bytes and len(self._kept) > len(wanted) - len(lacking):
             held -= self._kept.popitem(last=False)[1].values.nbytes
         batch, size = [], 0
         for entry in lacking:
             batch.append(entry)
-            size += self._clock(entry).size
+            size += self._times(entry).size
             if size >= self.budget.values or entry is lacking[-1]:
                 self._load(batch)
                 batch, size = [], 0
@@ -53,15 +53,17 @@ class SeriesReader:
             return []
         return [second for (second,) in self._store.rows("series/rejected", series_id=series_id)]
 
-    def _clock(self, entry: Entry) -> Clock:
+    def _times(self, entry: Entry) -> TimeAxis:
         skipped = max(0, -((entry.first - self._window[0]) // entry.step))
-        return Clock.between(entry.first + skipped * entry.step, min(entry.last, self._window[1]), entry.step)
+        return TimeAxis.between(
+            entry.first + skipped * entry.step, min(entry.last, self._window[1]), entry.step
+        )
 
     def _load(self, entries: list[Entry]) -> None:
-        ids, clocks = [entry.series_id for entry in entries], [self._clock(entry) for entry in entries]
+        ids, axes = [entry.series_id for entry in entries], [self._times(entry) for entry in entries]
         rows = self._store.frame(self._query, ids=ids, first=self._window[0], last=self._window[1])
         starts, steps, sizes = (
-            np.array([getattr(c, name) for c in clocks]) for name in ("start", "step", "size")
+            np.array([getattr(c, name) for c in axes]) for name in ("start", "step", "size")
         )
         ends = np.cumsum(sizes)
         which = np.searchsorted(ids, rows["series_id"].to_numpy())
@@ -73,10 +75,10 @@ class SeriesReader:
         if rain := [entry.series_id for entry in entries if VARIABLES[entry.variable].kind == "rain"]:
             for series_id, *total in self._store.rows(self._totals, ids=rain):
                 totals[series_id].append(tuple(total))
-        for entry, clock, end in zip(entries, clocks, ends):
-            own = values[end - clock.size : end].copy()
+        for entry, times, end in zip(entries, axes, ends):
+            own = values[end - times.size : end].copy()
             own.flags.writeable = False
             site = self._catalog.sites[entry.station_id]
             self._kept[entry.series_id] = Series(
-                entry.series_id, site, entry.variable, clock, own, tuple(totals[entry.series_id])
+                entry.series_id, site, entry.variable, times, own, tuple(totals[entry.series_id])
             )

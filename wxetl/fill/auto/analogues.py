@@ -7,7 +7,7 @@ so until the sun is up. A regression on every complete stretch of the same lengt
 import numpy as np
 
 from wxetl.model import cycles
-from wxetl.series import Clock, Floats, Ints, Mask, runs
+from wxetl.series import Floats, Ints, Mask, TimeAxis, runs
 from wxetl.variables import Variable
 
 #: What tells of the sky and the air mass, besides the variable itself.
@@ -22,33 +22,33 @@ def suits(variable: Variable) -> bool:
 
 
 def refine(
-    bridged: Floats, known: Mask, cycle: Floats, others: list[Floats], wanted: Mask, clock: Clock
+    bridged: Floats, known: Mask, cycle: Floats, others: list[Floats], wanted: Mask, times: TimeAxis
 ) -> Floats:
     """`bridged` is the complete anomaly, and `others` those of the station's other variables."""
-    hour, out = clock.per_day / 24, bridged.copy()
+    hour, out = times.per_day / 24, bridged.copy()
     begin, end = runs(~known)
     hours = (end - begin) / hour
     chosen = (
-        (end - begin >= 3) & (hours >= 1.5) & (hours <= 40) & (begin > 0) & (end < clock.size) & wanted[begin]
+        (end - begin >= 3) & (hours >= 1.5) & (hours <= 40) & (begin > 0) & (end < times.size) & wanted[begin]
     )
     nearest = np.abs(np.log(hours[:, None] / _LENGTHS)).argmin(axis=1)
     holes = np.concatenate([[0], np.cumsum(~known)])
     for model in np.unique(nearest[chosen]):
         length, gaps = max(3, round(_LENGTHS[model] * hour)), chosen & (nearest == model)
-        starts = np.arange(1, clock.size - length)
+        starts = np.arange(1, times.size - length)
         starts = starts[holes[starts + length + 1] == holes[starts - 1]]
-        if starts.size < 20 * clock.per_day:
+        if starts.size < 20 * times.per_day:
             continue
         samples = starts[np.linspace(0, starts.size - 1, min(starts.size, _MOST_SAMPLES)).astype(int)]
         first, last = np.append(samples, begin[gaps]), np.append(samples + length, end[gaps])
-        x = _predictors(bridged, cycle, others, first, last, clock)
+        x = _predictors(bridged, cycle, others, first, last, times)
         along = np.arange(1, length + 1) / (length + 1)
         bulge = bridged[samples[:, None] + np.arange(length)] - _chord(
             bridged, samples, samples + length, along
         )
         train = x[:, : samples.size]
         # Stretches overlap, so the penalty grows with the samples taken from each day.
-        penalty = 5 * samples.size * clock.per_day / starts.size
+        penalty = 5 * samples.size * times.per_day / starts.size
         weights = np.linalg.solve((train @ train.T).astype(float) + penalty * np.eye(len(x)), train @ bulge)
         for a, b, shape in zip(begin[gaps], end[gaps], x[:, samples.size :].T @ weights):
             at = np.arange(1, b - a + 1) / (b - a + 1)
@@ -64,10 +64,10 @@ def _chord(series: Floats, first: Ints, last: Ints, along: Floats) -> Floats:
 
 
 def _predictors(
-    own: Floats, cycle: Floats, others: list[Floats], first: Ints, last: Ints, clock: Clock
+    own: Floats, cycle: Floats, others: list[Floats], first: Ints, last: Ints, times: TimeAxis
 ) -> Floats:
     """From outside the stretches `first` to `last` (exclusive) only."""
-    hour, day = clock.per_day / 24, clock.per_day
+    hour, day = times.per_day / 24, times.per_day
 
     def means(series: Floats, windows: list[tuple[float, float]]) -> list[Floats]:
         """The mean before and after, over each window of hours from the edge."""
@@ -93,7 +93,7 @@ def _predictors(
     levels = [edges[0] + cycle[first - 1], edges[1] + cycle[last]]
     z = np.array(rows + levels, np.float32)
     z = np.clip((z - z.mean(axis=1, keepdims=True)) / (z.std(axis=1, keepdims=True) + 1e-6), -5, 5)
-    time = cycles.waves(clock.days[(first + last) // 2], 3)
+    time = cycles.waves(times.days[(first + last) // 2], 3)
     # Random Fourier features (Rahimi and Recht, 2007) of the edges' levels and the hour let the fit bend.
     state, rng = np.vstack([z[-2:], 1.5 * time[:2], 0.3 * z[:2]]), np.random.default_rng(0)
     bends = 0.55 * np.cos(

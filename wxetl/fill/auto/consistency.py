@@ -26,20 +26,23 @@ def _confine(found: Estimates, low: Floats | float, high: Floats | float) -> Non
         array[:] = np.minimum(np.maximum(array, low), high)
 
 
-def enforce(hood: Neighborhood, found: dict[str, Estimates]) -> None:
+def enforce(neighborhood: Neighborhood, found: dict[str, Estimates]) -> None:
     for name, one in found.items():
         if VARIABLES[name].kind != "direction":
             _confine(one, *VARIABLES[name].bounds)
         variable = VARIABLES[name]
-        if variable.kind == "sun" and (top := most_possible(variable, hood.site, hood.clock)) is not None:
+        if (
+            variable.kind == "sun"
+            and (top := most_possible(variable, neighborhood.site, neighborhood.times)) is not None
+        ):
             _confine(one, 0, np.floor(top[one.index] * 1000) / 1000)
         if (whole := variable.part_of) in found:
-            _none_without(one, hood.values(whole), found[whole])
+            _none_without(one, neighborhood.values(whole), found[whole])
     settled: set[str] = set()
     for chain in _chains():
-        names = [name for name in chain if name in hood.series]
+        names = [name for name in chain if name in neighborhood.series]
         if len(names) > 1:
-            _order(hood, names, {name: found[name] for name in names if name in found}, settled)
+            _order(neighborhood, names, {name: found[name] for name in names if name in found}, settled)
             settled |= set(names)
     for name, one in found.items():
         if VARIABLES[name].kind != "direction":
@@ -58,8 +61,10 @@ def _none_without(part: Estimates, readings: Floats, whole: Estimates) -> None:
     part.upper[none & measured] = 0
 
 
-def _order(hood: Neighborhood, names: list[str], found: dict[str, Estimates], settled: set[str]) -> None:
-    fixed = np.array([hood.values(name) for name in names])
+def _order(
+    neighborhood: Neighborhood, names: list[str], found: dict[str, Estimates], settled: set[str]
+) -> None:
+    fixed = np.array([neighborhood.values(name) for name in names])
     free = np.full_like(fixed, np.nan)
     for n, name in enumerate(names):
         if name in found:

@@ -6,7 +6,7 @@ import numpy as np
 
 from wxetl.model.cycles import stiffness
 from wxetl.model.panels import Panel
-from wxetl.series import Clock, Floats, Mask, run_starts
+from wxetl.series import Floats, Mask, TimeAxis, run_starts
 
 #: How much wider an interval gets, years from any reading, where no network shows how far its stations wander.
 MOVED = 1.15
@@ -25,11 +25,11 @@ class Experience:
     months: Floats
 
     @classmethod
-    def of(cls, panel: Panel, known: Mask, clock: Clock) -> "Experience":
+    def of(cls, panel: Panel, known: Mask, times: TimeAxis) -> "Experience":
         precision = np.linalg.pinv(panel.model.covariance[0], hermitian=True)[:_WITNESSES].astype(np.float32)
-        year, month = np.arange(clock.size) // (365 * clock.per_day), clock.calendar_months
+        year, month = np.arange(times.size) // (365 * times.per_day), times.calendar_months
         own_months = np.bincount(month[known], minlength=12)
-        present = panel.present[:_WITNESSES] & (panel.weights > (0 if clock.daily else 0.01))
+        present = panel.present[:_WITNESSES] & (panel.weights > (0 if times.daily else 0.01))
         # Sums are taken over stretches of one month and year, and then gathered by either.
         begins = run_starts(12 * year + month)
         by_month, by_year = (np.eye(size)[of[begins]] for of, size in ((month, 12), (year, year[-1] + 1)))
@@ -49,7 +49,7 @@ class Experience:
             counts @ by_year,
             sums @ by_year,
         ):
-            if steps.min() < 5 * clock.per_day or variance < 1e-12:
+            if steps.min() < 5 * times.per_day or variance < 1e-12:
                 continue
             squares = squares / steps
             months.append(squares / (squares @ own_months / own_months.sum() + 0.01 * variance))
@@ -61,17 +61,17 @@ class Experience:
         moved = float(np.sqrt(_AGED + 4 * np.mean(wander))) if len(wander) >= _FEWEST else MOVED
         if len(months) < _FEWEST:
             return cls(moved, _UNSEEN[1], np.zeros(12))
-        unseen = float(np.clip(np.mean(seasons) * stiffness(clock)[1] / clock.per_day, _UNSEEN[0], 40))
+        unseen = float(np.clip(np.mean(seasons) * stiffness(times)[1] / times.per_day, _UNSEEN[0], 40))
         return cls(
             moved,
             unseen,
-            (np.mean(months, axis=0).clip(0.6, 4) ** 0.7 - 1) * (own_months < 10 * clock.per_day),
+            (np.mean(months, axis=0).clip(0.6, 4) ** 0.7 - 1) * (own_months < 10 * times.per_day),
         )
 
-    def doubt(self, novelty: Floats, clock: Clock) -> Floats:
+    def doubt(self, novelty: Floats, times: TimeAxis) -> Floats:
         """What a season not yet seen adds to the error's variance, over its usual one."""
         # How much stations differ counts only as far as the station's own readings have left it open.
-        left_open = np.minimum(novelty * stiffness(clock)[1] / clock.per_day, 1) ** 2
+        left_open = np.minimum(novelty * stiffness(times)[1] / times.per_day, 1) ** 2
         return (_UNSEEN[0] + (self.unseen - _UNSEEN[0]) * left_open) * novelty + self.months[
-            clock.calendar_months
+            times.calendar_months
         ]

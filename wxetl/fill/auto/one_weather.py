@@ -21,7 +21,7 @@ _FEWEST = 10
 
 
 @dataclass(frozen=True)
-class Told:
+class DailyConstraint:
     """What is known of a daily variable."""
 
     variable: str
@@ -45,25 +45,28 @@ class Told:
                 yield day, steps, free[rows]
 
 
-def reconcile(hood: Neighborhood, found: dict[str, Estimates], fill: Filler) -> None:
-    days = hood.days
+def reconcile(neighborhood: Neighborhood, found: dict[str, Estimates], fill: Filler) -> None:
+    days = neighborhood.days
     assert days is not None
     read = [
         told
-        for daily, name in sources(hood).items()
-        if daily in days.hood.series and (told := _reported(hood, days, daily, name))
+        for daily, name in sources(neighborhood).items()
+        if daily in days.neighborhood.series and (told := _reported(neighborhood, days, daily, name))
     ]
-    usual_days = days.of(hood.clock)
+    usual_days = days.of(neighborhood.times)
     reported = {told.variable: told.values for told in read if np.array_equal(told.days, usual_days)}
     estimated = []
-    for daily, one in estimate_days(hood, days, found, reported, fill).items():
-        values, errors = np.full(days.hood.clock.size, np.nan), np.zeros((days.hood.clock.size, 4))
+    for daily, one in estimate_days(neighborhood, days, found, reported, fill).items():
+        values, errors = (
+            np.full(days.neighborhood.times.size, np.nan),
+            np.zeros((days.neighborhood.times.size, 4)),
+        )
         values[one.index], errors[one.index] = one.value, one.errors
-        estimated.append(Told(daily, usual_days, values, errors, BY_NEIGHBORS))
+        estimated.append(DailyConstraint(daily, usual_days, values, errors, BY_NEIGHBORS))
     for name in (
         name for name, one in found.items() if one.index.size and VARIABLES[name].kind != "direction"
     ):
-        series = _Series(hood, days, name, found[name])
+        series = _Series(neighborhood, days, name, found[name])
         # Readings have the last word.
         for group in (estimated, read):
             series.follow([told for told in group if told.variable in (name, *VARIABLES[name].extremes)])
@@ -72,13 +75,13 @@ def reconcile(hood: Neighborhood, found: dict[str, Estimates], fill: Filler) -> 
         found[name].rounded()
 
 
-def _reported(hood: Neighborhood, days: Days, daily: str, name: str) -> Told | None:
+def _reported(neighborhood: Neighborhood, days: Days, daily: str, name: str) -> DailyConstraint | None:
     """An observer's day often begins at another hour than the station's. None if no hour makes the two agree."""
-    values, steps = days.hood.values(daily), hood.values(name)
-    hour = max(3600, hood.clock.step)
+    values, steps = days.neighborhood.values(daily), neighborhood.values(name)
+    hour = max(3600, neighborhood.times.step)
 
     def differences(shift: int) -> Floats:
-        apart = values - by_day(hood, days, steps, daily, shift)
+        apart = values - by_day(neighborhood, days, steps, daily, shift)
         return apart[~np.isnan(apart)]
 
     def misfit(shift: int) -> float:
@@ -95,31 +98,35 @@ def _reported(hood: Neighborhood, days: Days, daily: str, name: str) -> Told | N
         bias, noise = float(np.median(differences(shift))), 1.25 * misfit(shift)
     elif VARIABLES[daily].aggregate == "mean":
         noise = (VARIABLES[daily].sizes.residual or 0) / 10
-    return Told(
-        daily, days.of(hood.clock, shift), values, np.zeros((values.size, 4)), BY_READING, bias, noise
+    return DailyConstraint(
+        daily, days.of(neighborhood.times, shift), values, np.zeros((values.size, 4)), BY_READING, bias, noise
     )
 
 
 class _Series:
     """One variable's readings and estimates, as they are brought into line."""
 
-    def __init__(self, hood: Neighborhood, days: Days, name: str, found: Estimates) -> None:
-        self.found, self.traits, self.clock = found, VARIABLES[name], hood.clock
-        self.readings, self.days, self.hood = hood.values(name), days, hood
+    def __init__(self, neighborhood: Neighborhood, days: Days, name: str, found: Estimates) -> None:
+        self.found, self.traits, self.times = found, VARIABLES[name], neighborhood.times
+        self.readings, self.days, self.neighborhood = neighborhood.values(name), days, neighborhood
         self.values = self.readings.copy()
         self.values[found.index] = found.value
-        self.most = most_possible(self.traits, hood.site, hood.clock) if self.traits.kind == "sun" else None
+        self.most = (
+            most_possible(self.traits, neighborhood.site, neighborhood.times)
+            if self.traits.kind == "sun"
+            else None
+        )
 
-    def follow(self, told: list[Told]) -> None:
+    def follow(self, told: list[DailyConstraint]) -> None:
         # A new extreme moves the mean, and a new mean the extremes, so the two take turns.
         for _ in range(3 if len(told) > 1 else 1):
             for one in sorted(told, key=lambda one: VARIABLES[one.variable].aggregate == "mean"):
                 (self._total if VARIABLES[one.variable].aggregate == "sum" else self._level)(one)
 
-    def _total(self, told: Told) -> None:
+    def _total(self, told: DailyConstraint) -> None:
         found = self.found
-        totals = by_day(self.hood, self.days, self.readings, told.variable)
-        usual_days = self.days.of(self.clock)
+        totals = by_day(self.neighborhood, self.days, self.readings, told.variable)
+        usual_days = self.days.of(self.times)
         for day, steps, rows in told.each(found):
             at = found.index[rows]
             self.values[at] = 0
@@ -146,7 +153,7 @@ class _Series:
     def _cut(self, steps: slice, day: int) -> bool:
         """Whether the record begins or ends within the day."""
         return (
-            steps.stop - steps.start < (self.days.starts[day + 1] - self.days.starts[day]) // self.clock.step
+            steps.stop - steps.start < (self.days.starts[day + 1] - self.days.starts[day]) // self.times.step
         )
 
     def _like(self, totals: Floats, days: Ints, at: Ints, amount: float, day: int) -> Floats:
@@ -161,7 +168,7 @@ class _Series:
         first = int(np.convolve(amounts, np.ones(at.size), "valid").argmax())
         return amounts[first : first + at.size] / amounts[first : first + at.size].sum()
 
-    def _level(self, told: Told) -> None:
+    def _level(self, told: DailyConstraint) -> None:
         found, how = self.found, VARIABLES[told.variable].aggregate
         for day, steps, rows in told.each(found):
             at, whole = found.index[rows], self.values[steps]
@@ -201,7 +208,7 @@ class _Series:
             array[rows] += change
         self.values[found.index[rows]] = found.value[rows]
 
-    def _narrow(self, told: Told, day: int, rows: Ints) -> None:
+    def _narrow(self, told: DailyConstraint, day: int, rows: Ints) -> None:
         """With the day's level known, what is left is the error of that level, and of the shape."""
         found, at = self.found, self.found.index[rows]
         if self.traits.kind != "sun" and (wiggle := self._wiggle) < np.inf:
@@ -212,15 +219,15 @@ class _Series:
     @cached_property
     def _wiggle(self) -> float:
         """How far nine steps in ten lie from their day's mean and the mean daily cycle."""
-        days, count = self.days.of(self.clock), self.days.hood.clock.size
+        days, count = self.days.of(self.times), self.days.neighborhood.times.size
         apart = self.readings - aggregated(self.readings, days, count, "mean")[days]
-        if (known := ~np.isnan(apart)).sum() < _FEWEST * self.clock.per_day:
+        if (known := ~np.isnan(apart)).sum() < _FEWEST * self.times.per_day:
             return np.inf
-        hour = np.arange(apart.size)[known] % self.clock.per_day
+        hour = np.arange(apart.size)[known] % self.times.per_day
         cycle = np.bincount(hour, apart[known]) / np.bincount(hour).clip(1)
         return float(np.quantile(np.abs(apart[known] - cycle[hour]), 0.9))
 
-    def _mark(self, told: Told, rows: Ints, errors: Floats | None) -> None:
+    def _mark(self, told: DailyConstraint, rows: Ints, errors: Floats | None) -> None:
         found = self.found
         if errors is not None:
             found.errors[rows] = errors
@@ -228,7 +235,7 @@ class _Series:
         helped = (found.basis[rows] == "neighbors") | (told.method == BY_NEIGHBORS)
         found.basis[rows] = np.where(helped, "neighbors", "own")
 
-    def confine(self, told: Told) -> None:
+    def confine(self, told: DailyConstraint) -> None:
         """Within a reported extreme that bounds this variable."""
         name, extreme = self.traits.name, VARIABLES[told.variable]
         below = extreme.aggregate == "max" and (extreme.name == name or extreme.name in self.traits.at_most)

@@ -9,7 +9,7 @@ from wxetl.fill.auto import lasting
 from wxetl.fill.estimates import Estimates
 from wxetl.model.order import covering, quantile
 from wxetl.model.plain import RATIO_DAYS
-from wxetl.series import Clock, Floats, Ints, Mask
+from wxetl.series import Floats, Ints, Mask, TimeAxis
 
 #: Daily amounts are mapped just far enough that the 99th percentile reaches this share of the station's.
 _STORMS = 0.95
@@ -54,18 +54,18 @@ def _along(x: Floats, knots: Floats, values: Floats) -> Floats:
     return np.interp(x, knots, values) + slope * np.maximum(x - knots[-1], 0)
 
 
-def fit_shape(expected: Floats, observed: Floats, clock: Clock, least: float) -> RainShape:
+def fit_shape(expected: Floats, observed: Floats, times: TimeAxis, least: float) -> RainShape:
     """`expected` comes from fits that did not see `observed`, which is NaN where there is nothing to compare."""
     known = ~np.isnan(observed)
-    shape = _fit_amounts(expected[known], observed[known], clock, least)
+    shape = _fit_amounts(expected[known], observed[known], times, least)
     errors, knots = observed - shape.amount(expected), shape.interval_knots
     classes = np.digitize(expected[known], (knots[1:] + knots[:-1]) / 2)
     squares, counts = (np.bincount(classes, weights, knots.size) for weights in (errors[known] ** 2, None))
     sd = np.maximum.accumulate(np.sqrt(squares / counts.clip(1)))
-    return replace(shape, sd=sd, correlations=lasting.correlations(errors, clock))
+    return replace(shape, sd=sd, correlations=lasting.correlations(errors, times))
 
 
-def _fit_amounts(expected: Floats, observed: Floats, clock: Clock, least: float) -> RainShape:
+def _fit_amounts(expected: Floats, observed: Floats, times: TimeAxis, least: float) -> RainShape:
     order = np.argsort(expected, kind="stable")
     expected, paired, ranked = expected[order], observed[order], np.sort(observed)
     wet = int((observed >= least * (1 - 5e-6)).sum())
@@ -81,9 +81,9 @@ def _fit_amounts(expected: Floats, observed: Floats, clock: Clock, least: float)
     # The record's few greatest storms are no guide to the next, so the stretch stops growing at the 99th.
     stretch = np.minimum(truly[places] - knots, max(storm[1] - storm[0], 0))
     # A few months' total is mostly the luck of the showers.
-    luck = RATIO_DAYS / (RATIO_DAYS + expected.size / clock.per_day)
+    luck = RATIO_DAYS / (RATIO_DAYS + expected.size / times.per_day)
     total = luck * expected.sum() + (1 - luck) * observed.sum()
-    for share in np.linspace(0, 1, 21) if clock.daily else [0.0]:
+    for share in np.linspace(0, 1, 21) if times.daily else [0.0]:
         amounts = knots + share * stretch
         # Of all ways to restore the total, adding a constant costs the least squared error.
         for _ in range(3):
@@ -121,24 +121,24 @@ def _uniform(seconds: Ints, station_id: str, seed: int) -> Floats:
     return ((x ^ (x >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
 
 
-def draw(found: Estimates, rows: Mask, values: Floats, clock: Clock, station_id: str, seed: int) -> None:
+def draw(found: Estimates, rows: Mask, values: Floats, times: TimeAxis, station_id: str, seed: int) -> None:
     """Give these rows draws from the station's own readings of that time of year."""
-    known, month = ~np.isnan(values), clock.calendar_months
-    chance = _uniform(clock.seconds[found.index], station_id, seed)
+    known, month = ~np.isnan(values), times.calendar_months
+    chance = _uniform(times.seconds[found.index], station_id, seed)
     usual = np.bincount(month[known], values[known], 12) / np.bincount(month[known], minlength=12).clip(1)
-    correlations = lasting.correlations(values - usual[month], clock)
+    correlations = lasting.correlations(values - usual[month], times)
     for wanted in np.unique(month[found.index[rows]]):
         apart = np.abs((month - wanted + 6) % 12 - 6)
         # Months far off are of another season, however few readings this one has.
         pools = [values[known & (apart <= reach)] for reach in (0, 1, 2)]
         pool = np.sort(
-            next((p for p in pools if p.size >= (25 if p is pools[0] else 50) * clock.per_day), pools[-1])
+            next((p for p in pools if p.size >= (25 if p is pools[0] else 50) * times.per_day), pools[-1])
         )
         here = rows & (month[found.index] == wanted)
         found.value[here] = pool[(chance[here] * pool.size).astype(int)]
         found.lower[here], found.upper[here] = _ninety(pool)
         # The weather is one draw and the estimate another, whose days have nothing in common.
         found.errors[here] = pool.std() * np.sqrt(
-            [2, 2 if clock.daily else correlations[0], *correlations[1:]]
+            [2, 2 if times.daily else correlations[0], *correlations[1:]]
         )
     found.method[rows] = "climatology_draw"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wxetl.fill.auto.extrapolation import Caught, Net
+from wxetl.fill.auto.extrapolation import ExtrapolationGuard, Guarded
 from wxetl.fill.auto.intervals import Intervals, Widths, calibrate
 from wxetl.fill.auto.rain import RainShape, fit_shape
 from wxetl.model import components
@@ -13,7 +13,7 @@ from wxetl.model.panels import Panel
 from wxetl.model.products import dot
 from wxetl.model.ridge import Ridge, fit_ridge
 from wxetl.model.smoother import Smoother
-from wxetl.series import Clock, Floats, Mask
+from wxetl.series import Floats, Mask, TimeAxis
 from wxetl.variables import VARIABLES
 
 #: The fewest steps shared with neighbours on which a regression is fitted.
@@ -25,7 +25,7 @@ class Regression:
     """Lists have one entry for each component of the variable."""
 
     ridges: list[Ridge]
-    net: Net
+    guard: ExtrapolationGuard
     smoothers: list[Smoother]
     intervals: Intervals | None
     rain: RainShape | None
@@ -39,12 +39,12 @@ class Regression:
     samples: int
 
 
-def decay_times(clock: Clock) -> Floats:
+def decay_times(times: TimeAxis) -> Floats:
     """Decay times of the station's own departures from its neighbours, in steps."""
-    day = clock.per_day
+    day = times.per_day
     return (
         np.array([1.0, 4, 30, 400])
-        if clock.daily
+        if times.daily
         else np.array([1.5, np.sqrt(1.5 * day / 4) + 1, day / 2 + 3, 15.0 * day])
     )
 
@@ -72,20 +72,20 @@ def _doubt(panel: Panel, ridge: Ridge) -> Floats:
     return np.maximum(added, 0)[panel.pattern_of_step]
 
 
-def _clues(
-    variable: str, panel: Panel, predicted: Floats, doubt: Floats, shapes: Floats, clock: Clock
+def _variance_predictors(
+    variable: str, panel: Panel, predicted: Floats, doubt: Floats, harmonics: Floats, times: TimeAxis
 ) -> Floats:
     """What the size of an error depends on."""
     near, level = panel.completed[0, :6], predicted + panel.cycle
-    shapes = panel.model.seen.tamed(shapes, 3 if clock.daily else 9)
-    rows = [shapes[:3], np.sqrt(doubt), near.std(axis=0), np.abs(predicted[0])]
+    harmonics = panel.model.seen.tamed(harmonics, 3 if times.daily else 9)
+    rows = [harmonics[:3], np.sqrt(doubt), near.std(axis=0), np.abs(predicted[0])]
     if VARIABLES[variable].kind == "direction":
         rows.append(np.abs(1 - np.sqrt((level**2).sum(axis=0))))
     else:
         rows.append(predicted[0])
     if VARIABLES[variable].kind == "sun":
         rows += [np.clip(level[0], 0, 1) * np.clip(1 - level[0], 0, 1), panel.weights]
-    return np.vstack(rows if clock.daily else [*rows, shapes[5:9]])
+    return np.vstack(rows if times.daily else [*rows, harmonics[5:9]])
 
 
 def _trust(panel: Panel) -> Floats:
@@ -94,7 +94,7 @@ def _trust(panel: Panel) -> Floats:
 
 
 def fit(
-    variable: str, panel: Panel, design: Floats, firmness: Floats, shapes: Floats, clock: Clock
+    variable: str, panel: Panel, design: Floats, penalty_weights: Floats, harmonics: Floats, times: TimeAxis
 ) -> Regression | None:
     known = usable(panel)
     if known.sum() < _FEWEST:
@@ -109,13 +109,15 @@ def fit(
     # Each component's own neighbours lead the design, after those of the components before it.
     starts = [np.append(np.zeros(n * plain.size), plain) for n, plain in enumerate(panel.model.plain)]
     ridges, held_out = zip(
-        *(fit_ridge(design, y, weights, firmness, clock, s) for y, s in zip(targets, starts))
+        *(fit_ridge(design, y, weights, penalty_weights, times, s) for y, s in zip(targets, starts))
     )
-    net = Net.fit(panel, np.array(held_out), known, VARIABLES[variable].kind == "rain", clock)
-    predicted = net.catch(panel, np.array(held_out), shapes, clock, 1).anomalies
+    guard = ExtrapolationGuard.fit(
+        panel, np.array(held_out), known, VARIABLES[variable].kind == "rain", times
+    )
+    predicted = guard.apply(panel, np.array(held_out), harmonics, times, 1).anomalies
     residuals = np.where(known, panel.own - predicted, np.nan)
     errors, doubt = error_of(variable, panel, residuals), _doubt(panel, ridges[0])
-    block = ridges[0].block_of(clock)
+    block = ridges[0].block_of(times)
     summary = {
         "usual_doubt": quantile(doubt[known], 0.9),
         "variance": float(np.mean(residuals.compress(known, axis=1) ** 2)),
@@ -124,12 +126,12 @@ def fit(
     }
     if VARIABLES[variable].kind == "rain":
         shape = fit_shape(
-            np.maximum(predicted[0], 0), np.where(known, panel.own[0], np.nan), clock, VARIABLES[variable].wet
+            np.maximum(predicted[0], 0), np.where(known, panel.own[0], np.nan), times, VARIABLES[variable].wet
         )
-        return Regression(list(ridges), net, [], None, shape, np.ones(block.max() + 1), **summary)  # type: ignore[arg-type]
+        return Regression(list(ridges), guard, [], None, shape, np.ones(block.max() + 1), **summary)  # type: ignore[arg-type]
 
     trust = _trust(panel)
-    smoothers = [Smoother.fit(part * np.sqrt(trust), decay_times(clock)) for part in residuals]
+    smoothers = [Smoother.fit(part * np.sqrt(trust), decay_times(times)) for part in residuals]
     sizes = np.bincount(block[known], np.abs(errors[known])) / np.bincount(block[known]).clip(1)
     eras = (
         np.convolve(np.pad(sizes, 1, "edge"), [0.25, 0.5, 0.25], "valid") / max(sizes.mean(), 1e-9) + 0.25
@@ -144,16 +146,16 @@ def fit(
     intervals = calibrate(
         errors / eras[block],
         errors_with,
-        _clues(variable, panel, predicted, doubt, shapes, clock),
-        clock,
-        net.experience.moved,
+        _variance_predictors(variable, panel, predicted, doubt, harmonics, times),
+        times,
+        guard.experience.moved,
     )
-    return Regression(list(ridges), net, smoothers, intervals, None, eras, **summary)  # type: ignore[arg-type]
+    return Regression(list(ridges), guard, smoothers, intervals, None, eras, **summary)  # type: ignore[arg-type]
 
 
-def predict(model: Regression, panel: Panel, design: Floats, shapes: Floats, clock: Clock) -> Caught:
-    regressed = np.array([ridge.predict(design, clock) for ridge in model.ridges])
-    return model.net.catch(panel, regressed, shapes, clock, model.variance)
+def predict(model: Regression, panel: Panel, design: Floats, harmonics: Floats, times: TimeAxis) -> Guarded:
+    regressed = np.array([ridge.predict(design, times) for ridge in model.ridges])
+    return model.guard.apply(panel, regressed, harmonics, times, model.variance)
 
 
 def absence(model: Regression, panel: Panel) -> Floats:
@@ -167,12 +169,12 @@ def persistence(model: Regression, panel: Panel, residuals: Floats) -> Floats:
 
 
 def widths(
-    model: Regression, variable: str, panel: Panel, caught: Caught, shapes: Floats, clock: Clock
+    model: Regression, variable: str, panel: Panel, guarded: Guarded, harmonics: Floats, times: TimeAxis
 ) -> Widths:
     assert model.intervals is not None
     doubt = np.minimum(_doubt(panel, model.ridges[0]), model.usual_doubt)
     found = model.intervals.widths(
-        _clues(variable, panel, caught.anomalies, doubt, shapes, clock), usable(panel)
+        _variance_predictors(variable, panel, guarded.anomalies, doubt, harmonics, times), usable(panel)
     )
-    factor = model.eras[model.ridges[0].block_of(clock)] * np.sqrt(1 + absence(model, panel))
-    return found._replace(half=found.half * factor * np.sqrt(1 + caught.doubt), usual=found.usual * factor)
+    factor = model.eras[model.ridges[0].block_of(times)] * np.sqrt(1 + absence(model, panel))
+    return found._replace(half=found.half * factor * np.sqrt(1 + guarded.doubt), usual=found.usual * factor)

@@ -22,16 +22,16 @@ def censored(variable: Variable, values: Floats) -> str | None:
     return f"no reading is below {variable.censored_below:g} {variable.unit}, so the source leaves out the low ones"
 
 
-def without_wet_only(hood: Neighborhood) -> tuple[Neighborhood, dict[str, Mask]]:
+def without_wet_only(neighborhood: Neighborhood) -> tuple[Neighborhood, dict[str, Mask]]:
     """Takes out the stretches that list only the wet steps, since a fit would learn that it always rains."""
-    series, found = dict(hood.series), {}
-    for name in (name for name in hood.series if VARIABLES[name].kind == "rain"):
-        clock, values = hood.clock, hood.values(name)
-        totals = [((second - clock.start) // clock.step, *rest) for second, *rest in series[name].totals]
+    series, found = dict(neighborhood.series), {}
+    for name in (name for name in neighborhood.series if VARIABLES[name].kind == "rain"):
+        times, values = neighborhood.times, neighborhood.values(name)
+        totals = [((second - times.start) // times.step, *rest) for second, *rest in series[name].totals]
         if (steps := wet_only(values, totals)).any():  # type: ignore[arg-type]
-            series[name] = replace(series[name], clock=clock, values=np.where(steps, np.nan, values))
+            series[name] = replace(series[name], times=times, values=np.where(steps, np.nan, values))
             found[name] = steps
-    return replace(hood, series=series), found
+    return replace(neighborhood, series=series), found
 
 
 def settle_blanks(found: Estimates, steps: Mask, dry: bool) -> None:
@@ -46,25 +46,28 @@ def settle_blanks(found: Estimates, steps: Mask, dry: bool) -> None:
         found.fit[rows] = -1
 
 
-def keep_bare(found: Estimates, hood: Neighborhood, name: str, neighbor_ids: list[str]) -> None:
+def keep_bare(found: Estimates, neighborhood: Neighborhood, name: str, neighbor_ids: list[str]) -> None:
     """A level that rests at 0, as snow does, stays there when nothing speaks for more.
 
     Harmonics ripple around 0 all summer, and where only winters are measured they know nothing of it.
     """
-    variable, clock, index = VARIABLES[name], hood.clock, found.index
+    variable, times, index = VARIABLES[name], neighborhood.times, found.index
     if variable.kind != "level" or variable.bounds[0] != 0 or (some := variable.varies[0]) <= 0:
         return
-    own, by_id = hood.values(name), {one.station_id: one for one in hood.neighbors.get(name, [])}
-    others = hood.panel([by_id[i] for i in neighbor_ids])[:, index]
+    own, by_id = (
+        neighborhood.values(name),
+        {one.station_id: one for one in neighborhood.neighbors.get(name, [])},
+    )
+    others = neighborhood.panel([by_id[i] for i in neighbor_ids])[:, index]
     present = ~np.isnan(others)
     covered = ((others >= some) & (present.cumsum(axis=0) <= _WITNESSES)).any(axis=0)
 
-    known, day = np.flatnonzero(~np.isnan(own)), (clock.days % YEAR_DAYS).astype(int)
+    known, day = np.flatnonzero(~np.isnan(own)), (times.days % YEAR_DAYS).astype(int)
     near = np.abs((np.arange(366)[:, None] - np.arange(366) + 183) % 366 - 183) <= _NEAR_DAYS
     seen, lying = ((near @ np.bincount(day[known], w, 366))[day[index]] for w in (None, own[known] >= some))
     after = np.searchsorted(known, index)
     sides = known[np.clip([after - 1, after], 0, known.size - 1)]
-    close = np.abs(sides - index) <= _NEAR_DAYS * clock.per_day
+    close = np.abs(sides - index) <= _NEAR_DAYS * times.per_day
     lately = ((own[sides] >= some) & close).any(axis=0)
 
     between_zeros = (close.all(axis=0) | (close.any(axis=0) & present.any(axis=0))) & ~lately

@@ -33,7 +33,7 @@ class Dataset:
     credits: list[str] = field(default_factory=list)
 
     @property
-    def clock(self) -> str:
+    def times(self) -> str:
         return "date" if self.daily else "time"
 
     @property
@@ -155,7 +155,7 @@ class Dataset:
 
     def wide(self, rows: pl.DataFrame, extras: tuple[str, ...] = ()) -> pl.DataFrame:
         """One row per station and time, with a column for each variable, and for each of its `extras`."""
-        keys = ["station_id", self.clock]
+        keys = ["station_id", self.times]
         out = rows.select(keys).unique(maintain_order=True)
         for name in self.variables:
             own = rows.filter(variable=name).select(

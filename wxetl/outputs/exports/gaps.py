@@ -14,10 +14,10 @@ _FILLS = {
 }
 
 
-def stretches(where: pl.Series, clock: pl.Series) -> str:
+def stretches(where: pl.Series, times: pl.Series) -> str:
     """The first few stretches in which `where` holds."""
     begins, ends = (edge.tolist() for edge in runs(where.fill_null(False).to_numpy()))
-    names = clock.dt.to_string("%F" if clock.dtype == pl.Date else "%F %R")
+    names = times.dt.to_string("%F" if times.dtype == pl.Date else "%F %R")
     return some(
         [names[a] if b - a == 1 else f"{names[a]} to {names[b - 1]}" for a, b in zip(begins, ends)], 5
     )
@@ -28,12 +28,12 @@ def fill_command(data: Dataset, options: str = "--all") -> str:
 
 
 def lacking(rows: pl.DataFrame) -> str:
-    """Which columns have gaps, and when. The first column is the clock."""
-    clock, *columns = rows.get_columns()
+    """Which columns have gaps, and when. The first column is the time."""
+    times, *columns = rows.get_columns()
     names: dict[str, list[str]] = {}
     for column in columns:
         if column.has_nulls():
-            names.setdefault(stretches(column.is_null(), clock), []).append(column.name)
+            names.setdefault(stretches(column.is_null(), times), []).append(column.name)
     return "; ".join(f"{', '.join(listed)} on {when}" for when, listed in names.items())
 
 
@@ -55,7 +55,7 @@ def refuse_gaps(data: Dataset, model: str, station_id: str, days: pl.DataFrame) 
 
 
 def refuse_impossible(data: Dataset, station_id: str, rows: pl.DataFrame, faults: dict[str, pl.Expr]) -> None:
-    """The first column of `rows` is the clock."""
+    """The first column of `rows` is the time."""
     for fault, test in faults.items():
         if (found := rows.select(test).to_series()).any():
             raise WxetlError(

@@ -16,7 +16,7 @@ def _coverage(data: Dataset, rows: pl.DataFrame) -> dict[str, Any]:
     shares = [(known & pl.col("origin").is_in(origins)).alias(name) for name, origins in _SHARES.items()]
     shares = [share.mean().round(4) for share in (*shares, (~known).alias("missing"))]
     by_variable = rows.group_by("variable").agg(shares).rows_by_key("variable", named=True, unique=True)
-    first, last = (rows[data.clock][n].isoformat() + "Z" * (not data.daily) for n in (0, -1))
+    first, last = (rows[data.times][n].isoformat() + "Z" * (not data.daily) for n in (0, -1))
     found = {
         "first": first,
         "last": last,

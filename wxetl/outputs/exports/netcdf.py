@@ -83,9 +83,9 @@ def write(data: Dataset, path: Path) -> None:
     library, sites = netcdf4(), data.stations
     seconds, steps = np.zeros(0, np.int64), set()
     for _, rows in data.each_station():
-        clock = rows[data.clock].unique().dt.epoch("s").sort().to_numpy()
-        seconds = np.union1d(seconds, clock)
-        steps |= {int(np.diff(clock).min())} if clock.size > 1 else set()
+        times = rows[data.times].unique().dt.epoch("s").sort().to_numpy()
+        seconds = np.union1d(seconds, times)
+        steps |= {int(np.diff(times).min())} if times.size > 1 else set()
     if len(steps) > 1:
         raise UsageError(
             "These stations have different steps, and a NetCDF file has one time axis. Export them apart."
@@ -171,7 +171,7 @@ def write(data: Dataset, path: Path) -> None:
         places = {station_id: n for n, station_id in enumerate(sites["station_id"])}
         for site, rows in data.each_station():
             for (name,), own in rows.group_by("variable"):
-                at = np.searchsorted(seconds, own[data.clock].dt.epoch("s").to_numpy())
+                at = np.searchsorted(seconds, own[data.times].dt.epoch("s").to_numpy())
                 values, place = np.full(seconds.size, np.nan), places[site["station_id"]]
                 values[at] = own["value"].to_numpy()
                 file[name][place] = values

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from wxetl.series import Clock
+from wxetl.series import TimeAxis
 
 #: The page draws by these numbers.
 _ORIGINS = {"missing": 0, "observed": 1, "derived": 2, "corrected": 3, "estimated": 4}
@@ -34,7 +34,7 @@ def file_name(variable: str, step: int) -> str:
     return f"{variable}_{step}.js"
 
 
-def write(batch: Batch, files: dict[int, tuple[Path, Clock]]) -> None:
+def write(batch: Batch, files: dict[int, tuple[Path, TimeAxis]]) -> None:
     """`files` has each series' path and all its steps."""
     # A day made mostly of estimated steps is an estimate. That the night is dark is none.
     estimated = (pl.col("share_estimated") >= 0.5) & (pl.col("method") != "thornton_running")
@@ -64,15 +64,15 @@ def write(batch: Batch, files: dict[int, tuple[Path, Clock]]) -> None:
     ]
     texts = words.to_numpy()
     for series_id, read, rest, guessed, flagged in zip(ids, *parts):
-        path, clock = files[series_id]
-        value, code = np.full(clock.size, np.nan, "<f4"), np.full(clock.size, _ORIGINS["observed"], "u1")
-        value[_places(read, clock)], at = read["value"], _places(rest, clock)
+        path, times = files[series_id]
+        value, code = np.full(times.size, np.nan, "<f4"), np.full(times.size, _ORIGINS["observed"], "u1")
+        value[_places(read, times)], at = read["value"], _places(rest, times)
         value[at], code[at] = rest["value"], rest["code"]
         data = {
-            "start": 1000 * clock.start,
-            "step": 1000 * clock.step,
-            "estimates": _listed(guessed, clock, texts, lower="f4", upper="f4"),
-            "flags": _listed(flagged, clock, texts, action="u1", raw="f4", expected="f4"),
+            "start": 1000 * times.start,
+            "step": 1000 * times.step,
+            "estimates": _listed(guessed, times, texts, lower="f4", upper="f4"),
+            "flags": _listed(flagged, times, texts, action="u1", raw="f4", expected="f4"),
         }
         # The two long texts need no escaping, and json would search them for it.
         head = f"document.currentScript.series = {json.dumps(data)[:-1]}".encode()
@@ -89,20 +89,20 @@ def _by_series(frame: pl.DataFrame, ids: list[int]) -> list[_Columns]:
     return [{name: column[rows] for name, column in columns.items()} for rows in np.split(order, ends[:-1])]
 
 
-def _places(rows: _Columns, clock: Clock) -> np.ndarray:
-    return (rows["second"] - clock.start) // clock.step
+def _places(rows: _Columns, times: TimeAxis) -> np.ndarray:
+    return (rows["second"] - times.start) // times.step
 
 
 def _packed(values: Any, kind: str) -> str:
     return base64.b64encode(np.asarray(values, "<" + kind).tobytes()).decode()
 
 
-def _listed(rows: _Columns, clock: Clock, texts: np.ndarray, **kinds: str) -> dict[str, Any]:
+def _listed(rows: _Columns, times: TimeAxis, texts: np.ndarray, **kinds: str) -> dict[str, Any]:
     """With each distinct text once."""
     used, says = np.unique(rows["text"], return_inverse=True)
     columns = {name: _packed(rows[name], kind) for name, kind in kinds.items()}
     return {
-        "at": _packed(_places(rows, clock), "u4"),
+        "at": _packed(_places(rows, times), "u4"),
         **columns,
         "words": texts[used].tolist(),
         "says": _packed(says, "u4"),

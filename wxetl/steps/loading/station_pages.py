@@ -7,7 +7,7 @@ import polars as pl
 
 from wxetl.outputs.report import series_data
 from wxetl.outputs.report.station_page import StationData
-from wxetl.series import Clock
+from wxetl.series import TimeAxis
 from wxetl.variables import VARIABLES
 from wxetl.warehouse import neighbors, stored
 from wxetl.warehouse.catalog import Catalog, Entry
@@ -27,8 +27,8 @@ def station_data(
 ) -> Iterator[StationData]:
     """For the stations that are to have these pages. Their series' data files are written on the way."""
     position = {name: n for n, name in enumerate(VARIABLES)}
-    clocks = {
-        series_id: Clock.between(first, last, catalog.entries[series_id].step)
+    axes = {
+        series_id: TimeAxis.between(first, last, catalog.entries[series_id].step)
         for series_id, first, last in store.rows("report/extents")
         if series_id in catalog.entries
     }
@@ -44,7 +44,7 @@ def station_data(
         )
         for i in pages
     }
-    for batch in _batches(records, clocks, store.budget.values):
+    for batch in _batches(records, axes, store.budget.values):
         entries = [entry for i in batch for entry in records[i]]
         ids, folders = (
             [entry.series_id for entry in entries],
@@ -59,7 +59,7 @@ def station_data(
             {
                 e.series_id: (
                     folders[e.station_id] / series_data.file_name(e.variable, e.step),
-                    clocks[e.series_id],
+                    axes[e.series_id],
                 )
                 for e in entries
             },
@@ -87,14 +87,14 @@ def _by_station(rows: pl.DataFrame) -> dict[tuple[str, ...], pl.DataFrame]:
 
 
 def _batches(
-    records: dict[str, list[Entry]], clocks: dict[int, Clock], most_values: int
+    records: dict[str, list[Entry]], axes: dict[int, TimeAxis], most_values: int
 ) -> Iterator[list[str]]:
     """In the order in which they are stored, so that each query reads one part of a table."""
     batch: list[str] = []
     size = 0
     for station_id in sorted(records, key=lambda i: records[i][0].series_id):
         batch.append(station_id)
-        size += sum(clocks[entry.series_id].size for entry in records[station_id])
+        size += sum(axes[entry.series_id].size for entry in records[station_id])
         if size >= most_values // 2 or len(batch) == _MOST_STATIONS:
             yield batch
             batch, size = [], 0

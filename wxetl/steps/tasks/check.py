@@ -12,7 +12,7 @@ from wxetl.model.reference import CANDIDATES, REACH_KM, Relation
 from wxetl.qc.findings import Finding, score_of
 from wxetl.qc.station import Case, Verdict, examine
 from wxetl.registry import CHECKS
-from wxetl.series import Clock, Key, Mask, Span, runs
+from wxetl.series import Key, Mask, Span, TimeAxis, runs
 from wxetl.warehouse.reading import ALL_TIME
 
 LASTING = [check.name for check in CHECKS.values() if check.lasting]
@@ -44,7 +44,7 @@ class CheckTask:
 
     @property
     def working_bytes(self) -> int:
-        return self.case.hood.working_bytes * 2 // 3
+        return self.case.neighborhood.working_bytes * 2 // 3
 
 
 @dataclass(frozen=True)
@@ -68,11 +68,14 @@ def no_findings() -> pl.DataFrame:
 
 
 def check_one(task: CheckTask) -> Checked:
-    hood, seconds = task.case.hood, task.case.hood.clock.seconds
+    neighborhood, seconds = task.case.neighborhood, task.case.neighborhood.times.seconds
     stored = {name: storage.load(data, Relation) for name, data in task.relations.items()}
     verdict = examine(replace(task.case, whole=task.spans is None, relations=stored))
-    key, ids = (hood.site.station_id, hood.clock.step), {name: s.series_id for name, s in hood.series.items()}
-    found = _rows(verdict, ids, hood.clock)
+    key, ids = (
+        (neighborhood.site.station_id, neighborhood.times.step),
+        {name: s.series_id for name, s in neighborhood.series.items()},
+    )
+    found = _rows(verdict, ids, neighborhood.times)
     gaps = [i for name, i in ids.items() if task.case.settings[name].suspect == "gap"]
     if task.spans is not None:
         covered = [
@@ -83,7 +86,11 @@ def check_one(task: CheckTask) -> Checked:
         return Checked(key, list(ids.values()), covered, found, gaps)
     made = [
         Made(
-            key[0], i, hood.clock.start, hood.clock.last, reach_km(hood.neighbors[name], REACH_KM, CANDIDATES)
+            key[0],
+            i,
+            neighborhood.times.start,
+            neighborhood.times.last,
+            reach_km(neighborhood.neighbors[name], REACH_KM, CANDIDATES),
         )
         for name, i in ids.items()
     ]
@@ -108,11 +115,11 @@ def check_one(task: CheckTask) -> Checked:
     return Checked(key, list(ids.values()), covered, found, gaps, made, breaks, factors, relations)
 
 
-def _rows(verdict: Verdict, ids: dict[str, int], clock: Clock) -> pl.DataFrame:
+def _rows(verdict: Verdict, ids: dict[str, int], times: TimeAxis) -> pl.DataFrame:
     rows: list[tuple[object, ...]] = []
     for turn, one in enumerate(verdict.findings):
         name, corrected = one.variable, one.action == "corrected"
-        columns = (clock.seconds, verdict.values[name], verdict.expected[name], verdict.extremes[name])
+        columns = (times.seconds, verdict.values[name], verdict.expected[name], verdict.extremes[name])
         words = one.explanation or (
             CHECKS[one.rule].explanation if one.rule in CHECKS else "a drifting sensor"
         )
@@ -130,16 +137,16 @@ def _rows(verdict: Verdict, ids: dict[str, int], clock: Clock) -> pl.DataFrame:
 
 def _judged_anew(task: CheckTask, name: str, findings: list[Finding]) -> Mask:
     """The steps around the changes, and the whole of any lasting fault there, be it on record or found now."""
-    clock = task.case.hood.clock
+    times = task.case.neighborhood.times
     # A reading is judged against the station's usual departure over this many steps on either side.
-    margin = max(15, clock.per_day)
-    near = clock.within_any((a - margin * clock.step, b + margin * clock.step) for a, b in task.spans or ())
-    faulty = np.isin(clock.seconds, task.lasting.get(name, []))
+    margin = max(15, times.per_day)
+    near = times.within_any((a - margin * times.step, b + margin * times.step) for a, b in task.spans or ())
+    faulty = np.isin(times.seconds, task.lasting.get(name, []))
     for one in findings:
         if one.variable == name and one.rule in LASTING:
             faulty[one.index] = True
     # Gauge faults show only on wet days, so flags up to 62 days apart are merged.
-    reach = 62 * clock.per_day if any(f.variable == name and f.rule in _HABITS for f in findings) else 0
+    reach = 62 * times.per_day if any(f.variable == name and f.rule in _HABITS for f in findings) else 0
     steps, judged = np.flatnonzero(faulty), near.copy()
     for fault in np.split(steps, np.flatnonzero(np.diff(steps) > max(margin, reach)) + 1):
         if fault.size and near[fault[0] : fault[-1] + 1].any():

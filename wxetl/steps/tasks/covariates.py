@@ -11,7 +11,7 @@ from wxetl.engine.freshness.made import reach_km
 from wxetl.engine.periods.local_day import local_days
 from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
 from wxetl.registry import METHODS
-from wxetl.series import DAY, Clock, Days, Guides, Neighbor, Neighborhood
+from wxetl.series import DAY, Days, Guides, Neighbor, Neighborhood, TimeAxis
 from wxetl.warehouse import neighbors
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.reading import SeriesReader
@@ -47,47 +47,54 @@ class DailyCompany:
             for entry in (e for e in catalog.entries.values() if e.daily):
                 self._daily[entry.station_id].append(entry)
 
-    def added(self, hood: Neighborhood) -> Neighborhood:
-        if hood.clock.daily or not (entries := self._daily.get(hood.site.station_id)):
-            return hood
+    def added(self, neighborhood: Neighborhood) -> Neighborhood:
+        if neighborhood.times.daily or not (entries := self._daily.get(neighborhood.site.station_id)):
+            return neighborhood
         # Beyond the reach of its sub-daily neighbours, a station has enough of those.
         farthest = limits_for(self._settings, False).max_distance
-        reach = max(reach_km(near, farthest, AUTO_CANDIDATES) for near in hood.neighbors.values())
+        reach = max(reach_km(near, farthest, AUTO_CANDIDATES) for near in neighborhood.neighbors.values())
         pairs = neighbors.candidates(self._store, entries, reach, AUTO_CANDIDATES, derived=False)
         own = [entry for entry in entries if entry.readings]
         if not own and not pairs.height:
-            return hood
+            return neighborhood
         series = self._reader.get([*(entry.series_id for entry in own), *pairs["neighbor_series_id"]])
         near = defaultdict(list)
         for _, other, variable, *fields in pairs.iter_rows():
             near[variable].append(Neighbor(series[other], *fields))
-        days = local_days(hood.site, self._config, hood.clock.start, hood.clock.last)
+        days = local_days(neighborhood.site, self._config, neighborhood.times.start, neighborhood.times.last)
         daily = Neighborhood(
-            hood.site,
-            Clock(days[0][1], DAY, len(days)),
+            neighborhood.site,
+            TimeAxis(days[0][1], DAY, len(days)),
             {e.variable: series[e.series_id] for e in own},
             dict(near),
         )
-        return replace(hood, days=Days(daily, np.array([*(day[2] for day in days), days[-1][3]])))
+        return replace(neighborhood, days=Days(daily, np.array([*(day[2] for day in days), days[-1][3]])))
 
 
 def with_guides(
-    hood: Neighborhood, catalog: Catalog, reader: SeriesReader, config: Config, settings: FillSettings
+    neighborhood: Neighborhood, catalog: Catalog, reader: SeriesReader, config: Config, settings: FillSettings
 ) -> Neighborhood:
     """With all the series of the reanalyses near by, and of the station's few neighbours."""
-    reach = limits_for(settings, hood.clock.daily).max_distance
-    km = {i: km for i, km in catalog.guides.get(hood.site.station_id, ()) if reach is None or km <= reach}
+    reach = limits_for(settings, neighborhood.times.daily).max_distance
+    km = {
+        i: km
+        for i, km in catalog.guides.get(neighborhood.site.station_id, ())
+        if reach is None or km <= reach
+    }
     entries = [
         entry
         for guide_id in km
         for entry in catalog.by_station[guide_id]
         # DailyCompany gives a logger the daily stations.
-        if entry.readings and (hood.clock.daily or not entry.daily or guide_id not in catalog.stations)
+        if entry.readings
+        and (neighborhood.times.daily or not entry.daily or guide_id not in catalog.stations)
     ]
     if not entries:
-        return hood
+        return neighborhood
     series = reader.get(entry.series_id for entry in entries)
-    days = local_days(hood.site, config, hood.clock.start - DAY, hood.clock.last + 2 * DAY)
+    days = local_days(
+        neighborhood.site, config, neighborhood.times.start - DAY, neighborhood.times.last + 2 * DAY
+    )
     near = [Neighbor(series[entry.series_id], km[entry.station_id], None) for entry in entries]
     starts = np.array([*(day[2] for day in days), days[-1][3]])
-    return replace(hood, guides=Guides(near, Clock(days[0][1], DAY, len(days)), starts))
+    return replace(neighborhood, guides=Guides(near, TimeAxis(days[0][1], DAY, len(days)), starts))

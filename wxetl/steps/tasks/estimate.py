@@ -15,7 +15,7 @@ from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
 from wxetl.fill.methods import estimate
 from wxetl.model import storage
 from wxetl.registry import METHODS
-from wxetl.series import DAY, Clock, Key, Mask, Neighborhood, Span, runs
+from wxetl.series import DAY, Key, Mask, Neighborhood, Span, TimeAxis, runs
 from wxetl.warehouse.loading import timestamps
 
 _FITS = {
@@ -26,19 +26,19 @@ _FITS = {
 
 @dataclass(frozen=True)
 class FillTask:
-    hood: Neighborhood
+    neighborhood: Neighborhood
     names: list[str]
     span: Span
     settings: FillSettings
     #: Where to work, if not everywhere; for auto, with the stored model to use.
     patch: Patch | None = None
     model: bytes | None = None
-    #: The clock holds only a part of the record.
+    #: The time axis holds only a part of the record.
     cut: bool = False
 
     @property
     def working_bytes(self) -> int:
-        return self.hood.working_bytes
+        return self.neighborhood.working_bytes
 
 
 @dataclass(frozen=True)
@@ -62,22 +62,27 @@ def margin_s(step: int) -> int:
 
 
 def fill_one(task: FillTask) -> Filled | Key:
-    """Gives just the record's key if a cut clock will not do."""
-    hood, settings, seconds = task.hood, task.settings, task.hood.clock.seconds
-    key, ids = (hood.site.station_id, hood.clock.step), {n: hood.series[n].series_id for n in task.names}
+    """Gives just the record's key if a cut time axis will not do."""
+    neighborhood, settings, seconds = task.neighborhood, task.settings, task.neighborhood.times.seconds
+    key, ids = (
+        (neighborhood.site.station_id, neighborhood.times.step),
+        {n: neighborhood.series[n].series_id for n in task.names},
+    )
     redone = {name: _to_redo(task, name) for name in task.names}
-    wanted = {name: np.isnan(hood.values(name)) & mask for name, mask in redone.items()}
-    if task.cut and any(mask[0] or (mask[-1] and hood.clock.last < task.span[1]) for mask in wanted.values()):
-        return key  # a gap runs off the clock
+    wanted = {name: np.isnan(neighborhood.values(name)) & mask for name, mask in redone.items()}
+    if task.cut and any(
+        mask[0] or (mask[-1] and neighborhood.times.last < task.span[1]) for mask in wanted.values()
+    ):
+        return key  # a gap runs off the time axis
     model = None
     if settings.method == "auto":
         found, model = auto.fill_with(
-            storage.load(task.model, auto.Model) if task.model else None, hood, wanted, settings
+            storage.load(task.model, auto.Model) if task.model else None, neighborhood, wanted, settings
         )
         if task.cut and any(np.isin(one.method, auto.FROM_OWN_RECORD).any() for one in found.values()):
             return key
     else:
-        found = estimate(hood, wanted, settings)
+        found = estimate(neighborhood, wanted, settings)
     empty = {name: np.isnan(one.value) for name, one in found.items()}
     fits = [
         {"series_id": ids[name], "fit": n, **vars(fit)}
@@ -91,7 +96,9 @@ def fill_one(task: FillTask) -> Filled | Key:
             for n, mask in redone.items()
             for a, b in zip(*runs(mask))
         ],
-        pl.concat([_rows(ids[name], hood.clock, one, 2 if model else 4) for name, one in found.items()]),
+        pl.concat(
+            [_rows(ids[name], neighborhood.times, one, 2 if model else 4) for name, one in found.items()]
+        ),
         pl.DataFrame(fits, _FITS),  # type: ignore[arg-type]
         [(key[0], name, left.size, int((~left).sum()), int(left.sum())) for name, left in empty.items()],
         Counter(reason for name, left in empty.items() for reason in found[name].reason[left]),
@@ -102,42 +109,42 @@ def fill_one(task: FillTask) -> Filled | Key:
 
 def _to_redo(task: FillTask, name: str) -> Mask:
     """The span or, for a patch: the steps near a change, and the whole of each gap that a change has a say in."""
-    clock, patch = task.hood.clock, task.patch
+    times, patch = task.neighborhood.times, task.patch
     if patch is None:
-        return clock.within(*task.span)
-    margin = margin_s(clock.step)
-    near = clock.within_any((first - margin, last + margin) for first, last in patch.stretches)
-    own, redo = clock.within_any(patch.own.get(name, ())), near.copy()
-    for begin, end in zip(*runs(np.isnan(task.hood.values(name)))):
+        return times.within(*task.span)
+    margin = margin_s(times.step)
+    near = times.within_any((first - margin, last + margin) for first, last in patch.stretches)
+    own, redo = times.within_any(patch.own.get(name, ())), near.copy()
+    for begin, end in zip(*runs(np.isnan(task.neighborhood.values(name)))):
         # The readings at its ends are carried across it.
-        if (begin > 0 and near[begin - 1]) or (end < clock.size and near[end]) or own[begin:end].any():
+        if (begin > 0 and near[begin - 1]) or (end < times.size and near[end]) or own[begin:end].any():
             redo[begin:end] = True
     # A total is shared out whole, or its parts would no longer add up.
-    for second, steps, _ in task.hood.series[name].totals:
-        if (shared := clock.within(second - (steps - 1) * clock.step, second))[near].any():
+    for second, steps, _ in task.neighborhood.series[name].totals:
+        if (shared := times.within(second - (steps - 1) * times.step, second))[near].any():
             redo |= shared
-    if days := task.hood.days:  # and so is a day
-        day = days.of(clock)
+    if days := task.neighborhood.days:  # and so is a day
+        day = days.of(times)
         redo = np.isin(day, day[redo])
-    return redo & clock.within(*task.span)
+    return redo & times.within(*task.span)
 
 
 def _made(task: FillTask, name: str, model: auto.Model | None) -> Made:
-    hood, method = task.hood, task.settings.method
+    neighborhood, method = task.neighborhood, task.settings.method
     farthest, most = (
-        limits_for(task.settings, hood.clock.daily).max_distance,
+        limits_for(task.settings, neighborhood.times.daily).max_distance,
         AUTO_CANDIDATES if model else None,
     )
     return Made(
-        hood.site.station_id,
-        hood.series[name].series_id,
+        neighborhood.site.station_id,
+        neighborhood.series[name].series_id,
         *task.span,
-        reach_km(hood.neighbors[name], farthest, most) if METHODS[method].uses_neighbors else None,
+        reach_km(neighborhood.neighbors[name], farthest, most) if METHODS[method].uses_neighbors else None,
         modelled=model is not None and name in model.regressions,
     )
 
 
-def _rows(series_id: int, clock: Clock, found: Estimates, decimals: int) -> pl.DataFrame:
+def _rows(series_id: int, times: TimeAxis, found: Estimates, decimals: int) -> pl.DataFrame:
     """Each digit of the `decimals` of its inputs, and of its errors, takes room in the file."""
     if found.inputs.size:
         rounded = np.round(found.inputs, decimals) + 0.0  # DuckDB cannot pack a negative zero
@@ -145,12 +152,12 @@ def _rows(series_id: int, clock: Clock, found: Estimates, decimals: int) -> pl.D
     else:
         inputs = pl.Series(dtype=pl.List(pl.Float64)).clear(found.index.size)
     estimated, errors = ~np.isnan(found.value), found.errors.round(3).astype(np.float32)
-    if clock.daily:
+    if times.daily:
         errors[:, 1] = np.nan  # it serves only to sum a day's steps
     return pl.DataFrame(
         {
             "series_id": np.full(found.index.size, series_id, np.int32),
-            "time": timestamps(clock.seconds[found.index]),
+            "time": timestamps(times.seconds[found.index]),
             **{
                 name: pl.Series(getattr(found, name), nan_to_null=True)
                 for name in ("value", "lower", "upper")
