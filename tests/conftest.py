@@ -8,8 +8,8 @@ from support import ROOT, load
 import wxetl
 from wxetl import synthetic
 from wxetl.budget import Budget
-from wxetl.engine import crew
-from wxetl.warehouse import schema, stored
+from wxetl.engine import final_values, tasks
+from wxetl.warehouse import schema
 from wxetl.warehouse.file import WarehouseFile
 from wxetl.warehouse.store import Store, to_frame
 
@@ -29,9 +29,9 @@ def own_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture(autouse=True, scope="session")
-def no_helpers():
-    """The tests already use every core. test_crew.py turns the helper processes on."""
-    crew.WORTH_S = float("inf")
+def in_one_process():
+    """The tests already use every core, so their tasks run inline. test_tasks.py runs the same ones in workers."""
+    tasks.WORTH_STARTING_S = float("inf")
 
 
 @pytest.fixture(scope="session")
@@ -72,16 +72,17 @@ def loaded(network):
     return load(network.daily, network.stations)
 
 
-@pytest.fixture(autouse=bool(os.environ.get("STORE_ALWAYS")))
+@pytest.fixture(autouse=bool(os.environ.get("COMPARE_STORED")))
 def storing(monkeypatch):
-    """Small warehouses store their values too, and each command must leave them as the views would work them out.
+    """Each command must leave the stored values as the views would work them out.
 
-    Gives a list that grows with each comparison. STORE_ALWAYS=1 has every test do this.
+    Gives a list that grows with each comparison. COMPARE_STORED=1 has every test do this.
     """
-    update, compared = stored.update, []
+    update, compared = final_values.update, []
 
-    def checked(store):
-        update(store)
+    def checked(runner):
+        update(runner)
+        store = runner.change.write()
         if ("stored",) in store.rows("meta/own_tables"):
             for name in ("worked", "days", "month_sums", "pairs"):
                 kept, afresh = (
@@ -96,6 +97,5 @@ def storing(monkeypatch):
         )
         assert marked == adjusted
 
-    monkeypatch.setattr(stored, "LEAST_READINGS", 0)
-    monkeypatch.setattr(stored, "update", checked)
+    monkeypatch.setattr(final_values, "update", checked)
     return compared

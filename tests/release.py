@@ -23,7 +23,6 @@ from wxetl.config import Config
 from wxetl.outputs.exports.registry import FORMATS as OUTPUTS
 from wxetl.readers.registry import FORMATS as INPUTS
 from wxetl.steps import explain, results
-from wxetl.warehouse import stored
 
 RELEASED = Path(__file__).resolve().parent / "released"
 
@@ -85,7 +84,6 @@ def _warehouse():
     fault = pl.when(pl.int_range(pl.len()) == 100).then(75).otherwise("tmax")
     rows.with_columns(tmax=fault).write_csv("input/daily.csv")
     warehouse.ingest("input")
-    stored.LEAST_READINGS = 0
     warehouse.fill(derive=True)
     warehouse.validate("S01", variables=["tmax"], method="mlr")
     network.stations.head(1).rename({"station_id": "point_id"}).write_csv("points.csv")

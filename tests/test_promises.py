@@ -13,7 +13,6 @@ from release import RELEASED, public_names
 from support import bound_by_permissions, cli, values_of, write
 
 import wxetl
-from wxetl.warehouse import stored
 
 each_release = pytest.mark.parametrize("release", sorted(path.name for path in RELEASED.iterdir()))
 SERIES = pl.concat_str("station_id", "variable", separator=" ")
@@ -61,17 +60,13 @@ def test_its_warehouse_shows_what_it_showed(release):
 
 
 @each_release
-def test_its_warehouse_takes_a_new_day_and_has_the_tables_of_a_new_one(release, monkeypatch):
+def test_its_warehouse_takes_a_new_day_and_has_the_tables_of_a_new_one(release):
     unpack(release)
     day = wxetl.open().sql("SELECT max(date) FROM daily").item() + timedelta(1)
     write("input/night.csv", f"station_id,date,tmax\nS01,{day},4\nS02,{day},5\nS03,{day},3\n")
     write("wxetl.toml", '[ingest]\npaths = ["input"]\n')
     assert wxetl.open().run().failures == []
     assert values_of(wxetl.open(), "S04", "tmax").select("date", "origin").row(-1) == (day, "estimated")
-    if release == "0.1.0":  # the later ones on record store their values from the start
-        wxetl.open("new.duckdb").ingest()
-        assert layout("weather.duckdb") == layout("new.duckdb")
-    monkeypatch.setattr(stored, "LEAST_READINGS", 0)  # both then store their values
     for name in ("weather.duckdb", "new.duckdb"):
         wxetl.open(name).run(refit=True)
     assert layout("weather.duckdb") == layout("new.duckdb")

@@ -26,12 +26,12 @@ from wxetl.config import (
     WeatherSettings,
     load_config,
 )
-from wxetl.engine.crew import Crew
-from wxetl.engine.job import Job, Progress
+from wxetl.engine.job import Job
 from wxetl.engine.settings.project import MACHINE, Opening, Project, project_of, read_edits
+from wxetl.engine.tasks import Progress, Runner
 from wxetl.errors import UsageError, WxetlWarning
 from wxetl.variables import declared
-from wxetl.warehouse.file import WarehouseFile
+from wxetl.warehouse.file import Change, WarehouseFile
 from wxetl.warehouse.store import Store
 
 if TYPE_CHECKING:
@@ -92,6 +92,12 @@ def _spatial(project: Project, options: dict[str, Any]) -> InterpolateSettings:
     return settings.updated(**options, wind_fields=str(folder) if folder else None)
 
 
+def _store_final_values(runner: Runner) -> None:
+    from wxetl.engine import final_values
+
+    final_values.update(runner)
+
+
 class Warehouse:
     """Made by `wxetl.open`. Keyword options have the names of the settings in wxetl.toml, and override them."""
 
@@ -118,7 +124,7 @@ class Warehouse:
         self.workers = settings.budget.threads
         #: The memory that it stays within.
         self.memory_limit_bytes = settings.budget.limit_bytes
-        self._file = WarehouseFile(self.path, settings.wait, settings.budget)
+        self._file = WarehouseFile(self.path, settings.wait, settings.budget, self._after_migration)
 
     def __repr__(self) -> str:
         return f"wxetl.open({str(self.path)!r})"
@@ -152,11 +158,18 @@ class Warehouse:
             self._file.require()
         with self._file.writing() as change:
             project = project_of(self._opening, change.read() if change.exists else None)
-            with declared(project.variables), closing(Crew(project.config.budget)) as crew:
-                job = Job(change, project, self.path.parent, self.progress, crew)
+            runner = Runner(change, project.config.budget, project.config.scheduler, self.progress)
+            with declared(project.variables), closing(runner):
+                job = Job(change, project, self.path.parent, self.progress, runner)
                 if change.exists:
                     adopt(job)
                 yield job
+                if change.written:
+                    _store_final_values(runner)
+
+    def _after_migration(self, change: Change) -> None:
+        with closing(Runner(change, self._file.budget, None, self.progress)) as runner:
+            _store_final_values(runner)
 
     def ingest(
         self,
@@ -407,7 +420,7 @@ class Warehouse:
 
     def run(self, *, refit: bool = False, log: PathLike | None = None) -> RunResult:
         """Download, ingest, check, fill, report and export as wxetl.toml says, redoing only what has changed."""
-        from wxetl.steps.run import Runner, run
+        from wxetl.steps.run import Context, run
 
         if not self._opening.found:
             with self._settings() as project:
@@ -416,7 +429,7 @@ class Warehouse:
                         f"There is no {FILE_NAME} here. Write one with 'wxetl init', or name it with --config."
                     )
         return run(
-            Runner(self._file, self._settings, lambda: self._job(create=True), self.progress),
+            Context(self._file, self._settings, lambda: self._job(create=True), self.progress),
             refit,
             _path(log),
         )

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 #: Python and the libraries, before any data.
 _CODE_BYTES = 230_000_000
-_HELPER_BYTES = 130_000_000
+#: The least that a worker process needs for its tile, whatever the size of its stations.
+_LEAST_WORK_BYTES = 70_000_000
 _DATABASE_BYTES_A_THREAD = 60_000_000
 #: Reading a table takes this many times its size as text.
 MEMORY_PER_TEXT = 12
@@ -44,15 +45,21 @@ class Budget:
         """For the units of work in hand. A single unit may take more."""
         return self._share(0.35)
 
-    @property
-    def helper_series_bytes(self) -> int:
-        """For the series that a helper process keeps."""
-        return min(self.cache_bytes // 4, 60_000_000)
+    def of_worker(self, count: int) -> "Budget":
+        """For each of so many processes beside this one."""
+        return Budget((self.limit_bytes - _CODE_BYTES) // count, 1)
 
-    def helpers(self, unit_bytes: int) -> int:
-        """How many helper processes fit into `work_bytes` beside this one, each with such a unit."""
-        each = _HELPER_BYTES + self.helper_series_bytes + unit_bytes
-        return max(0, min(self.threads - 1, (self.work_bytes - unit_bytes) // each))
+    def workers(self, unit_bytes: int) -> int:
+        """How many worker processes fit, each with such a unit. At least 1."""
+        needed = max(unit_bytes, _LEAST_WORK_BYTES)
+        return max(
+            (n for n in range(1, self.threads + 1) if self.of_worker(n).work_bytes >= needed), default=1
+        )
+
+    @property
+    def tile_values(self) -> int:
+        """The values of a tile's own stations. With their neighbours they are about three times as many."""
+        return self.cache_bytes // (3 * 8)
 
     @property
     def file_bytes(self) -> int:

@@ -20,6 +20,7 @@ Span = tuple[int, int]
 
 HOUR, DAY = 3600, 86_400
 YEAR_DAYS = 365.2425
+ALL_TIME = (-2 * 10**10, 2 * 10**10)
 
 
 class Flag(IntEnum):
@@ -167,7 +168,7 @@ class Neighbor:
 
 @dataclass(frozen=True)
 class Neighborhood:
-    """A unit of work: one station's series on one time axis, with their neighbours. It needs nothing else."""
+    """One station's series on one time axis, with their neighbours. It needs nothing else."""
 
     site: Site
     times: TimeAxis
@@ -176,12 +177,6 @@ class Neighborhood:
     #: For a sub-daily record, what is known by the day, if anything.
     days: "Days | None" = None
     guides: "Guides | None" = None
-
-    @property
-    def working_bytes(self) -> int:
-        """As measured for auto, which takes the most: one variable's candidates, and a panel for each."""
-        candidates = max(map(len, self.neighbors.values()), default=0)
-        return self.times.size * (35 * (candidates + 1) + 270 * len(self.series))
 
     def values(self, variable: str) -> Floats:
         return self.series[variable].on(self.times)
@@ -216,6 +211,22 @@ class Guides:
     #: The station's local days over its time axis, and when each begins and the last ends.
     days: TimeAxis
     starts: Ints
+
+
+def working_bytes(steps: int, variables: int, candidates: int) -> int:
+    """The memory that a neighbourhood takes in auto, as measured: one variable's candidates, and a panel for each."""
+    return steps * (35 * (candidates + 1) + 270 * variables)
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """In order, with those that overlap joined."""
+    found: list[Span] = []
+    for first, last in sorted(spans):
+        if found and first <= found[-1][1]:
+            found[-1] = found[-1][0], max(last, found[-1][1])
+        else:
+            found.append((first, last))
+    return found
 
 
 def resolution_of(values: Floats) -> float:

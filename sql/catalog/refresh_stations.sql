@@ -28,13 +28,25 @@ ORDER BY station_id;
 DELETE FROM wx.guides;
 
 INSERT INTO wx.guides
-WITH near AS (
+WITH cells AS (
+    -- Cubes of 100 km in space. Only those that touch are compared, so the work does not grow with the square.
+    SELECT
+        *, floor(63.71 * cos(radians(lat)) * cos(radians(lon))) AS x, floor(63.71 * cos(radians(lat)) * sin(radians(lon))) AS y,
+        floor(63.71 * sin(radians(lat))) AS z
+    FROM wx.stations
+),
+around AS MATERIALIZED (
+    SELECT station_id, lat, lon, x + i - 1 AS x, y + j - 1 AS y, z + k - 1 AS z
+    FROM cells, range(3) AS a(i), range(3) AS b(j), range(3) AS c(k)
+    WHERE kind = 'station'
+),
+near AS (
     SELECT
         a.station_id, b.station_id AS guide_id, wx.distance_km(a.lat, a.lon, b.lat, b.lon) AS km, b.kind,
         regexp_replace(b.station_id, '_-?[0-9.]+_-?[0-9.]+$', '') AS source
-    FROM wx.stations AS a
-    JOIN wx.stations AS b ON b.lat >= a.lat - 0.9 AND b.lat <= a.lat + 0.9
-    WHERE a.kind = 'station' AND a.station_id <> b.station_id AND km <= 100
+    FROM around AS a
+    JOIN cells AS b USING (x, y, z)
+    WHERE a.station_id <> b.station_id AND km <= 100
 ),
 points AS (
     FROM near WHERE kind = 'reanalysis'

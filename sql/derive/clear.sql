@@ -3,5 +3,5 @@ DELETE FROM wx.station_pet WHERE station_id IN $station_ids;
 DELETE FROM wx.derived
 WHERE method = 'thornton_running' AND series_id IN (SELECT series_id FROM wx.series WHERE station_id IN $station_ids);
 
-INSERT INTO wx.unstored
-SELECT series_id, NULL, false FROM wx.series WHERE station_id IN $station_ids AND variable = 'rs' AND step_s = 86400;
+INSERT INTO wx.changes
+SELECT 'shown', series_id, NULL, NULL FROM wx.series WHERE station_id IN $station_ids AND variable = 'rs' AND step_s = 86400;

@@ -13,7 +13,6 @@ JOIN wx.series AS s USING (series_id)
 LEFT JOIN wx.stations AS t USING (station_id)
 GROUP BY c.source, c.series_id, s.station_id, s.variable, s.step_s, t.lat, t.lon, c.apart, c.first_time IS NULL;
 
-INSERT INTO wx.unstored SELECT series_id, first_time, source <> 'filled' FROM changed;
 DELETE FROM wx.changes;
 
 SELECT count(*) FROM changed;

@@ -2,7 +2,9 @@
 CREATE OR REPLACE TEMP TABLE merged AS
 WITH live AS (
     SELECT k.* FROM wx.marks AS k
-    SEMI JOIN wx.made AS m ON m.layer = k.layer AND m.subject = k.subject AND m.series_id IS NOT DISTINCT FROM k.series_id
+    WHERE layer IN ('final', 'pairs') OR EXISTS (
+        FROM wx.made AS m WHERE m.layer = k.layer AND m.subject = k.subject AND m.series_id IS NOT DISTINCT FROM k.series_id
+    )
     QUALIFY first_time IS NULL OR NOT bool_or(first_time IS NULL) OVER (PARTITION BY layer, subject, series_id)
 ),
 opened AS (

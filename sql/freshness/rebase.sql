@@ -1,6 +1,7 @@
--- Put `new_basis` in place of the basis on record. A series that came, went, moved or has other edits counts as
--- changed all through, both where it was and where it is. Any other difference marks its own layer.
-CREATE OR REPLACE TEMP TABLE now AS FROM new_basis;
+-- Put `fingerprints` in place of those on record. A series that came, went, moved or has other rules counts as changed
+-- all through, both where it was and where it is. An edit changes its own times. Any other difference marks its layer.
+CREATE OR REPLACE TEMP TABLE now AS FROM wx.basis LIMIT 0;
+INSERT INTO now BY NAME FROM fingerprints;
 
 CREATE OR REPLACE TEMP TABLE differs AS
 SELECT * FROM ((FROM now EXCEPT FROM wx.basis) UNION (FROM wx.basis EXCEPT FROM now))
@@ -11,7 +12,14 @@ SELECT
     layer, series_id, subject, variable, step_s, lat, lon, NULL, NULL,
     CASE WHEN count(*) OVER (PARTITION BY layer, subject, variable, step_s, lat, lon) = 2 THEN 'settings' ELSE 'stations' END
 FROM differs
-WHERE series_id IS NOT NULL;
+WHERE series_id IS NOT NULL AND first_time IS NULL
+UNION ALL
+SELECT
+    layer, series_id, subject, d.variable, d.step_s, lat, lon, greatest(d.first_time, s.first_time) AS first,
+    least(d.last_time, s.last_time) AS last, 'settings'
+FROM differs AS d
+JOIN wx.series AS s USING (series_id)
+WHERE d.first_time IS NOT NULL AND first <= last;
 
 INSERT INTO wx.marks
 SELECT DISTINCT m.layer, m.subject, m.series_id, NULL, NULL, 'settings'

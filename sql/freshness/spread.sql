@@ -1,19 +1,12 @@
--- Mark what rests on the rows of `changed`, along the edges of the graph in `graph`.
+-- Mark what is in `open` and rests on the rows of `changed`, along the edges of the graph in `graph`.
 CREATE OR REPLACE TEMP TABLE edges AS FROM graph;
 
--- What is not yet marked all through, with the time that it covers.
-CREATE OR REPLACE TEMP TABLE open AS
-SELECT
-    m.layer, m.subject, m.series_id, m.reach_km, m.options, s.variable, s.step_s, t.lat, t.lon,
-    CASE m.layer WHEN 'checked' THEN s.first_time WHEN 'filled' THEN s.filled_from ELSE m.first_time END AS first_time,
-    CASE m.layer WHEN 'checked' THEN s.last_time WHEN 'filled' THEN s.filled_to ELSE m.last_time END AS last_time
-FROM wx.made AS m
-LEFT JOIN wx.series AS s USING (series_id)
-LEFT JOIN wx.stations AS t ON t.station_id = s.station_id
-WHERE NOT EXISTS (
-    SELECT 1 FROM wx.marks AS k
-    WHERE k.first_time IS NULL AND k.layer = m.layer AND k.subject = m.subject AND k.series_id IS NOT DISTINCT FROM m.series_id
-);
+-- A stored table holds the values themselves, so other settings alone do not touch it.
+INSERT INTO wx.marks
+SELECT e.layer, c.station_id, c.series_id, c.first_time, c.last_time, c.source
+FROM changed AS c
+JOIN edges AS e ON e.source = c.source AND e.reach = 'series'
+WHERE c.cause IS NULL AND e.layer IN (SELECT layer FROM open);
 
 INSERT INTO wx.marks
 WITH moving AS (
@@ -39,13 +32,10 @@ own AS (
     JOIN open AS o ON o.layer = c.layer AND o.subject = c.station_id
     WHERE c.reach IN ('station', 'neighbors') AND coalesce(o.step_s = c.step_s OR (c.across_steps AND o.step_s < 86400), true)
 ),
--- A station with no position is a neighbour only where there is no limit on distance.
 pairs AS (
-    SELECT c.station_id, c.lat, c.lon, o.subject, coalesce(wx.distance_km(c.lat, c.lon, o.lat, o.lon), 1e6) - 1e-6 AS km
-    FROM (SELECT DISTINCT station_id, lat, lon FROM moving WHERE reach = 'neighbors') AS c
-    JOIN (SELECT subject, lat, lon, max(reach_km) AS reach_km FROM open WHERE reach_km > 0 GROUP BY ALL) AS o
-        ON c.station_id <> o.subject AND coalesce(abs(c.lat - o.lat) * 111 <= o.reach_km, true)
-    WHERE km <= o.reach_km
+    SELECT station_id, lat, lon, subject, coalesce(wx.distance_km(lat, lon, subject_lat, subject_lon), 1e6) - 1e-6 AS km
+    FROM within_reach
+    WHERE station_id <> subject
 ),
 near AS (
     SELECT o.layer, o.subject, o.series_id, c.first_time, c.last_time, coalesce(c.cause, 'neighbors')
@@ -53,7 +43,10 @@ near AS (
     JOIN pairs AS p
         ON p.station_id = c.station_id AND p.lat IS NOT DISTINCT FROM c.lat AND p.lon IS NOT DISTINCT FROM c.lon
     JOIN open AS o ON o.layer = c.layer AND o.subject = p.subject
+    LEFT JOIN (SELECT series_id, neighbor_ids FROM wx.relations) AS r ON r.series_id = o.series_id AND o.layer = 'checked'
     WHERE c.reach = 'neighbors' AND p.km <= o.reach_km
+        -- Until the next fit, the checks compare with the neighbours that they chose.
+        AND (c.first_time IS NULL OR coalesce(contains(r.neighbor_ids, c.station_id), true))
         AND if(c.across_steps AND o.step_s < 86400, o.variable = c.variable OR c.step_s = 86400,
             o.variable = c.variable AND o.step_s = c.step_s)
         AND coalesce(c.first_time <= o.last_time + INTERVAL 2 DAY AND c.last_time >= o.first_time - INTERVAL 2 DAY, true)

@@ -1,5 +1,6 @@
 -- A series whose revisions have come to matter to a fit counts as changed all through. Gives their number.
--- A reading that came or went weighs 1, and one that moved by x times its variable's size in `sizes` weighs 2x + x².
+-- Each added or deleted reading adds 1 to a change score. One that moved by x times its variable's size in `sizes` adds
+-- 2x + x².
 CREATE OR REPLACE TEMP TABLE outweighed AS
 WITH moved AS (
     SELECT
@@ -13,11 +14,11 @@ WITH moved AS (
     LEFT JOIN (FROM wx.checked SEMI JOIN wx.revisions USING (series_id, time)) AS c USING (series_id, time)
 ),
 weights AS (
-    SELECT series_id, sum(CASE WHEN came_or_went THEN 1 WHEN unchecked THEN least(2 * coalesce(x, 0), 1) ELSE 2 * x + x * x END) AS weight
+    SELECT series_id, bool_or(unchecked) AS unchecked, sum(CASE WHEN came_or_went THEN 1 WHEN unchecked THEN least(2 * coalesce(x, 0), 1) ELSE 2 * x + x * x END) AS weight
     FROM moved
     GROUP BY series_id
 )
-SELECT series_id
+SELECT series_id, unchecked
 FROM weights
 JOIN wx.series USING (series_id)
 -- Coefficients follow the four years around, or for sub-daily data the four months.
@@ -27,7 +28,8 @@ WHERE weight > $share * CASE
     ELSE least(122 * 86400 / step_s, readings)
 END;
 
-DELETE FROM wx.revisions WHERE series_id IN (FROM outweighed);
-INSERT INTO wx.changes SELECT 'checked', series_id, NULL, NULL FROM outweighed;
+DELETE FROM wx.revisions WHERE series_id IN (SELECT series_id FROM outweighed);
+-- Checks that are still to come are fitted anew too.
+INSERT INTO wx.changes SELECT if(unchecked, 'readings', 'checked'), series_id, NULL, NULL FROM outweighed;
 
 SELECT count(*) FROM outweighed;

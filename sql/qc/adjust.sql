@@ -21,6 +21,6 @@ FROM wx.derived AS x
 SEMI JOIN difference AS d ON d.series_id = x.source_id AND d.time > x.begin_time AND d.time <= x.end_time;
 
 UPDATE wx.derived AS x SET suspect = d.suspect FROM days_doubted AS d WHERE x.rowid = d.row AND d.suspect <> d.before;
-INSERT INTO wx.unstored SELECT series_id, min(time), false FROM days_doubted WHERE suspect <> before GROUP BY series_id;
+INSERT INTO wx.changes SELECT 'shown', series_id, min(time), max(time) FROM days_doubted WHERE suspect <> before GROUP BY series_id;
 
 UPDATE wx.series SET qc_run = $run_id WHERE series_id IN $ids;

@@ -1,7 +1,8 @@
 -- One row per finding that someone else made: a manual edit, or the agency's own checks.
 -- An accepted reading is among them, though it is no finding.
 WITH own AS (
-    SELECT * FROM edited WHERE series_id IN $ids AND time >= make_timestamp($first::BIGINT * 1000000)
+    SELECT * FROM edited WHERE series_id IN $ids
+        AND time BETWEEN make_timestamp($first::BIGINT * 1000000) AND make_timestamp($last::BIGINT * 1000000)
 )
 SELECT
     series_id, time, 'manual' AS rule,

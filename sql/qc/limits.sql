@@ -39,7 +39,8 @@ judged AS (
         END AS too_low
     FROM edited AS e
     JOIN bounds AS b USING (series_id)
-    WHERE e.series_id IN $ids AND e.verdict = '' AND e.time >= make_timestamp($first::BIGINT * 1000000)
+    WHERE e.series_id IN $ids AND e.verdict = ''
+        AND e.time BETWEEN make_timestamp($first::BIGINT * 1000000) AND make_timestamp($last::BIGINT * 1000000)
 )
 SELECT
     series_id, epoch_ms(time) // 1000 AS second,

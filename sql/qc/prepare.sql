@@ -1,5 +1,6 @@
 -- The readings as quality control first sees them: with the manual edits, and without imported estimates.
 CREATE OR REPLACE TEMP TABLE edits AS SELECT * FROM manual;
+CREATE OR REPLACE TEMP TABLE skipped AS SELECT * FROM rules;
 
 -- The readings that a shift brings to another time.
 CREATE OR REPLACE TEMP TABLE moved AS

@@ -28,7 +28,7 @@ now AS (
         CASE WHEN gap THEN coalesce(rejected_by, doubted_by) ELSE corrected_by END AS rule,
         CASE WHEN NOT gap THEN v.span END AS span
     FROM verdicts AS v
-    JOIN (FROM wx.observations WHERE series_id IN $ids AND time >= $first) AS o USING (series_id, time)
+    JOIN (FROM wx.observations WHERE series_id IN $ids AND time BETWEEN $first AND $last) AS o USING (series_id, time)
 ),
 before AS (
     SELECT a.rowid AS row, a.* FROM wx.adjustments AS a
@@ -44,4 +44,4 @@ WHERE before.value IS DISTINCT FROM now.value OR before.rule IS DISTINCT FROM no
 CREATE OR REPLACE TEMP TABLE revised AS
 SELECT series_id, time FROM difference WHERE coalesce(rule, earlier_rule) IS NOT NULL;
 
-INSERT INTO wx.unstored SELECT series_id, min(time), false FROM difference GROUP BY series_id;
+INSERT INTO wx.changes SELECT 'shown', series_id, min(time), max(time) FROM difference GROUP BY series_id, year(time) // 10;

@@ -13,9 +13,3 @@ CREATE TABLE wx.stored (
     series_id INTEGER, station_id VARCHAR, variable VARCHAR, step_s INTEGER, from_time TIMESTAMP, to_time TIMESTAMP,
     unread BOOLEAN
 );
-
--- What a pair's correlation is made of, over the steps before `until`. A night adds only the steps since.
-CREATE TABLE wx.pair_sums (
-    series_id INTEGER, neighbor_series_id INTEGER, until TIMESTAMP, n DOUBLE, x DOUBLE, y DOUBLE, xx DOUBLE, yy DOUBLE,
-    xy DOUBLE
-);

@@ -1,7 +1,6 @@
--- Make room for the values of these stations and their series, from the month that begins at $since.
-DELETE FROM wx.worked WHERE wx.among($ids, series_id) AND time >= $since;
-DELETE FROM wx.month_sums WHERE wx.among($ids, series_id) AND month >= $since::DATE;
-DELETE FROM wx.days WHERE station_id IN $station_ids AND date >= $since::DATE;
+-- Make room for the values of these stations, from the first moment of one month to that of another.
+CREATE OR REPLACE TEMP TABLE cleared AS SELECT series_id FROM wx.stored WHERE station_id IN (SELECT unnest($station_ids));
 
--- Until then, DuckDB holds 256 KB for each row group that has lost a row.
-CHECKPOINT;
+DELETE FROM wx.worked WHERE series_id IN (FROM cleared) AND time BETWEEN $since AND $until;
+DELETE FROM wx.month_sums WHERE series_id IN (FROM cleared) AND month >= $since::DATE AND month < $until::DATE;
+DELETE FROM wx.days WHERE station_id IN (SELECT unnest($station_ids)) AND date BETWEEN $since::DATE AND $until::DATE;

@@ -1,1 +1,2 @@
-DELETE FROM wx.unstored;
+DELETE FROM wx.stored;
+INSERT INTO wx.stored FROM extents_now;

@@ -7,4 +7,4 @@ DROP TABLE wx.month_sums;
 DROP VIEW wx.pairs_afresh;
 DROP TABLE wx.pairs;
 DROP TABLE wx.stored;
-DROP TABLE wx.pair_sums;
+DELETE FROM wx.made WHERE layer = 'final';

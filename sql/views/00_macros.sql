@@ -52,6 +52,15 @@ CREATE OR REPLACE MACRO wx.derivation(made_from) AS
 CREATE OR REPLACE MACRO wx.summed_sd(sd, common) AS
     CASE WHEN count(sd) = count(*) THEN sqrt(greatest(sum(sd * sd - common * common), 0) + pow(sum(common), 2)) END;
 
+-- Pearson's r from the sums over n steps; NULL if either series is constant, when only rounding is left of its spread.
+-- For directions, it is the mean cosine of their difference.
+CREATE OR REPLACE MACRO wx.correlation(n, x, y, xx, yy, xy, circular) AS
+    CASE
+        WHEN circular THEN xy / nullif(n, 0)
+        WHEN n > 1 AND n * xx - x * x > 1e-11 * n * xx AND n * yy - y * y > 1e-11 * n * yy
+            THEN (n * xy - x * y) / sqrt((n * xx - x * x) * (n * yy - y * y))
+    END;
+
 -- NULL stands for all. The range lets a scan skip the blocks of other series.
 CREATE OR REPLACE MACRO wx.among(ids, id) AS
     ids IS NULL OR (id BETWEEN list_min(ids) AND list_max(ids) AND contains(ids, id));

@@ -12,9 +12,9 @@ WINDOW station AS (PARTITION BY station_id, step_s);
 CREATE OR REPLACE VIEW wx.plain AS
 SELECT series_id, time, value FROM wx.observations WHERE NOT adjusted AND flag = 0 AND span IS NULL;
 
--- All the others, from `since` on. `ids` are the series, or NULL for all: a filter from outside would not reach the
--- right side of the joins.
-CREATE OR REPLACE MACRO wx.worked_of(ids, since) AS TABLE
+-- All the others, from `since` to `until`. `ids` are the series, or NULL for all: a filter from outside would not reach
+-- the right side of the joins.
+CREATE OR REPLACE MACRO wx.worked_of(ids, since, until) AS TABLE
 WITH empty_stretches AS (
     SELECT h.series_id, h.first_time, h.last_time, s.step_s FROM wx.holes AS h JOIN wx.series AS s USING (series_id)
     UNION ALL
@@ -39,7 +39,7 @@ cells AS (
         series_id, unnest(generate_series(first_time, last_time, to_seconds(step_s))),
         NULL, NULL, NULL, NULL, NULL, NULL
     FROM empty_stretches
-    WHERE first_time <= last_time AND last_time >= since
+    WHERE first_time <= last_time AND last_time >= since AND first_time <= until
 ),
 layered AS (
     SELECT
@@ -57,9 +57,9 @@ layered AS (
             ELSE 'missing'
         END AS origin
     FROM cells AS c
-    LEFT JOIN (FROM wx.estimates WHERE wx.among(ids, series_id) AND time >= since) AS e
+    LEFT JOIN (FROM wx.estimates WHERE wx.among(ids, series_id) AND time BETWEEN since AND until) AS e
         ON e.series_id = c.series_id AND e.time = c.time
-    LEFT JOIN (FROM wx.derived WHERE wx.among(ids, series_id) AND time >= since) AS d
+    LEFT JOIN (FROM wx.derived WHERE wx.among(ids, series_id) AND time BETWEEN since AND until) AS d
         ON d.series_id = c.series_id AND d.time = c.time
 )
 SELECT
@@ -95,24 +95,22 @@ SELECT
     CASE origin WHEN 'estimated' THEN sd_year WHEN 'derived' THEN derived_sd_year ELSE 0 END AS sd_year,
     CASE WHEN origin = 'derived' THEN slack END AS slack
 FROM layered
-WHERE wx.among(ids, series_id) AND time >= since;
+WHERE wx.among(ids, series_id) AND time BETWEEN since AND until;
+
+CREATE OR REPLACE VIEW wx.observed AS
+SELECT *, value AS raw, 'observed' AS origin, 0 AS share_estimated, 0 AS share_climate FROM wx.plain;
 
 -- The final values as they are at this moment, for the steps of a command.
 CREATE OR REPLACE MACRO wx.values_of(ids) AS TABLE
-FROM wx.worked_of(ids, '-infinity'::TIMESTAMP)
+FROM wx.worked_of(ids, '-infinity'::TIMESTAMP, 'infinity'::TIMESTAMP)
 UNION ALL BY NAME
-SELECT
-    *, value AS raw, 'observed' AS origin, 0 AS share_estimated, 0 AS share_climate, 0 AS sd, 0 AS sd_day, 0 AS sd_month,
-    0 AS sd_year
-FROM wx.plain
-WHERE wx.among(ids, series_id);
+SELECT *, 0 AS sd, 0 AS sd_day, 0 AS sd_month, 0 AS sd_year FROM wx.observed WHERE wx.among(ids, series_id);
+
+CREATE OR REPLACE VIEW wx.worked_now AS
+FROM wx.worked_of(NULL::INTEGER[], '-infinity'::TIMESTAMP, 'infinity'::TIMESTAMP);
 
 -- After a fill this is a table, as are wx.days, wx.month_sums and wx.pairs: see wxetl/warehouse/stored.py.
-CREATE OR REPLACE VIEW wx.worked AS
-SELECT * EXCLUDE (sd, sd_day, sd_month, sd_year, slack) FROM wx.worked_of(NULL::INTEGER[], '-infinity'::TIMESTAMP);
+CREATE OR REPLACE VIEW wx.worked AS SELECT * EXCLUDE (sd, sd_day, sd_month, sd_year, slack) FROM wx.worked_now;
 
 -- The final values as the last command left them.
-CREATE OR REPLACE VIEW wx.all_values AS
-FROM wx.worked
-UNION ALL BY NAME
-SELECT *, value AS raw, 'observed' AS origin, 0 AS share_estimated, 0 AS share_climate FROM wx.plain;
+CREATE OR REPLACE VIEW wx.all_values AS FROM wx.worked UNION ALL BY NAME FROM wx.observed;

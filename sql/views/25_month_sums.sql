@@ -40,6 +40,4 @@ SELECT
 FROM read AS r
 FULL JOIN others AS o USING (series_id, month);
 
-CREATE OR REPLACE VIEW wx.worked_now AS FROM wx.worked_of(NULL::INTEGER[], '-infinity'::TIMESTAMP);
-
 CREATE OR REPLACE VIEW wx.month_sums AS FROM wx.sums_of('wx.plain', 'wx.worked_now');

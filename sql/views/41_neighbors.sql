@@ -1,23 +1,38 @@
--- One row per series and other series within the distance limit of the last fill.
-CREATE OR REPLACE VIEW wx.near AS
-SELECT c.*
-FROM wx.candidates((SELECT max(coalesce(max_distance_km, 1e5)) FROM wx.neighbor_limits), false) AS c
-JOIN wx.neighbor_limits AS l ON l.daily = (c.step_s = 86400)
-WHERE coalesce(c.distance_km <= l.max_distance_km, true)
-    AND c.station_id IN (SELECT station_id FROM stations WHERE kind = 'station');
-
--- One chain, grouped by all that a query may filter on, so that only the pairs asked for are measured.
+-- One row per series and other series of the same variable and grid of times, within the distance limit. It serves
+-- until the first fill. It is one chain, grouped by all that a query may filter on, so that only the pairs asked for are
+-- measured.
 CREATE OR REPLACE VIEW wx.pairs AS
+WITH placed AS (
+    SELECT
+        series_id, station_id, variable, step_s, lat, lon,
+        (epoch(coalesce(first_time, derived_from))::BIGINT % step_s + step_s) % step_s AS phase
+    FROM wx.series JOIN wx.stations USING (station_id)
+    WHERE kind = 'station'
+),
+near AS (
+    SELECT a.*, b.series_id AS neighbor_series_id, b.station_id AS neighbor_id
+    FROM placed AS a
+    JOIN placed AS b ON a.variable = b.variable AND a.step_s = b.step_s AND a.phase = b.phase
+        AND a.station_id <> b.station_id
+    JOIN wx.neighbor_limits AS l ON l.daily = (a.step_s = 86400)
+    WHERE l.max_distance_km IS NULL OR wx.distance_km(a.lat, a.lon, b.lat, b.lon) <= l.max_distance_km
+),
+sums AS (
+    SELECT
+        c.station_id, c.neighbor_id, c.variable, c.step_s, v.kind = 'direction' AS circular, count(b.value) AS n,
+        sum(a.value + 0 * b.value) AS x, sum(b.value) AS y, sum(a.value * a.value + 0 * b.value) AS xx,
+        sum(b.value * b.value) AS yy,
+        sum(CASE WHEN v.kind = 'direction' THEN cos(radians(a.value - b.value)) ELSE a.value * b.value END) AS xy
+    FROM near AS c
+    JOIN wx.variables AS v USING (variable)
+    LEFT JOIN wx.checked AS a ON a.series_id = c.series_id
+    LEFT JOIN wx.checked AS b ON b.series_id = c.neighbor_series_id AND b.time = a.time
+    GROUP BY c.station_id, c.neighbor_id, c.variable, c.step_s, v.kind
+)
 SELECT
-    c.station_id, c.neighbor_id, c.variable, c.step_s, count(y.value) AS overlap,
-    nullif(round(CASE
-        WHEN v.kind = 'direction' THEN avg(cos(radians(x.value - y.value))) ELSE corr(x.value, y.value)
-    END, 6), 'NaN'::DOUBLE) AS correlation
-FROM wx.near AS c
-JOIN wx.variables AS v USING (variable)
-LEFT JOIN wx.checked AS x ON x.series_id = c.series_id
-LEFT JOIN wx.checked AS y ON y.series_id = c.neighbor_series_id AND y.time = x.time
-GROUP BY c.station_id, c.neighbor_id, c.variable, c.step_s, v.kind;
+    station_id, neighbor_id, variable, step_s, n AS overlap,
+    round(wx.correlation(n, x, y, xx, yy, xy, circular), 6) AS correlation
+FROM sums;
 
 -- One row per station, neighbour and variable, within the distance limit of the last fill.
 -- neighbor_id: The other station

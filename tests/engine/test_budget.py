@@ -12,9 +12,8 @@ from polars.testing import assert_frame_equal
 from support import cli, everything, load
 
 from wxetl.budget import Budget
-from wxetl.engine import neighborhoods
+from wxetl.engine import tiles
 from wxetl.engine.threads import in_threads
-from wxetl.steps import fill
 from wxetl.warehouse import models
 from wxetl.warehouse.store import Store
 
@@ -74,15 +73,10 @@ def test_the_size_of_the_batches_changes_no_value(network, monkeypatch):
 
 
 def test_a_finished_station_leaves_no_array_behind(loaded, monkeypatch):
-    targets = []
-
-    def watched(given, *rest):
-        targets.extend(given)
-        return neighborhoods.neighborhoods(given, *rest)
-
-    monkeypatch.setattr(fill, "neighborhoods", watched)
-    loaded.fill(qc=False)
-    assert [sorted(vars(target.times)) for target in targets] == [["size", "start", "step"]] * 6
+    targets, plan = [], tiles.tiles
+    monkeypatch.setattr(tiles, "tiles", lambda given, *rest: targets.extend(given) or plan(given, *rest))
+    loaded.fill()
+    assert [sorted(vars(target.times)) for target in targets] == [["size", "start", "step"]] * 12
 
 
 def test_no_array_waits_for_the_collector_of_cycles(loaded):
@@ -115,6 +109,6 @@ def test_a_model_among_many_is_read_within_the_least_memory(loaded):
     rng = np.random.default_rng(0)
     fitted = {(f"N{n}", 86400): rng.integers(16, size=60_000, dtype="u1").tobytes() for n in range(1000)}
     with Store(loaded.path, Budget(2_000_000_000, 1), write=True) as store:
-        models.replace(store, [*fitted.items(), (("none", 86400), None)])
+        store.run("fill/replace_models", fitted=models.pieces([*fitted.items(), (("none", 86400), None)]))
     with Store(loaded.path, Budget(500_000_000, 1), write=False) as store:
         assert models.of(store, ["N7", "none"], 86400) == {("N7", 86400): fitted["N7", 86400]}

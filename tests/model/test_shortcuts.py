@@ -6,12 +6,10 @@ from scipy.linalg import toeplitz
 from scipy.optimize import linprog
 
 from wxetl.model import order
-from wxetl.model.agreement import agreements
 from wxetl.model.autoregression import bridge, burg_with_gaps
 from wxetl.model.completion import Patterns, complete
 from wxetl.model.lad import lad_each
 from wxetl.model.smoother import Smoother
-from wxetl.series import DAY, Series, Site, TimeAxis
 
 
 @pytest.fixture
@@ -98,18 +96,3 @@ def test_large_regressions_of_all_kinds_reach_the_exact_optimum_together(rng):
     for (x, y), found in zip(regressions, lad_each(regressions)):
         best = -linprog(-y, A_eq=x, b_eq=np.zeros(len(x)), bounds=(-1, 1)).fun  # the dual programme
         assert np.abs(y - found @ x).sum() == pytest.approx(best, abs=1e-4)
-
-
-def test_agreements_equal_those_of_each_pair_alone(rng):
-    values = holed(rng, 1000 + rng.normal(size=300) + rng.normal(size=(2, 300)), 0.2)
-    laid = [(0, values[0]), (50 * DAY, values[1, 50:]), (0, np.full(300, 0.1)), (3600, values[0])]
-    series = {
-        n: Series(n, Site(str(n)), "slp", TimeAxis(start, DAY, row.size), row)
-        for n, (start, row) in enumerate(laid)
-    }
-    pairs, (x, y) = np.array([[0, 1], [1, 0], [0, 2], [0, 3]]), values[:, 50:]
-    both = ~np.isnan(x + y)
-    shared = [both.sum(), np.corrcoef(x[both], y[both])[0, 1]]
-    expected = [shared, shared, [np.sum(~np.isnan(values[0])), np.nan], [0, np.nan]]
-    np.testing.assert_allclose(agreements(series, pairs, False), expected)
-    assert agreements(series, pairs, True)[0, 1] == pytest.approx(np.cos(np.radians(x - y))[both].mean())

@@ -6,6 +6,7 @@ from networks import network
 from scipy import stats
 
 from wxetl.model import hurdle
+from wxetl.model.parameters import Parameters
 from wxetl.model.persistence import MeanSpread
 from wxetl.model.predictive import Predictive, log_scaled_t
 from wxetl.qc import explanations as table
@@ -60,7 +61,9 @@ def test_the_hurdle_model_gives_back_what_made_the_rain():
     amounts = (rng.random(days.size) < chance) * (0.9 + 0.7 * root + 0.25 * rng.normal(size=days.size)) ** 3
     storms = (amounts > 0) & (months == 6) & (rng.random(days.size) < 0.3)
     amounts[storms] = stats.genpareto(hurdle.SHAPE, scale=25).rvs(storms.sum(), rng)
-    x = hurdle.predictors(amounts.clip(0), expected, np.array([expected, expected]), np.ones(days.size), days)
+    x = hurdle.predictors(
+        amounts.clip(0), expected, np.array([expected, expected]), np.ones(days.size), days, Parameters()
+    )
     model = hurdle.Hurdle.fit(amounts.clip(0), x, np.full(days.size, 25.0), months)
     for from_neighbors in (False, True):
         assert np.abs(1 / (1 + np.exp(-model.log_odds_wet(x, from_neighbors))) - chance).mean() < 0.02
@@ -184,7 +187,7 @@ def test_a_series_without_variance_is_no_reference_and_has_none(name, step, stat
     if flat.start != 1:
         assert not verdict.relations
     elif stations > 1:
-        assert "S1" not in verdict.relations[name].panel.neighbor_ids
+        assert "S1" not in verdict.models[name].relation.panel.neighbor_ids
 
 
 def test_a_carried_over_maximum_is_a_habit_and_no_fault():
@@ -233,9 +236,10 @@ def test_the_calendar_day_is_kept_where_the_neighbours_carry_an_extreme_over_a_f
     net[name][:, 500:504] = net[name][:, [499]] + side * 14
     net[name][1:, 500] = net[name][1:, 499]
     net[name][0, 800] += side * 14
+    net[name][1:, 900] -= side * 14  # the neighbours' value comes from no day beside
     found = net.check()
     assert found.marked(name, "suspect")[500]
-    assert np.flatnonzero(found.rejected(name)).tolist() == [800]
+    assert np.flatnonzero(found.rejected(name)).tolist() == [800, 900]
 
 
 @pytest.mark.parametrize(("step", "days"), [(DAY, 90), (HOUR, 60)])

@@ -16,8 +16,8 @@ from support import days, write
 import wxetl
 from wxetl.budget import Budget
 from wxetl.config import IngestSettings
-from wxetl.readers.large import scratch, stretches
-from wxetl.readers.large.scratch import SetAside
+from wxetl.readers.large import staging, stretches
+from wxetl.readers.large.staging import Staged
 from wxetl.readers.normalise.tally import Tally
 from wxetl.steps.intake.parsing import Parser
 from wxetl.steps.intake.survey import Plan, survey
@@ -31,7 +31,7 @@ def cramped(**sizes):
         for name, size in ({"file_bytes": 2000, "piece_bytes": 3000, "series_bytes": 20_000} | sizes).items():
             patch.setattr(Budget, name, size)
         patch.setattr(stretches, "MARGIN_ROWS", 60)
-        patch.setattr(scratch, "PACKED_ROWS", 70)
+        patch.setattr(staging, "GROUP_ROWS", 70)
         yield
 
 
@@ -57,7 +57,7 @@ def both_ways(data, name="big.csv", sizes=None, **options):
     with cramped(**sizes or {}):
         cut = parsed(name, **options)
     assert outcome(cut) == outcome(whole)
-    assert all(isinstance(one, SetAside) for one in cut.series)
+    assert all(isinstance(one, Staged) for one in cut.series)
     return cut
 
 

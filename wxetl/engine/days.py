@@ -7,23 +7,22 @@ import polars as pl
 
 from wxetl.config import Config
 from wxetl.engine.freshness import due, made
-from wxetl.engine.freshness.review import review
+from wxetl.engine.freshness.invalidation import invalidate
 from wxetl.engine.job import Job
 from wxetl.engine.periods.local_day import local_days
-from wxetl.series import DAY, Span
+from wxetl.series import ALL_TIME, DAY, Span
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import SeriesIds, with_times
-from wxetl.warehouse.reading import ALL_TIME
 from wxetl.warehouse.store import Store
 
 _STATIONS_PER_QUERY = 20
 
 
-def settle(job: Job, *, only_values: bool = False) -> None:
+def propagate(job: Job, *, only_values: bool = False, checked: bool = False) -> None:
     """What each step ends with: mark what rests on its changes, and bring the days up to date."""
     store = job.change.write()
-    review(store, job.config, only_values=only_values)
+    invalidate(store, job.config, only_values=only_values, checked=checked)
     catalog = Catalog(store)
     if not (stretches := due.days(store, catalog)):
         return
@@ -41,7 +40,7 @@ def settle(job: Job, *, only_values: bool = False) -> None:
     _derive(store, job.config, series_ids, batch)
     store.run("derive/extents")
     made.record(store, "days", (made.Made(station_id) for station_id in stretches))
-    review(store, job.config)
+    invalidate(store, job.config)
 
 
 def _extent(entries: list[Entry]) -> Span:

@@ -10,16 +10,14 @@ from typing import Any, TypeVar
 
 from wxetl import __version__
 from wxetl.config import Config
-from wxetl.engine.crew import Crew
 from wxetl.engine.settings.project import Project
+from wxetl.engine.tasks import Progress, Runner
 from wxetl.engine.threads import Work, in_threads
 from wxetl.warehouse.file import Change
 from wxetl.warehouse.store import Store
 
 T = TypeVar("T", bound=Work)
 R = TypeVar("R")
-#: Called with a step's name, the units done and the units in all.
-Progress = Callable[[str, int, int], None]
 
 
 @dataclass
@@ -54,7 +52,7 @@ class Job:
     #: The warehouse's folder.
     home: Path
     progress: Progress
-    crew: Crew
+    runner: Runner
 
     @property
     def config(self) -> Config:
@@ -69,17 +67,13 @@ class Job:
         began = time.time()
         return Run(self.change.write(), command, began)
 
-    def map(
-        self, label: str, work: Callable[[T], R], units: Iterable[T], total: int, *, stations: bool = False
-    ) -> Iterator[R]:
-        """Units of `stations` go to helper processes. Those of grids are long arrays, which suit threads."""
+    def map(self, label: str, work: Callable[[T], R], units: Iterable[T], total: int) -> Iterator[R]:
+        """For units that carry their data, such as a grid's. Their arrays are long, which suits threads."""
         self.progress(label, 0, total)
         if self.config.scheduler:
-            from wxetl.engine.cluster import on_cluster
-
-            results = on_cluster(work, units, self.config.scheduler, self.config.budget.work_bytes)
-        elif stations:
-            results = self.crew.map(work, units, total)
+            results: Iterator[R] = (
+                one for _, one in self.runner.cluster.map((None, (work, u)) for u in units)
+            )
         else:
             results = in_threads(work, units, self.config.budget)
         for done, result in enumerate(results, 1):

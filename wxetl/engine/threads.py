@@ -1,7 +1,7 @@
 """Running units of work on threads, within the memory budget.
 
 Threads gain only while NumPy has let go of the interpreter. `@` does not when its result is small, however long
-the sums, so the methods take such products with `stats.products.dot` or `np.dot`.
+the sums, so the methods take such products with `model.products.dot` or `np.dot`.
 """
 
 from collections import deque

@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wxetl.model import cycles
+from wxetl.model.parameters import Parameters
 from wxetl.model.predictive import bounded_exp, log_scaled_t
 from wxetl.model.products import dot
 from wxetl.model.windows import shifted
@@ -57,13 +58,15 @@ _ROUNDS = 4
 _SCALES = 0.15, 2.0
 
 
-def predictors(amounts: Floats, expected: Floats, near: Floats, nearest_km: Floats, days: Floats) -> Floats:
+def predictors(
+    amounts: Floats, expected: Floats, near: Floats, nearest_km: Floats, days: Floats, parameters: Parameters
+) -> Floats:
     """One row for each of `_PRIOR`. `near` has the neighbours' median and their wettest; `days` count from 1970."""
     surplus = zeroed(amounts - expected)
     beside = [shifted(x, 1, 0) + shifted(x, -1, 0) for x in (-surplus.clip(None, 0), surplus.clip(0))]
     root, *roots = np.cbrt(zeroed(np.array([expected, *near, *beside], np.float32)))
     remote = np.log1p(nearest_km)
-    remote = zeroed(remote - remote[~np.isnan(remote)].mean())
+    remote = zeroed(remote - parameters.of("remoteness", lambda: remote[~np.isnan(remote)].mean()))
     waves = cycles.waves(days / YEAR_DAYS, 1)
     rows = [np.ones(root.size), root, np.log1p(zeroed(expected)), *roots[:2], remote, remote * root]
     return np.array([*rows, *waves, *(waves * root), *roots[2:]], np.float32)
@@ -130,12 +133,15 @@ def seasonal_mean(values: Floats, months: Ints, prior: float) -> Floats:
     return (_by_season(months, values) + _PRIOR_DAYS * prior) / (_by_season(months) + _PRIOR_DAYS)
 
 
-def storm_scales(amounts: Floats, around: Floats, months: Ints) -> Floats:
+def storm_scales(amounts: Floats, around: Floats, months: Ints, parameters: Parameters) -> Floats:
     """The GPD's scale on each day, in mm. `around` is the rain nearby, in space or time."""
-    wet = amounts >= 1
-    most = _WINSOR * float(np.median(np.append(amounts[wet], _WET_DAY_MM)))
-    usual = seasonal_mean(amounts[wet].clip(0, most), months[wet], _WET_DAY_MM)
-    return (1 - SHAPE) * usual[months] + _STORM_GROWTH * zeroed(around)
+
+    def wet_day() -> Floats:
+        wet = amounts >= 1
+        most = _WINSOR * float(np.median(np.append(amounts[wet], _WET_DAY_MM)))
+        return seasonal_mean(amounts[wet].clip(0, most), months[wet], _WET_DAY_MM)
+
+    return (1 - SHAPE) * parameters.of("wet day", wet_day)[months] + _STORM_GROWTH * zeroed(around)
 
 
 def log_storm(amounts: Floats, scales: Floats) -> Floats:

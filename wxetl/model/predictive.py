@@ -6,6 +6,7 @@ from math import lgamma, log, pi
 import numpy as np
 
 from wxetl.model.order import median
+from wxetl.model.parameters import Parameters
 from wxetl.model.products import dot
 from wxetl.model.reference import FEWEST
 from wxetl.model.windows import running_median, shifted, slow_median
@@ -60,7 +61,9 @@ class Residuals:
     size: Floats
 
     @classmethod
-    def of(cls, readings: Floats, expected: Floats, scale: Floats, times: TimeAxis) -> "Residuals | None":
+    def of(
+        cls, readings: Floats, expected: Floats, scale: Floats, times: TimeAxis, parameters: Parameters
+    ) -> "Residuals | None":
         """None with too few readings."""
         apart = (readings - expected) / scale
         if (known := ~np.isnan(apart)).sum() < FEWEST:
@@ -69,7 +72,9 @@ class Residuals:
         sizes = np.abs(apart - offset)
         lately = slow_median(sizes, known, _SPREAD_DAYS[times.daily] * times.per_day)
         # A series that mostly rests, like snow depth, has a median of 0.
-        usual = max(median(sizes[known]), float(sizes[known].mean()) / _LARGEST, 1e-3)
+        usual = parameters.of(
+            "size", lambda: max(median(sizes[known]), float(sizes[known].mean()) / _LARGEST, 1e-3)
+        )
         return cls(apart - offset, expected + offset * scale, scale, np.sqrt((lately**2 + usual**2) / 2))
 
     def winsorized(self, deviations: float) -> Floats:
@@ -96,25 +101,41 @@ class Predictive:
 
 
 def predictive(
-    own: Residuals, others: list[Residuals], variance_predictors: Floats, times: TimeAxis
+    own: Residuals,
+    others: dict[str, Residuals],
+    variance_predictors: Floats,
+    times: TimeAxis,
+    parameters: Parameters,
 ) -> Predictive:
     """Regress each residual on those of the steps around it, and of the station's `others` variables.
 
     Then regress the size of what is left, on each side, on `variance_predictors`, whose first row is constant.
     """
     known, change = ~np.isnan(own.values), np.zeros(own.values.size)
+    given = " ".join(["given", *others])
     if times.daily:
-        same, beside = own.winsorized(_PREDICTOR_WINSOR), [o.winsorized(_PREDICTOR_WINSOR) for o in others]
+        same, beside = (
+            own.winsorized(_PREDICTOR_WINSOR),
+            [o.winsorized(_PREDICTOR_WINSOR) for o in others.values()],
+        )
         x = np.array(
             [shifted(same, lag, 0) for lag in (-1, 1, -2, 2)]
             + [shifted(row, lag, 0) for row in beside for lag in (0, -1, 1)]
         )
+        target = own.winsorized(_TARGET_WINSOR)[known]
         change = (
-            _ridge(x.compress(known, axis=1), own.winsorized(_TARGET_WINSOR)[known], _LOCATION_PENALTY) @ x
+            parameters.of(
+                f"location {given}", lambda: _ridge(x.compress(known, axis=1), target, _LOCATION_PENALTY)
+            )
+            @ x
         )
         sizes = [np.abs(x[0]) + np.abs(x[1]), np.abs(x[4::3])]
         variance_predictors = np.vstack([variance_predictors, *sizes], dtype=np.float32)
-    spreads = _spreads(own.values - change, known, own.size, variance_predictors, times)
+    sides = parameters.of(
+        f"spreads {given}",
+        lambda: _fit_spreads(own.values - change, known, own.size, variance_predictors, times),
+    )
+    spreads = np.array([_spread(side, own.size, variance_predictors) for side in sides])
     return Predictive(own.location + change * own.scale, spreads * own.scale)
 
 
@@ -125,18 +146,21 @@ def _ridge(x: Floats, y: Floats, steps: float, first_free: bool = False) -> Floa
     return np.linalg.solve(gram + np.diag(penalty), dot(x, y)).astype(np.float32)
 
 
-def _spreads(residuals: Floats, known: Mask, size: Floats, predictors: Floats, times: TimeAxis) -> Floats:
-    powers, spreads = np.minimum(np.abs(residuals) / size, _LARGEST).astype(np.float32), []
+def _fit_spreads(residuals: Floats, known: Mask, size: Floats, predictors: Floats, times: TimeAxis) -> Floats:
+    """One row for each side: the mean power of its residuals, and then the coefficients of `predictors`."""
+    powers, sides = np.minimum(np.abs(residuals) / size, _LARGEST).astype(np.float32), []
     powers *= np.sqrt(powers)
     for side in (residuals <= 0, residuals >= 0):
         steps = np.flatnonzero(side if np.count_nonzero(side) >= FEWEST else known)
         y = powers[steps]
-        fitted = (
-            _ridge(predictors.take(steps, axis=1), y, _SPREAD_PENALTY * times.per_day**0.5, True) @ predictors
-        )
+        coefficients = _ridge(predictors.take(steps, axis=1), y, _SPREAD_PENALTY * times.per_day**0.5, True)
         # What the location explains has made the residuals smaller than `size`, but by a third at most.
-        mean = max(float(y.mean()), _MEAN_POWER * 2 / 3)
-        # Of the ways to take a power, only this one is vectorised.
-        root = np.exp(np.log(fitted.clip(_POWER_RANGE[0] * mean, _POWER_RANGE[1] * mean)) / _POWER)
-        spreads.append(_SD_PER_ROOT * size * root)
-    return np.array(spreads)
+        sides.append([max(float(y.mean()), _MEAN_POWER * 2 / 3), *coefficients])
+    return np.array(sides, float)
+
+
+def _spread(side: Floats, size: Floats, predictors: Floats) -> Floats:
+    mean, fitted = float(side[0]), side[1:].astype(np.float32) @ predictors
+    # Of the ways to take a power, only this one is vectorised.
+    root = np.exp(np.log(fitted.clip(_POWER_RANGE[0] * mean, _POWER_RANGE[1] * mean)) / _POWER)
+    return _SD_PER_ROOT * size * root

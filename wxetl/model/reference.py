@@ -12,7 +12,7 @@ from wxetl.model.eligibility import Limits
 from wxetl.model.order import median, nan_median, places
 from wxetl.model.panels import Panel, PanelModel, fit_panel, stored_panel
 from wxetl.model.predictors import design
-from wxetl.model.ridge import fit_ridge
+from wxetl.model.ridge import Ridge, fit_ridge
 from wxetl.model.windows import shifted
 from wxetl.series import Floats, Ints, Mask, Neighbor, Neighborhood, TimeAxis, zeroed
 from wxetl.variables import VARIABLES
@@ -40,10 +40,13 @@ _LATELY = 15
 
 @dataclass(frozen=True)
 class Relation:
-    """How a series follows its neighbours at the end of its record. It serves the checks of later days."""
+    """How a series follows its neighbours. It serves the checks of later days, and of revised ones."""
 
     panel: PanelModel
-    coefficients: Floats
+    #: The held-out coefficients of every block, and one more block for the time after the record's end.
+    ridge: Ridge
+    #: The size of the station's anomalies, as a multiple of each neighbour's.
+    slopes: Floats
 
 
 @dataclass(frozen=True)
@@ -106,24 +109,27 @@ def reference_for(
         return None
     predictors, penalty_weights = design(variable, {variable: panel}, harmonics, times, lean=True)
     middle = nan_median(panel.completed[0, :5], axis=0)
-    if relation:
-        predicted = (relation.coefficients @ predictors).astype(float)
-    else:
+    if relation is None:
         target, weights = _robust(panel, middle, known, rain)
-        ridge, predicted = fit_ridge(
+        ridge, held_out = fit_ridge(
             predictors, target, weights, penalty_weights, times, model.plain[0], _REACH_BLOCKS[times.daily]
         )
-        relation = Relation(model, ridge.coefficients[-1])
+        blocks = (
+            np.append(held_out.edges, times.last + 1),
+            np.vstack([held_out.coefficients, ridge.coefficients[-1]]),
+        )
+        # A neighbour that never varies, such as one without snow, has no slope.
+        spreads, own = np.sqrt(np.diag(model.covariance[0]).clip(0)), np.std(panel.own[0, known])
+        slopes = np.divide(own, spreads, out=np.ones(spreads.size), where=spreads > 0).clip(*_SLOPES)
+        relation = Relation(model, Ridge(*blocks), slopes.astype(np.float32))
+    predicted = relation.ridge.predict(predictors, times)
     cycle, neighbors = panel.cycle[0] * panel.scale, [near[i] for i in model.neighbor_ids]
     expected = np.where(panel.helped, predicted * panel.scale + cycle, np.nan)
     if rain:
         return Reference(
             relation, expected.clip(0), cycle, neighbors, panel.near, panel.scale, predictors[:0]
         )
-    # A neighbour that never varies, such as one without snow, has no slope.
-    spreads, own = np.sqrt(np.diag(model.covariance[0]).clip(0)), np.std(panel.own[0, known])
-    slopes = np.divide(own, spreads, out=np.ones(spreads.size), where=spreads > 0).clip(*_SLOPES)
-    singles = panel.near * slopes[:, None].astype(np.float32)
+    singles = panel.near * relation.slopes[:, None]
     singles *= panel.scale
     singles += cycle
     rows = _variance_predictors(panel, middle, predicted)

@@ -30,7 +30,7 @@ class Ridge:
 
     def predict(self, design: Floats, times: TimeAxis) -> Floats:
         cuts = self._cuts(times)
-        parts = [row @ design[:, a:b] for row, a, b in zip(self.coefficients, cuts, cuts[1:])]
+        parts = [row @ design[:, a:b] for row, a, b in zip(self.coefficients, cuts, cuts[1:]) if b > a]
         return np.concatenate(parts).astype(float)
 
 
@@ -42,8 +42,8 @@ def fit_ridge(
     times: TimeAxis,
     start: Floats | None = None,
     reach: float = _REACH,
-) -> tuple[Ridge, Floats]:
-    """The model, and predictions from fits that never saw the block that they predict.
+) -> tuple[Ridge, Ridge]:
+    """The model, and a held-out one: each of its blocks is from a fit that never saw that block.
 
     Steps of weight 0 are not used. `penalty_weights` multiplies the penalty of each predictor. On a short record, the
     first coefficients are shrunk towards `start`; a long one does better without. `reach` is in blocks.
@@ -81,9 +81,7 @@ def fit_ridge(
     priors = _PRIOR * _solve(np.array([*(whole - folds), whole]), penalties, 0)
     edges = times.seconds[cuts[1:-1]]
     held_out = Ridge(edges, _solve(others, penalties, priors[np.arange(count) % 3]) + origin)
-    return Ridge(edges, _solve(others + grams, penalties, priors[3]) + origin), held_out.predict(
-        design, times
-    )
+    return Ridge(edges, _solve(others + grams, penalties, priors[3]) + origin), held_out
 
 
 def _solve(grams: Floats, penalties: Floats, prior: Floats | float) -> Floats:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wxetl.model.order import median
+from wxetl.model.parameters import Parameters
 from wxetl.model.predictive import SD_PER_MAD
 from wxetl.series import Floats, Ints, TimeAxis
 
@@ -32,9 +33,13 @@ def by_month(values: Floats, months: Ints) -> Floats:
     return found
 
 
-def normal_of(values: Floats, times: TimeAxis, resolution: float) -> Normal:
-    found = by_month(values, times.calendar_months)
-    if (thin := found[2] < _FEWEST).any():
-        found[:, thin] = by_month(values, np.zeros(values.size, int))[:, :1]
+def normal_of(values: Floats, times: TimeAxis, resolution: float, parameters: Parameters) -> Normal:
+    def fit() -> Floats:
+        found = by_month(values, times.calendar_months)
+        if (thin := found[2] < _FEWEST).any():
+            found[:, thin] = by_month(values, np.zeros(values.size, int))[:, :1]
+        return found
+
+    found = parameters.of("normal", fit)
     month = times.calendar_months
     return Normal(found[0][month], np.hypot(SD_PER_MAD * found[1], resolution / 2)[month])

@@ -10,6 +10,7 @@ import numpy as np
 
 from wxetl.config import CheckSettings
 from wxetl.model import cycles
+from wxetl.model.parameters import Parameters
 from wxetl.model.predictive import Predictive
 from wxetl.model.reference import Reference
 from wxetl.qc.climate import Normal, normal_of
@@ -82,6 +83,7 @@ class Subject:
     #: Gives the reference for other values of the series.
     regress: Callable[[Floats], Reference | None] | None = field(default=None, repr=False)
     predictive: Predictive | None = None
+    parameters: Parameters = field(default_factory=Parameters)
     findings: list[Finding] = field(default_factory=list)
     breaks: list[Break] = field(default_factory=list)
     #: The steps that were found to hold a total, each with its amount and the number of steps that it covers.
@@ -97,7 +99,7 @@ class Subject:
 
     @cached_property
     def normal(self) -> Normal:
-        return normal_of(self.values, self.times, self.resolution)
+        return normal_of(self.values, self.times, self.resolution, self.parameters)
 
     @cached_property
     def resolution(self) -> float:

@@ -30,16 +30,22 @@ _ECHO = 1 / 3
 _SQUALL, _FEW_A_DAY = 2, 8
 
 
-def modified_zscores(values: Floats, months: np.ndarray) -> Floats:
-    """0.6745 (x - median) / MAD within each calendar month (Iglewicz and Hoaglin, 1993); 0 where the MAD is 0."""
-    middle, mad, _ = by_month(values, month := months % 12)
+def modified_zscores(values: Floats, months: np.ndarray, found: Floats | None = None) -> Floats:
+    """0.6745 (x - median) / MAD within each calendar month (Iglewicz and Hoaglin, 1993); 0 where the MAD is 0.
+
+    `found` are the months' statistics as `by_month` gives them, if they are known.
+    """
+    month = months % 12
+    middle, mad, _ = by_month(values, month) if found is None else found
     return zeroed(_MAD * (values - middle[month]) / np.where(mad > 0, mad, np.inf)[month])
 
 
 def zscore(subject: Subject) -> None:
     if subject.traits.kind != "temperature" or not (subject.times.daily or subject.settings.strict):
         return
-    scores = modified_zscores(subject.values, subject.times.months)
+    month = subject.times.calendar_months
+    statistics = subject.parameters.of("months", lambda: by_month(subject.values, month))
+    scores = modified_zscores(subject.values, month, statistics)
     strength = np.abs(scores) / subject.settings.zscore
     outliers = strength > 1
 
@@ -49,8 +55,7 @@ def zscore(subject: Subject) -> None:
     if subject.settings.strict:
         subject.flag("zscore", "rejected", outliers, detail(""), strength)
         return
-    month = subject.times.calendar_months
-    outliers &= np.bincount(month, ~np.isnan(subject.values))[month] >= _FEWEST
+    outliers &= statistics[2, month] >= _FEWEST
     residual = subject.z * np.sign(scores) / _DISAGREEING[0]
     alone = outliers & np.isnan(residual)
     subject.flag("zscore", "suspect", alone, detail(", and no neighbour can confirm it"), strength)

@@ -72,7 +72,7 @@ class RainDays:
         (amounts, expected, *near), km = means[:4] * times.per_day / unit, means[4]
         months, days = times.calendar_months[:: times.per_day], times.days[:: times.per_day]
         beside = np.fmax(shifted(amounts, 1, 0), shifted(amounts, -1, 0))
-        scales = hurdle.storm_scales(amounts, np.fmax(near[1], beside), months)
+        scales = hurdle.storm_scales(amounts, np.fmax(near[1], beside), months, subject.parameters)
         x, model, roundness = np.zeros((0, amounts.size)), None, np.zeros(amounts.size)
         if times.daily and (large := np.flatnonzero(amounts > _LEAST_EXCESS)).size:
             roundness[large] = log_round(subject.values, large)
@@ -85,8 +85,10 @@ class RainDays:
             begins, ends = runs(amounts[some] == 0)
             for n in np.flatnonzero(due[ends] - due[begins] > _REJECTED_SPELL):
                 known[some[begins[n] : ends[n]]] = np.nan
-            x = hurdle.predictors(amounts, expected, np.array(near), km, days)
-            model = hurdle.Hurdle.fit(known, x, scales, months)
+            x = hurdle.predictors(amounts, expected, np.array(near), km, days, subject.parameters)
+            model = subject.parameters.model(
+                hurdle.Hurdle, lambda: hurdle.Hurdle.fit(known, x, scales, months)
+            )
         return cls(amounts, expected, months, x, model, scales, roundness, day, unit)
 
     def log_density(self, amounts: Floats, days: Ints) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from wxetl.config import CheckSettings
 from wxetl.model.order import median
+from wxetl.model.parameters import Parameters
 from wxetl.model.predictive import (
     SD_PER_MAD,
     Predictive,
@@ -56,13 +57,14 @@ def predict(subjects: dict[str, Subject]) -> None:
         name: found
         for name, s in subjects.items()
         if s.reference and s.traits.kind != "rain"
-        if (found := Residuals.of(s.values, s.reference.expected, s.reference.scale, s.times))
+        if (found := Residuals.of(s.values, s.reference.expected, s.reference.scale, s.times, s.parameters))
     }
     for name, own in residuals.items():
         subject = subjects[name]
         assert subject.reference is not None
-        others = [residuals[s.variable] for s in siblings(subject) if s.variable in residuals][:_SIBLINGS]
-        subject.predictive = predictive(own, others, subject.reference.variance_predictors, subject.times)
+        names = [s.variable for s in siblings(subject) if s.variable in residuals][:_SIBLINGS]
+        others, rows = {name: residuals[name] for name in names}, subject.reference.variance_predictors
+        subject.predictive = predictive(own, others, rows, subject.times, subject.parameters)
 
 
 def log_error(subject: Subject, residuals: Floats | float) -> Floats:
@@ -108,11 +110,14 @@ def _log_likelihoods(
         found[table.LOST_SIGN] = np.where(values > 0, cured, np.nan)
     if times.daily and not alone and traits.aggregate in ("max", "min"):
         # An instrument that is reset in the morning or the afternoon carries an extreme over from the day beside.
-        beside = np.fmax(*(log_scaled_t(values - expected[n], spreads, dof) for n in around))
-        more_extreme = (residuals > 0) == (traits.aggregate == "max")
-        carried = np.where(more_extreme, beside, np.nan)
-        # Where the neighbours carry theirs over, the one station that reads the calendar day looks wrong.
-        found[table.PASSING_FRONT] = np.where(more_extreme, np.nan, beside)
+        beside = [log_scaled_t(values - expected[n], spreads, dof) for n in around]
+        side = 1 if traits.aggregate == "max" else -1
+        carried = np.where(side * residuals > 0, np.fmax(*beside), np.nan)
+        # Where the neighbours carry theirs over from one side, the station that has the other side's looks wrong.
+        source = [side * (expected[steps] - expected[n]) < traits.large for n in reversed(around)]
+        found[table.PASSING_FRONT] = np.fmax(
+            *np.where((side * residuals < 0) & np.array(source), beside, np.nan)
+        )
         rivals = np.logaddexp(found[table.WEATHER], found[table.GROSS_ERROR] + table.GROSS_ERROR.log_prior())
         found[table.OTHER_HOUR] = carried + _log_habit(subject, bounded_exp(rivals - carried))
     return found
@@ -123,12 +128,23 @@ def _log_habit(subject: Subject, rivals: Floats) -> Floats:
 
     `rivals` are the joint densities of each reading's other explanations, over its likelihood as such a one.
     """
-    years = np.count_nonzero(~np.isnan(subject.values)) / YEAR_DAYS + _HABIT_YEARS
-    usual, rate = table.OTHER_HOUR.per_year, table.GROSS_ERROR.per_year
-    for _ in range(_ROUNDS):
-        shares = zeroed(rate / (rate + YEAR_DAYS * rivals))
-        rate = (shares.sum() + usual * _HABIT_YEARS) / years
-    return np.log((rate - shares / years) / usual)
+    usual = table.OTHER_HOUR.per_year
+
+    def shares(rate: float) -> Floats:
+        return zeroed(rate / (rate + YEAR_DAYS * rivals))
+
+    def fit() -> list[float]:
+        years, rates = (
+            np.count_nonzero(~np.isnan(subject.values)) / YEAR_DAYS + _HABIT_YEARS,
+            [table.GROSS_ERROR.per_year],
+        )
+        for _ in range(_ROUNDS):
+            rates.append((shares(rates[-1]).sum() + usual * _HABIT_YEARS) / years)
+        return [years, *rates[-2:]]
+
+    years, earlier, rate = subject.parameters.of("habit", fit)
+    # A reading that came after the fit has no share in it to take out.
+    return np.log(np.maximum(rate - shares(earlier) / years, usual * _HABIT_YEARS / years) / usual)
 
 
 def weigh(
@@ -184,7 +200,9 @@ def _masked(subject: Subject) -> Mask:
     far = (sizes > _MASKED[0] * subject.traits.large) & applies
     if far.any():
         leeway = subject.settings.suspect_residual / _DEFAULTS.suspect_residual
-        far &= sizes > _MASKED[1] * leeway * SD_PER_MAD * median(sizes[~np.isnan(sizes)])
+        far &= sizes > _MASKED[1] * leeway * SD_PER_MAD * subject.parameters.of(
+            "error", lambda: median(sizes[~np.isnan(sizes)])
+        )
     return far
 
 
@@ -203,8 +221,13 @@ def check(subject: Subject) -> None:
             & ((normal < 0) | (values[lone] <= 0))
         ]
         ones = np.ones(values.size)
-        if lone.size and (own := Residuals.of(values, subject.climate, ones, subject.times)):
-            _flag(subject, predictive(own, [], ones[None].astype(np.float32), subject.times), lone, True)
+        if lone.size and (own := Residuals.of(values, subject.climate, ones, subject.times, Parameters())):
+            _flag(
+                subject,
+                predictive(own, {}, ones[None].astype(np.float32), subject.times, Parameters()),
+                lone,
+                True,
+            )
 
 
 def _flag(subject: Subject, model: Predictive, steps: Ints, alone: bool) -> None:

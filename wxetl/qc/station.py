@@ -7,6 +7,7 @@ import numpy as np
 
 from wxetl.config import CheckSettings
 from wxetl.model import cycles
+from wxetl.model.parameters import Parameters
 from wxetl.model.reference import Reference, Relation, reference_for
 from wxetl.model.twins import without_twins
 from wxetl.qc import consistency, drift, limits, position, readings
@@ -19,6 +20,14 @@ from wxetl.variables import VARIABLES
 
 
 @dataclass(frozen=True)
+class SeriesModel:
+    """All that the checks have fitted for one series."""
+
+    relation: Relation | None
+    parameters: dict[str, Floats]
+
+
+@dataclass(frozen=True)
 class Case:
     neighborhood: Neighborhood
     settings: dict[str, CheckSettings]
@@ -27,10 +36,10 @@ class Case:
     accepted: dict[str, Mask] = field(default_factory=dict)
     #: Where the correction "rh" or "rs" is asked for.
     corrections: dict[str, Mask] = field(default_factory=dict)
-    #: False for a recent stretch, which cannot show lasting changes.
+    #: False for a window, which cannot show lasting changes.
     whole: bool = True
-    #: Stored relations, to use instead of fitting them.
-    relations: dict[str, Relation] = field(default_factory=dict)
+    #: Stored models, to use instead of fitting them.
+    models: dict[str, SeriesModel] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,7 +54,7 @@ class Verdict:
     lengths: dict[str, dict[int, int]]
     breaks: list[Break]
     factors: list[drift.Worked]
-    relations: dict[str, Relation]
+    models: dict[str, SeriesModel]
 
 
 def examine(case: Case) -> Verdict:
@@ -62,6 +71,8 @@ def examine(case: Case) -> Verdict:
             _blank(neighborhood.series[name], values, neighborhood),
             subjects,
         )
+        if name in case.models:
+            subjects[name].parameters = Parameters(case.models[name].parameters, stored=True)
     site = position.by_sun_and_seasons(subjects)
     limited = [subject for subject in subjects.values() if subject.settings.runs("limits")]
     for subject in subjects.values():
@@ -98,7 +109,10 @@ def examine(case: Case) -> Verdict:
         {name: {n: length for n, (_, length) in s.totals.items()} for name, s in subjects.items()},
         found,
         factors,
-        {name: s.reference.relation for name, s in subjects.items() if s.reference},
+        {
+            name: SeriesModel(s.reference.relation if s.reference else None, s.parameters.values)
+            for name, s in subjects.items()
+        },
     )
     subjects.clear()  # each knows the others, so their arrays would stay until the collector looks for cycles
     return verdict
@@ -126,7 +140,8 @@ def _refer(case: Case, subjects: dict[str, Subject]) -> None:
     neighborhood, harmonics = without_twins(case.neighborhood), cycles.basis(case.neighborhood.times)
     users = ["limits", *(c.name for c in CHECKS.values() if c.functions.keys() - {"first", "alone"})]
     for name, subject in subjects.items():
-        subject.near, stored = case.neighborhood.neighbors.get(name, []), case.relations.get(name)
+        subject.near = case.neighborhood.neighbors.get(name, [])
+        stored = case.models[name].relation if name in case.models else None
         if subject.traits.kind != "direction" and subject.near and any(map(subject.settings.runs, users)):
             near = [replace(n, series=n.series.derived(_believable)) for n in neighborhood.neighbors[name]]
             subject.regress = partial(

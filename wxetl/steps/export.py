@@ -19,11 +19,11 @@ from wxetl.outputs.exports.dataset import Dataset
 from wxetl.outputs.exports.invented import Invented
 from wxetl.outputs.exports.registry import FORMAT_OPTIONS, FORMATS, ExportFormat, named_format
 from wxetl.readers.sources import OUTPUT_MARK
+from wxetl.series import ALL_TIME
 from wxetl.steps.places.dataset import places_dataset
 from wxetl.steps.results import ExportResult
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
-from wxetl.warehouse.reading import ALL_TIME
 from wxetl.warehouse.store import Store
 
 #: The layers behind each source.

@@ -1,36 +1,35 @@
 """wxetl fill"""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import polars as pl
 
 from wxetl.config import FillSettings
-from wxetl.engine.days import settle
+from wxetl.engine import correlations, tiles
+from wxetl.engine.days import propagate
 from wxetl.engine.freshness import due, made
 from wxetl.engine.freshness.due import Work
 from wxetl.engine.freshness.graph import SCHEDULING
+from wxetl.engine.freshness.invalidation import follow_changes
 from wxetl.engine.job import Job, Run
-from wxetl.engine.neighborhoods import Target, neighborhoods, record_times, times_around
 from wxetl.engine.periods.spans import chosen_entries, fill_spans
+from wxetl.engine.tasks import Results
 from wxetl.errors import UsageError
 from wxetl.fill.ar import RAIN_REASON
-from wxetl.fill.limits import limits_for
+from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
+from wxetl.registry import METHODS
 from wxetl.series import DAY, Key
 from wxetl.steps.advice.alone import alone_notes
 from wxetl.steps.qc import qc_if_due
 from wxetl.steps.results import FillResult
-from wxetl.steps.tasks.covariates import DailyCompany, find_neighbors, with_guides
-from wxetl.steps.tasks.estimate import Filled, FillTask, fill_one, margin_s
-from wxetl.warehouse import models
+from wxetl.steps.tasks.covariates import Candidates
+from wxetl.steps.tasks.estimate import FillTile, margin_s
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.loading import with_times
-from wxetl.warehouse.reading import ALL_TIME, SeriesReader
 from wxetl.warehouse.store import Store
-
-_FLUSH_STATIONS = 200
 
 
 def fill(job: Job, stations: list[str] | None, settings: FillSettings) -> FillResult:
@@ -79,11 +78,11 @@ def fill_records(
         if work := {key: patch for key, patch in plan(daily).items() if (key[1] == DAY) == daily}:
             _Filling(job, run, settings, tally).do(work)
             done |= work
-            settle(job, only_values=True)
+            propagate(job, only_values=True)
     run.store.run("fill/drop_unused_fits")
     result = tally.result(settings.method)
     result.refitted = sorted({key[0] for key, patch in done.items() if patch is None})
-    settle(job, only_values=True)
+    propagate(job, only_values=True)
     derivation = due.derivations(run.store, station_ids, settings.derive)
     by_hand = settings.derive and not job.config.fill.derive
     if any(derivation) or by_hand:
@@ -133,6 +132,7 @@ class _Filling:
             fill_spans(self.catalog, self.catalog.sites, settings),
         )
         self.usual_spans = fill_spans(self.catalog, None, job.config.fill)
+        self.candidates = Candidates(self.catalog, settings)
 
     def entries(self, key: Key) -> list[Entry]:
         return chosen_entries(self.records[key], self.settings)
@@ -140,13 +140,18 @@ class _Filling:
     def do(self, work: Work) -> None:
         patches = {key: patch for key, patch in work.items() if patch}
         gappy = self._with_gaps(patches)
+        if self.settings.method != "auto" and METHODS[self.settings.method].uses_neighbors:
+            daily = next(iter(work))[1] == DAY
+            self.store.run("neighbors/set_limits", daily=daily, **asdict(limits_for(self.settings, daily)))
+            follow_changes(self.store)
+            correlations.update(self.job.runner)
         # The published methods keep no model, so they are fitted on the whole record even for one day.
         brief = {key: patches[key] for key in gappy} if self.settings.method == "auto" else {}
-        unsettled = self._estimate(brief, whole_clock=False)
+        unsettled = self._estimate(brief, in_windows=True)
         rest = {
             key: patch for key, patch in work.items() if patch is None or (key in gappy and key not in brief)
         }
-        self._estimate(rest | {key: patches[key] for key in unsettled}, whole_clock=True)
+        self._estimate(rest | {key: patches[key] for key in unsettled}, in_windows=False)
         if reached := [
             (entry.series_id, self.spans[key][1]) for key in patches for entry in self.entries(key)
         ]:
@@ -166,91 +171,68 @@ class _Filling:
         frame = pl.DataFrame(
             rows, dict.fromkeys(["series_id", "first_time", "last_time"], pl.Int64), orient="row"
         )
-        found = self.store.rows(
-            "fill/open_stretches", touched=with_times(frame), first=frame["first_time"].min()
-        )
+        period = {"first": frame["first_time"].min(), "last": frame["last_time"].max()}
+        found = self.store.rows("fill/open_stretches", touched=with_times(frame), **period)
         open_ids = {series_id for (series_id,) in found}
         return [key for key in patches if any(entry.series_id in open_ids for entry in self.entries(key))]
 
-    def _estimate(self, work: Mapping[Key, due.Patch | None], whole_clock: bool) -> list[Key]:
+    def _estimate(self, work: Mapping[Key, due.Patch | None], in_windows: bool) -> list[Key]:
         """Gives the records for which the years around their stretches were not enough."""
-        pending: list[Filled] = []
-        unsettled = []
-        tasks = self._tasks(work, whole_clock)
-        for one in self.job.map("Filling", fill_one, tasks, len(work), stations=True) if work else ():
-            if not isinstance(one, Filled):
-                unsettled.append(one)
-                continue
-            pending.append(one)
-            if (
-                len(pending) >= _FLUSH_STATIONS
-                or sum(p.estimates.height for p in pending) > self.store.budget.rows // 2
-            ):
-                self._store(pending)
-                pending = []
-        self._store(pending)
-        return unsettled
-
-    def _tasks(self, work: Mapping[Key, due.Patch | None], whole_clock: bool) -> Iterator[FillTask]:
-        whole = {key: record_times(self.records[key], *self.spans[key]) for key in work}
-        targets = [
-            Target(
-                self.records[key],
-                times_around(whole[key], patch.stretches) if patch and not whole_clock else whole[key],
+        targets = []
+        for key, patch in work.items():
+            whole = tiles.Target(
+                self.records[key], tiles.record_times(self.records[key], *self.spans[key]), patch
             )
-            for key, patch in work.items()
-        ]
-        stored: dict[Key, bytes] = {}
-
-        def find(entries: list[Entry]) -> pl.DataFrame:
-            step = entries[0].step
-            if ids := sorted({e.station_id for e in entries if work[e.station_id, step]}):
-                stored.update(models.of(self.store, ids, step))
-            return find_neighbors(self.store, reader, entries, self.settings)
-
-        reader = SeriesReader(
-            self.store, self.catalog, window=(min(t.times.start for t in targets) - 2 * DAY, ALL_TIME[1])
+            targets += tiles.windows(whole.entries, whole.times, patch) if patch and in_windows else [whole]
+        if not targets:
+            return []
+        place = self.job.runner.place(*tiles.cost(targets, min(AUTO_CANDIDATES, len(self.catalog.sites))))
+        tasks = (
+            FillTile(
+                *self.candidates.with_daily(tile),
+                {target.key: self.spans[target.key] for target in tile.targets},
+                self.job.config,
+                self.settings,
+                self.run.run_id,
+            )
+            for tile in tiles.tiles(targets, self.catalog, self.candidates, place.tiles_for)
         )
-        company = DailyCompany(self.store, self.catalog, reader, self.job.config, self.settings)
-        for neighborhood in map(company.added, neighborhoods(targets, self.catalog, reader, find)):
-            if self.settings.method == "auto":
-                neighborhood = with_guides(neighborhood, self.catalog, reader, self.job.config, self.settings)
-            key = (neighborhood.site.station_id, neighborhood.times.step)
-            names, cut = [entry.variable for entry in self.entries(key)], neighborhood.times != whole[key]
-            yield FillTask(
-                neighborhood, names, self.spans[key], self.settings, work[key], stored.pop(key, None), cut
-            )
+        stored = [
+            self._store(results) for results in self.job.runner.run("Filling", tasks, len(targets), place)
+        ]
+        series, reasons = (pl.concat(frames) for frames in zip(*stored))
+        unsettled = series.filter(state="unsettled")["series_id"].to_list()
+        counted = ~pl.col("series_id").is_in(unsettled)
+        totals = series.filter(counted).group_by("series_id", maintain_order=True).agg(pl.sum("gaps", "left"))
+        for series_id, gaps, left in totals.rows():
+            entry = self.catalog.entries[series_id]
+            self.tally.counts.append((entry.station_id, entry.variable, gaps, gaps - left, left))
+        for _, reason, left in reasons.filter(counted).rows():
+            self.tally.reasons[reason] += left
+        return list(dict.fromkeys(self.catalog.entries[series_id].key for series_id in unsettled))
 
-    def _store(self, results: list[Filled]) -> None:
-        if not results:
-            return
-        store, run_id = self.store, self.run.run_id
-        columns = dict.fromkeys(["series_id", "first_time", "last_time"], pl.Int64)
-        covered = pl.DataFrame([row for one in results for row in one.covered], columns, orient="row")
-        store.run("fill/replace", covered=with_times(covered), run_id=run_id)
-        for table, name in (("wx.estimates", "estimates"), ("wx.fits", "fits")):
-            store.append(
-                table, pl.concat([getattr(one, name) for one in results]).with_columns(run_id=run_id)
-            )
-        for one in results:
-            self.tally.counts += one.counts
-            self.tally.reasons.update(one.reasons)
-        if fitted := [one for one in results if one.made]:
-            models.replace(store, ((one.key, one.model) for one in fitted))
-            made.record(
-                store,
-                "filled",
-                (self._placed(one.key, row) for one in fitted for row in one.made),
-                self._by_hand(),
-            )
+    def _store(self, results: Results) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """Gives their tables of series and of reasons."""
+        store, series = self.store, results["series"].frame()
+        store.run(
+            "fill/replace", covered=results["covered"], estimates=results["estimates"], run_id=self.run.run_id
+        )
+        if results.rows("fits"):
+            store.append("wx.fits", results["fits"])
+        if fitted := series.filter(state="fitted").select("series_id", "reach_km", "modelled").rows():
+            store.run("fill/replace_models", fitted=results["models"])
+            made.record(store, "filled", (self._made(*row) for row in fitted), self._by_hand())
+        return series, results["reasons"].frame()
 
-    def _placed(self, key: Key, row: made.Made) -> made.Made:
-        """With what only the warehouse knows: whether older estimates are left outside the span."""
-        entry, (first, last) = self.catalog.entries[row.series_id or 0], self.spans[key]
+    def _made(self, series_id: int, reach_km: float | None, modelled: bool) -> made.Made:
+        """It is complete unless older estimates are left outside the span."""
+        entry = self.catalog.entries[series_id]
+        first, last = self.spans[entry.key]
         extent = (first, last)
         if entry.filled_from is not None and entry.filled_to is not None:
             extent = (min(first, entry.filled_from), max(last, entry.filled_to))
-        return row._replace(complete=extent == (first, last), own_span=extent != self.usual_spans.get(key))
+        complete, own_span = extent == (first, last), extent != self.usual_spans.get(entry.key)
+        return made.Made(entry.station_id, series_id, first, last, reach_km, complete, own_span, modelled)
 
     def _by_hand(self) -> dict[str, Any]:
         usual, given = (

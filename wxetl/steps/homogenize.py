@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from wxetl.config import HomogenizeSettings
-from wxetl.engine.days import settle
+from wxetl.engine.days import propagate
 from wxetl.engine.freshness import made
 from wxetl.engine.job import Job
 from wxetl.errors import UsageError, some, suggest
@@ -16,14 +16,14 @@ from wxetl.homogenize import gaps, network
 from wxetl.homogenize.references import FEWEST_MONTHS, FEWEST_NEIGHBORS
 from wxetl.homogenize.scales import Scale, scale_for
 from wxetl.model.changepoints import sharpest
-from wxetl.series import DAY, Floats, TimeAxis
+from wxetl.series import ALL_TIME, DAY, Floats, TimeAxis
 from wxetl.steps.loading.monthly import Loaded, load, monthly_table
 from wxetl.steps.qc import qc_if_due
 from wxetl.steps.results import HomogenizeResult
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog
 from wxetl.warehouse.loading import with_times
-from wxetl.warehouse.reading import ALL_TIME, SeriesReader
+from wxetl.warehouse.reading import SeriesReader
 
 _TABLES = ("wx.segments", "wx.levellings", "wx.differences")
 _SEGMENT = {
@@ -40,7 +40,7 @@ def homogenize(job: Job, stations: list[str] | None, settings: HomogenizeSetting
         raise UsageError(f"{some(points)} is a reanalysis, which can only be a reference: give --reanalysis.")
     checked = qc_if_due(job) if job.config.fill.qc else None
     run = job.begin("homogenize")
-    settle(job)
+    propagate(job)
     store, catalog = run.store, Catalog(run.store)
     store.forget(list(_TABLES), [e.series_id for e in catalog.entries.values() if e.station_id in chosen])
     counts, alone = [], defaultdict(list)

@@ -3,9 +3,10 @@
 import polars as pl
 
 from wxetl.budget import Budget
-from wxetl.engine.days import settle
-from wxetl.engine.job import Job, Progress, Run
+from wxetl.engine.days import propagate
+from wxetl.engine.job import Job, Run
 from wxetl.engine.settings.adoption import adopt
+from wxetl.engine.tasks import Progress
 from wxetl.errors import some
 from wxetl.series import DAY, stamp, step_name
 from wxetl.steps.advice.alone import alone_notes
@@ -33,7 +34,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
     loader: Loader | None = None
     batch: list[NewFile] = []
     size = 0
-    for parsed in accepted(plan, found, job.stored, job.config.budget, job.progress):
+    for parsed in accepted(plan, found, job.stored, job.config.budget, job.progress, job.change.folder):
         if run is None:
             job.change.write()
             adopt(job)  # a new warehouse has no settings yet
@@ -50,7 +51,7 @@ def load(job: Job, plan: Plan, found: Survey) -> IngestResult:
         loader.load(batch)
     loader.restamp({item.key: item.stamp for item in found.restamped})
     loader.finish()
-    settle(job)
+    propagate(job)
     result.warnings += disagreements(run, job.config.qc.edits)
     _summarise(run, result)
     counts = {name: len(getattr(result, name)) for name in ("loaded", "unchanged", "passed_over", "refused")}
@@ -98,7 +99,7 @@ def _summarise(run: Run, result: IngestResult) -> None:
 def dry_run(plan: Plan, budget: Budget, progress: Progress) -> IngestResult:
     found = survey(plan, None, budget)
     found.result.previews = [
-        _preview(one) for one in accepted(plan, found, None, budget, progress, dry_run=True)
+        _preview(one) for one in accepted(plan, found, None, budget, progress, plan.home, dry_run=True)
     ]
     return found.result
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from wxetl.engine.days import settle
+from wxetl.engine.days import propagate
 from wxetl.engine.freshness.notices import notices
 from wxetl.engine.job import Job
 from wxetl.errors import UsageError, suggest
@@ -48,7 +48,7 @@ def remove(job: Job, stations: list[str], paths: list[str]) -> RemoveResult:
         loader.remove(file_ids)
     loader.finish()
     store.run("derive/extents")
-    settle(job)
+    propagate(job)
     store.run("remove/tidy")
     readings, estimates = (old - new for old, new in zip(before, store.rows("remove/counts")[0]))
     gone = sorted(set(catalog.sites) - set(Catalog(store).sites))

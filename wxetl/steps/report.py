@@ -14,11 +14,11 @@ import tomli_w
 from wxetl import __version__, resources
 from wxetl.config import Config
 from wxetl.engine.freshness import due as freshness
-from wxetl.engine.freshness.graph import digest
 from wxetl.engine.freshness.notices import notices, stale_stations
-from wxetl.engine.job import Progress
+from wxetl.engine.freshness.outputs import Contents
 from wxetl.engine.periods.silence import silent_stations
 from wxetl.engine.settings.project import Project
+from wxetl.engine.tasks import Progress
 from wxetl.errors import UsageError
 from wxetl.files.staging import whole_folder
 from wxetl.outputs.report import network_page, spatial_sections, station_page
@@ -28,7 +28,7 @@ from wxetl.outputs.text import distinct_names, safe_name
 from wxetl.readers.sources import OUTPUT_MARK
 from wxetl.registry import CHECKS
 from wxetl.steps.export import credits_of
-from wxetl.steps.loading.station_pages import station_data
+from wxetl.steps.loading.station_pages import nearest, shown_neighbors, station_data
 from wxetl.steps.results import ReportResult
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
@@ -38,7 +38,12 @@ _MANIFEST = ".wxetl-report.json"
 
 
 def report(
-    store: Store, stations: list[str] | None, folder: Path, project: Project, progress: Progress
+    store: Store,
+    stations: list[str] | None,
+    folder: Path,
+    project: Project,
+    progress: Progress,
+    contents: Contents | None = None,
 ) -> ReportResult:
     catalog = Catalog(store)
     ids = sorted({station_id for station_id, _ in catalog.records(catalog.station_ids(stations))})
@@ -50,11 +55,11 @@ def report(
     links = {i: quote(f"{name}.html") for i, name in names.items()}
     warnings = notices(store, project, station_ids=set(ids))
     stale = stale_stations(store, project)
-    contents = dict(store.rows("report/fingerprints"))
-    wanted = {
-        names[i]: digest(__version__, catalog.sites[i], contents.get(i), stale.get(i), digest(ids))
-        for i in ids
-    }
+    pairs, near = nearest(catalog, ids), dict[str, list[object]]()
+    for station_id, *row in shown_neighbors(store, catalog, pairs, stored_only=True).rows():
+        near.setdefault(station_id, []).append((row, links.get(row[0])))
+    pages = (contents or Contents(store)).pages({i: (stale.get(i), near.get(i)) for i in ids})
+    wanted = {names[i]: fingerprint for i, fingerprint in pages.items()}
     before = _manifest(folder)
     due = [
         i
@@ -74,7 +79,7 @@ def report(
     fresh = not folder.exists()
     with whole_folder(folder) as stage:
         paths = {i: stage / "stations" / f"{names[i]}.html" for i in due}
-        for done, data in enumerate(station_data(store, catalog, paths, views, stale)):
+        for done, data in enumerate(station_data(store, catalog, pairs, paths, views, stale)):
             progress("Drawing", done, len(due))
             station_page.write(data, paths[data.site["station_id"]], links)
         progress("Drawing", len(due), len(due))

@@ -6,15 +6,17 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 from wxetl.config import DownloadSettings
 from wxetl.engine import journal
 from wxetl.engine.freshness import due
-from wxetl.engine.freshness.outputs import Outputs
-from wxetl.engine.job import Job, Progress
+from wxetl.engine.freshness.outputs import Contents, Outputs
+from wxetl.engine.job import Job
 from wxetl.engine.periods.silence import silent_stations
 from wxetl.engine.settings.project import Project
+from wxetl.engine.tasks import Progress
 from wxetl.errors import UsageError, WxetlError
 from wxetl.files.owner import hand_over
 from wxetl.steps.intake.survey import Plan, survey
@@ -24,20 +26,20 @@ from wxetl.warehouse.file import WarehouseFile
 
 
 @dataclass(frozen=True)
-class Runner:
+class Context:
     file: WarehouseFile
     settings: Callable[[], AbstractContextManager[Project]]
     job: Callable[[], AbstractContextManager[Job]]
     progress: Progress
 
 
-def run(runner: Runner, refit: bool, log: Path | None) -> RunResult:
-    began, path = time.monotonic(), runner.file.path
+def run(context: Context, refit: bool, log: Path | None) -> RunResult:
+    began, path = time.monotonic(), context.file.path
     journal.note(path, status="running")
     try:
-        with runner.settings() as project:
+        with context.settings() as project:
             log = log or (project.locate(project.config.log) if project.config.log else None)
-            result = _steps(runner, project, refit)
+            result = _steps(context, project, refit)
     except BaseException as error:
         cause = str(error) if isinstance(error, WxetlError) else f"it was stopped by {error!r}"
         journal.note(path, status="failed", error=cause[:500])
@@ -68,21 +70,21 @@ def _log(path: Path | None, entry: dict[str, object]) -> list[str]:
     return []
 
 
-def _steps(runner: Runner, project: Project, refit: bool) -> RunResult:
+def _steps(context: Context, project: Project, refit: bool) -> RunResult:
     config, result = project.config, RunResult(IngestResult())
     paths = [project.locate(path) for path in config.ingest.paths]
     stations = project.locate(config.ingest.stations) if config.ingest.stations else None
     first = IngestResult()
-    if waiting := _download(runner, project, config.download, paths, result, may_wait=True):
+    if waiting := _download(context, project, config.download, paths, result, may_wait=True):
         # They are for stations that only this run brings.
-        with runner.job() as job:
+        with context.job() as job:
             plan = Plan(paths, stations, project.ingest, {}, job.home, unattended=True)
             first = _load(job, plan, trust_stamps=not refit)
-        _download(runner, project, waiting, paths, result, may_wait=False)
+        _download(context, project, waiting, paths, result, may_wait=False)
     if not paths and not config.download:
         raise UsageError("wxetl.toml names no input. List files or folders as [ingest] paths.")
     # Reading, checking and filling are one change: readers see all of it, or none.
-    with runner.job() as job:
+    with context.job() as job:
         plan = Plan(paths, stations, project.ingest, {}, job.home, unattended=True)
         result.ingest = _load(job, plan, trust_stamps=not refit)
         result.ingest.loaded[:0] = first.loaded
@@ -112,7 +114,7 @@ def _steps(runner: Runner, project: Project, refit: bool) -> RunResult:
         silent = silent_stations(Catalog(job.change.read()), config.status)
         result.warnings += [f"Station {station_id} is silent: {text}." for station_id, text in silent.items()]
     if config.report.output or config.export:
-        _publish(runner, project, result, sorted(silent.items()))
+        _publish(context, project, result, sorted(silent.items()))
     return result
 
 
@@ -126,7 +128,7 @@ def _load(job: Job, plan: Plan, trust_stamps: bool) -> IngestResult:
 
 
 def _download(
-    runner: Runner,
+    context: Context,
     project: Project,
     downloads: list[DownloadSettings],
     paths: list[Path],
@@ -141,7 +143,7 @@ def _download(
 
         folder = project.locate(settings.output or settings.source)
         try:
-            found = download(settings, folder, runner.file.peeking, runner.progress, unattended=True)
+            found = download(settings, folder, context.file.peeking, context.progress, unattended=True)
             result.warnings += found.warnings
         except WxetlError as error:
             if may_wait and isinstance(error, NoPlaceError):
@@ -153,17 +155,18 @@ def _download(
     return waiting
 
 
-def _publish(runner: Runner, project: Project, result: RunResult, silent: list[tuple[str, str]]) -> None:
-    config, outputs, failed = project.config, Outputs(runner.file.path), []
-    with runner.file.reading() as store:
-        project = replace(project, stored=config)
+def _publish(context: Context, project: Project, result: RunResult, silent: list[tuple[str, str]]) -> None:
+    config, outputs, failed = project.config, Outputs(context.file.path), []
+    with context.file.reading() as store:
+        project, contents = replace(project, stored=config), Contents(store)
         folder = project.locate(config.report.output) if config.report.output else None
-        if folder and outputs.is_due(folder / "index.html", config.report, silent):
+        if folder and outputs.is_due(folder / "index.html", (config.report, silent)):
             from wxetl.steps.report import report
 
-            result.report = report(store, config.report.stations, folder, project, runner.progress)
+            result.report = report(store, config.report.stations, folder, project, context.progress, contents)
         for settings in config.export:
-            if outputs.is_due(output := project.locate(settings.output), settings):
+            output = project.locate(settings.output)
+            if outputs.is_due(output, settings, partial(contents.export, settings, config)):
                 from wxetl.steps.export import export
 
                 try:

@@ -1,6 +1,6 @@
 """The middle of wxetl run: checking and filling what is out of date."""
 
-from wxetl.engine.days import settle
+from wxetl.engine.days import propagate
 from wxetl.engine.freshness import due, made
 from wxetl.engine.job import Job
 from wxetl.series import DAY
@@ -21,7 +21,7 @@ def update(job: Job, refit: bool) -> FillResult:
         uncheck(job, sorted(series_ids))
         warnings.append("[fill] has qc = false, so the earlier checks, corrections and edits were undone.")
     unfill(store, due.unwanted_fills(store, catalog, settings))
-    settle(job, only_values=True)
+    propagate(job, only_values=True)
 
     def plan(daily: bool) -> due.Work:
         work = {

@@ -1,36 +1,22 @@
 """wxetl validate"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
-import numpy as np
 import polars as pl
 
 from wxetl.config import FillSettings, ValidateSettings
+from wxetl.engine import tiles
 from wxetl.engine.job import Job, Run
-from wxetl.engine.neighborhoods import Target, neighborhoods, record_times
 from wxetl.engine.periods.spans import chosen_entries, day_bounds
+from wxetl.engine.tiles import Target, record_times
 from wxetl.errors import UsageError
-from wxetl.fill import trials
-from wxetl.series import Neighborhood, TimeAxis
+from wxetl.fill.limits import AUTO_CANDIDATES
+from wxetl.series import TimeAxis
 from wxetl.steps.qc import qc_if_due
 from wxetl.steps.results import ValidationResult
-from wxetl.steps.tasks.covariates import find_candidates, with_guides
+from wxetl.steps.tasks.covariates import Candidates
+from wxetl.steps.tasks.trial import TrialTile
 from wxetl.warehouse.catalog import Catalog, Entry
-from wxetl.warehouse.loading import timestamps
-from wxetl.warehouse.reading import SeriesReader
-
-
-@dataclass(frozen=True)
-class TrialTask:
-    neighborhood: Neighborhood
-    names: list[str]
-    methods: list[FillSettings]
-    settings: ValidateSettings
-
-    @property
-    def working_bytes(self) -> int:
-        return self.neighborhood.working_bytes
 
 
 def validate(
@@ -61,40 +47,28 @@ def validate(
         qc_if_due(job)
     run = job.begin("validate")
 
-    def find(entries: list[Entry]) -> pl.DataFrame:
-        return pl.concat(find_candidates(run.store, entries, one) for one in methods).unique(
-            maintain_order=True
-        )
+    finders = [Candidates(catalog, one) for one in methods]
 
-    reader = SeriesReader(run.store, catalog)
+    def find(entries: list[Entry]) -> pl.DataFrame:
+        return pl.concat(finder(entries) for finder in finders).unique(maintain_order=True)
+
+    seconds, working_bytes = tiles.cost(targets, min(AUTO_CANDIDATES, len(catalog.sites)))
+    place = job.runner.place(seconds * len(methods), working_bytes)
     tasks = (
-        TrialTask(
-            with_guides(neighborhood, catalog, reader, job.config, fill.updated(method="auto"))
-            if "auto" in names
-            else neighborhood,
-            [
-                e.variable
-                for e in chosen_entries(records[neighborhood.site.station_id, neighborhood.times.step], fill)
-            ],
-            methods,
-            settings,
-        )
-        for neighborhood in neighborhoods(targets, catalog, reader, find)
+        TrialTile(tile, job.config, methods, settings)
+        for tile in tiles.tiles(targets, catalog, find, place.tiles_for)
     )
+    batches = job.runner.run("Validating", tasks, len(targets), place)
     ids = [entry.series_id for target in targets for entry in chosen_entries(target.entries, fill)]
     result = store_trials(
-        run,
-        ids,
-        str(settings.scheme),
-        list(names),
-        job.map("Validating", validate_one, tasks, len(targets), stations=True),
+        run, ids, str(settings.scheme), list(names), (results["trials"].frame() for results in batches)
     )
     if "ar" in names:
         result.tolerances = run.store.frame("validate/tolerances", run_id=run.run_id)
     described = (
         fill.model_dump(exclude_none=True, exclude={"method"}) | settings.model_dump() | {"methods": names}
     )
-    run.record(described, stations=len({target.station_id for target in targets}), values=result.values)
+    run.record(described, stations=len({target.key[0] for target in targets}), values=result.values)
     return result
 
 
@@ -119,37 +93,3 @@ def store_trials(
     table = run.store.frame("validate/results", run_id=run.run_id)
     warnings = [] if count else ["The records are too short to hide anything from."]
     return ValidationResult(scheme, count, table, warnings)
-
-
-def validate_one(task: TrialTask) -> pl.DataFrame:
-    neighborhood, settings, frames = task.neighborhood, task.settings, []
-    lengths = settings.gap_lengths or trials.default_lengths(neighborhood.times)
-    hidden = trials.hidden_blocks(
-        neighborhood.times, lengths, neighborhood.site.station_id, task.methods[0].seed
-    )
-    for method in task.methods:
-        if settings.scheme == "loo":
-            found = trials.one_at_a_time(neighborhood, task.names, method)
-        else:
-            found = trials.in_blocks(neighborhood, task.names, hidden, method)
-        for trial in found:
-            one = trial.estimates
-            columns = {
-                "observed": trial.observed,
-                "estimate": one.value,
-                "lower": one.lower,
-                "upper": one.upper,
-            }
-            frame = pl.DataFrame(
-                {
-                    "time": timestamps(neighborhood.times.seconds[one.index]),
-                    "gap_steps": trial.gap_steps.astype(np.int32),
-                    **columns,
-                }
-            )
-            frames.append(
-                frame.fill_nan(None).with_columns(
-                    series_id=neighborhood.series[trial.variable].series_id, method=pl.lit(method.method)
-                )
-            )
-    return pl.concat(frames)

@@ -30,6 +30,10 @@ class Entry:
     def daily(self) -> bool:
         return self.step == DAY
 
+    @property
+    def key(self) -> Key:
+        return self.station_id, self.step
+
 
 class Catalog:
     def __init__(self, store: Store) -> None:
@@ -59,6 +63,20 @@ class Catalog:
         for station_id, guide_id, km in self._store.rows("catalog/guides"):
             found[station_id].append((guide_id, km))
         return dict(found)
+
+    @cached_property
+    def witnesses(self) -> set[int]:
+        """The daily series that have no readings, but can be neighbours: their days are made from readings alone."""
+        return {series_id for (series_id,) in self._store.rows("catalog/witnesses")}
+
+    def around(self, series_ids: Iterable[int]) -> "Catalog":
+        """The part with these series' stations and their guides. It can be sent to another process."""
+        part, stations = object.__new__(Catalog), {self.entries[i].station_id for i in series_ids}
+        part.guides = {i: self.guides[i] for i in stations if i in self.guides}
+        stations |= {guide_id for guides in part.guides.values() for guide_id, _ in guides}
+        part.sites = {i: self.sites[i] for i in sorted(stations)}
+        part.entries = {entry.series_id: entry for i in part.sites for entry in self.by_station[i]}
+        return part
 
     def station_id(self, word: str) -> str:
         """The identifier for what the user typed, which may be a name."""

@@ -20,7 +20,7 @@ from wxetl.budget import Budget
 from wxetl.errors import BusyError, WarehouseError, WxetlWarning
 from wxetl.files.cloning import clone
 from wxetl.files.owner import hand_over
-from wxetl.warehouse import schema, stored
+from wxetl.warehouse import schema
 from wxetl.warehouse.store import Store, translate
 from wxetl.warehouse.upkeep import compact
 
@@ -34,6 +34,8 @@ class WarehouseFile:
     path: Path
     wait_s: float
     budget: Budget
+    #: Brings the stored tables up to date after a migration.
+    after_migration: Callable[["Change"], None] = lambda _: None
 
     def beside(self, suffix: str) -> Path:
         return self.path.with_name(self.path.name + suffix)
@@ -74,6 +76,7 @@ class WarehouseFile:
             return self._migrated_copy()
         with self.writing() as change:
             change.write()
+            self.after_migration(change)
         return self.patiently(lambda: self.connect(self.path))
 
     def _migrated_copy(self) -> Store:
@@ -148,7 +151,8 @@ class Change:
 
     def __init__(self, file: WarehouseFile) -> None:
         self._file = file
-        self._work = file.beside(".work")
+        #: For the copy, and for all else that the command sets aside. It goes with the turn, or with the next one.
+        self.folder = file.beside(".work")
         self._old: Store | None = None
         self._new: Store | None = None
         self._held = ExitStack()
@@ -165,10 +169,10 @@ class Change:
 
     def begin(self) -> None:
         try:
-            shutil.rmtree(self._work, ignore_errors=True)  # left by a writer that was killed
-            self._work.mkdir()
-            hand_over(self._work, self._file.path, mode=True)
-            (self._work / "pid").write_text(str(os.getpid()))
+            shutil.rmtree(self.folder, ignore_errors=True)  # left by a writer that was killed
+            self.folder.mkdir()
+            hand_over(self.folder, self._file.path, mode=True)
+            (self.folder / "pid").write_text(str(os.getpid()))
         except OSError as error:
             raise self._file.cannot_write(error) from None
         if self._file.path.exists():
@@ -188,9 +192,14 @@ class Change:
             return self._old
         return self.write()
 
+    @property
+    def before(self) -> Store | None:
+        """The warehouse as the command found it, unless it was new or has been migrated."""
+        return self._old if self._old is not None and schema.is_current(self._old) else None
+
     def write(self) -> Store:
         if self._new is None:
-            copy = self._work / "copy" / self._file.path.name
+            copy = self.folder / "copy" / self._file.path.name
             try:
                 copy.parent.mkdir(exist_ok=True)
                 hand_over(copy.parent, self._file.path, mode=True)
@@ -198,7 +207,7 @@ class Change:
                     self._copy(copy)
             except OSError as error:
                 raise self._file.cannot_write(error) from None
-            self._new = self._file.connect(copy, write=True, spill=self._work)
+            self._new = self._file.connect(copy, write=True, spill=self.folder)
             self._new.path = self._file.path
             schema.upgrade(self._new)
         return self._new
@@ -219,8 +228,7 @@ class Change:
         if self._new is None:
             return
         path = self._file.path
-        copy = self._work / "copy" / path.name
-        stored.update(self._new)
+        copy = self.folder / "copy" / path.name
         self._new.con.execute("CHECKPOINT")  # this drops what it can of the dead rows, at no cost
         compact(self._new)
         self._new.con.execute("CHECKPOINT")
@@ -274,7 +282,7 @@ class Change:
                 with suppress(duckdb.Error):
                     store.close()
         self._held.close()
-        shutil.rmtree(self._work, ignore_errors=True)
+        shutil.rmtree(self.folder, ignore_errors=True)
 
 
 def _stamp(path: Path) -> tuple[int, int]:

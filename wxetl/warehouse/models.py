@@ -13,17 +13,18 @@ _PIECE_BYTES = 6000
 _COLUMNS = {"station_id": pl.String, "step_s": pl.Int32, "piece": pl.Int32, "model": pl.Binary}
 
 
-def replace(store: Store, models: Iterable[tuple[Key, bytes | None]]) -> None:
+def pieces(models: Iterable[tuple[Key, bytes | None]]) -> pl.DataFrame:
+    """Rows for fill/replace_models."""
     rows = [
         (*key, start // _PIECE_BYTES, model and model[start : start + _PIECE_BYTES])
         for key, model in models
         for start in range(0, len(model) if model else 1, _PIECE_BYTES)
     ]
-    store.run("fill/replace_models", fitted=pl.DataFrame(rows, _COLUMNS, orient="row"))
+    return pl.DataFrame(rows, _COLUMNS, orient="row")
 
 
 def of(store: Store, station_ids: list[str], step: int) -> dict[Key, bytes]:
-    pieces: dict[str, dict[int, bytes]] = defaultdict(dict)
+    found: dict[str, dict[int, bytes]] = defaultdict(dict)
     for station_id, number, piece in store.rows("fill/models", station_ids=station_ids, step=step):
-        pieces[station_id][number] = piece
-    return {(i, step): b"".join(own[n] for n in range(len(own))) for i, own in pieces.items()}
+        found[station_id][number] = piece
+    return {(i, step): b"".join(own[n] for n in range(len(own))) for i, own in found.items()}

@@ -5,12 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wxetl.series import Series, TimeAxis
+from wxetl.series import ALL_TIME, DAY, Series, TimeAxis
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
-ALL_TIME = (-2 * 10**10, 2 * 10**10)
+#: A total that ends after a window can reach this far into it.
+_LONGEST_TOTAL_S = 366 * DAY
 
 
 class SeriesReader:
@@ -73,7 +74,9 @@ class SeriesReader:
         values[((ends - sizes)[which] + offsets)[inside]] = rows["value"].to_numpy()[inside]
         totals = defaultdict(list)
         if rain := [entry.series_id for entry in entries if VARIABLES[entry.variable].kind == "rain"]:
-            for series_id, *total in self._store.rows(self._totals, ids=rain):
+            for series_id, *total in self._store.rows(
+                self._totals, ids=rain, first=self._window[0], last=self._window[1] + _LONGEST_TOTAL_S
+            ):
                 totals[series_id].append(tuple(total))
         for entry, times, end in zip(entries, axes, ends):
             own = values[end - times.size : end].copy()

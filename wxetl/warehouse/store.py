@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import glob
 import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Any, Self
@@ -33,9 +35,32 @@ def identifier(name: str) -> str:
 
 
 @cache
-def _statements(name: str) -> list[str]:
-    text = (resources.folder("sql") / f"{name}.sql").read_text(encoding="utf-8")
-    return [part for part in re.split(r";\s*\n", re.sub(r"--.*", "", text)) if part.strip()]
+def _short_queries(topic: str) -> dict[str, str]:
+    """A topic's short queries share one file, each under a line `-- name: ...`."""
+    text = (resources.folder("sql") / f"{topic}.sql").read_text(encoding="utf-8")
+    _, *parts = re.split(r"(?m)^-- name: (\w+)$", text)
+    return dict(zip(parts[::2], parts[1::2]))
+
+
+@cache
+def _statements(name: str) -> list[tuple[str, list[str]]]:
+    """Each with the names of its parameters."""
+    file, (topic, short) = resources.folder("sql") / f"{name}.sql", name.split("/")
+    text = file.read_text(encoding="utf-8") if file.exists() else _short_queries(topic)[short]
+    parts = re.split(r";\s*\n", re.sub(r"--.*", "", text))
+    return [(part, re.findall(r"\$(\w+)", part)) for part in parts if part.strip()]
+
+
+@dataclass(frozen=True)
+class Parquet:
+    """Files that a query reads as one table. A column that one lacks is NULL there."""
+
+    paths: Sequence[Path]
+
+    def frame(self) -> pl.DataFrame:
+        import polars as pl
+
+        return pl.read_parquet(list(self.paths), glob=False, hive_partitioning=False)
 
 
 class _Stream:
@@ -77,15 +102,28 @@ class Store:
         )
         reserved = path.stem.lower() in ("main", "memory", "system", "temp", "wx")
         self.catalog = identifier("warehouse" if reserved else path.stem)
-        mode = "READ_WRITE" if path.exists() else f"STORAGE_VERSION '{STORAGE_VERSION}'"
+        self._attached = path
         try:
-            self.con.execute(
-                f"ATTACH {literal(path)} AS {self.catalog} (TYPE duckdb, {mode if write else 'READ_ONLY'})"
-            )
-            self.con.execute(f"USE {self.catalog}")
+            self._attach(write)
         except duckdb.Error as error:
             self.close()
             raise translate(error, path, opening=True) from None
+
+    def _attach(self, write: bool) -> None:
+        mode = "READ_WRITE" if self._attached.exists() else f"STORAGE_VERSION '{STORAGE_VERSION}'"
+        self.con.execute(
+            f"ATTACH {literal(self._attached)} AS {self.catalog} (TYPE duckdb, {mode if write else 'READ_ONLY'}); "
+            f"USE {self.catalog}"
+        )
+
+    @contextmanager
+    def shared(self) -> Iterator[Path]:
+        """Meanwhile the file is only read, so that other processes can open it too. An error leaves it so."""
+        self.con.execute(f"CHECKPOINT; USE memory; DETACH {self.catalog}")
+        self._attach(write=False)
+        yield self._attached
+        self.con.execute(f"USE memory; DETACH {self.catalog}")
+        self._attach(write=True)
 
     def close(self) -> None:
         self.con.close()
@@ -99,21 +137,35 @@ class Store:
 
     @contextmanager
     def _last_statement(self, name: str, params: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
-        """Run all of a file but its last statement. Frames among `params` become tables of that name."""
-        frames = [key for key, value in params.items() if hasattr(value, "__arrow_c_stream__")]
-        bound = [
-            (text, {key: params[key] for key in re.findall(r"\$(\w+)", text)}) for text in _statements(name)
+        """Run all of a file but its last statement. Frames and Parquet among `params` become tables of that name."""
+        frames = [
+            k for k, one in params.items() if isinstance(one, Parquet) or hasattr(one, "__arrow_c_stream__")
         ]
+        bound = [(text, {key: params[key] for key in keys}) for text, keys in _statements(name)]
         try:
             for key in frames:
-                self.con.register(key, _Stream(params[key]))
+                self._register(key, params[key])
             for text, values in bound[:-1]:
                 self.con.execute(text, values)
             yield bound[-1]
             for key in frames:
-                self.con.unregister(key)
+                self._unregister(key, params[key])
         except duckdb.Error as error:
             raise translate(error, self.path) from error
+
+    def _register(self, name: str, rows: pl.DataFrame | Parquet) -> None:
+        if isinstance(rows, Parquet):
+            files = ", ".join(literal(glob.escape(str(path))) for path in rows.paths)
+            source = f"read_parquet([{files}], hive_partitioning = false, union_by_name = true)"
+            self.con.execute(f"CREATE OR REPLACE TEMP VIEW {name} AS FROM {source}")
+        else:
+            self.con.register(name, _Stream(rows))
+
+    def _unregister(self, name: str, rows: pl.DataFrame | Parquet) -> None:
+        if isinstance(rows, Parquet):
+            self.con.execute(f"DROP VIEW temp.{name}")
+        else:
+            self.con.unregister(name)
 
     def rows(self, query: str, /, **params: Any) -> list[tuple[Any, ...]]:
         with self._last_statement(query, params) as (text, values):
@@ -130,13 +182,13 @@ class Store:
         with self._last_statement(query, params) as (text, values):
             return to_frame(self.con.sql(text, params=values or None))
 
-    def append(self, table: str, frame: pl.DataFrame) -> None:
+    def append(self, table: str, rows: pl.DataFrame | Parquet) -> None:
         """Add rows to one of wxetl's own tables, matching columns by name."""
-        if frame.height:
+        if rows.paths if isinstance(rows, Parquet) else rows.height:
             try:
-                self.con.register("appended", _Stream(frame))
+                self._register("appended", rows)
                 self.con.execute(f"INSERT INTO {table} BY NAME FROM appended")
-                self.con.unregister("appended")
+                self._unregister("appended", rows)
             except duckdb.Error as error:
                 raise translate(error, self.path) from error
 

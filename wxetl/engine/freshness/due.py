@@ -2,19 +2,23 @@
 
 import json
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from wxetl import __version__
 from wxetl.config import FillSettings
 from wxetl.engine.periods.spans import chosen_entries, fill_spans
-from wxetl.series import DAY, Key, Span
+from wxetl.series import ALL_TIME, DAY, Key, Span, merged
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
 #: A record is fitted anew once it has grown by this share.
 _GROWTH = 0.04
-#: Changes this long before the end of the last full check, at most, are judged with the relations that it stored.
+#: A series' revisions matter to a fit once their change score is this share of the readings that shape it.
+REVISED_SHARE = 0.004
+#: Older changes of more than so many days, daily (True) or finer, have the checks fitted anew.
+_OLD_DAYS = {True: 6, False: 1}
+#: A change is recent up to this long before the end of the last full check, and up to this share of the record.
 _RECENT_S, _RECENT_SHARE = 30 * DAY, 0.02
 _OWN_CAUSES = ("readings", "checks")
 
@@ -26,6 +30,8 @@ class Patch:
     stretches: list[Span]
     #: For each variable, those in which the station's own values changed.
     own: dict[str, list[Span]] = field(default_factory=dict)
+    #: Stretches that begin up to this time are old: a window is too short to overrule the lasting faults there.
+    old_to: int = ALL_TIME[0]
 
 
 #: None asks for the whole record, with a new fit.
@@ -77,7 +83,7 @@ def _grown(first: int, fitted_to: int, last: int, settings: FillSettings) -> boo
 
 
 def checks(store: Store, catalog: Catalog, settings: FillSettings) -> Work:
-    """A change further back can move verdicts months or years from it, so only recent ones get a patch."""
+    """A large change far back can move verdicts months or years from it, so that one gets no patch."""
     state, work = _State(store, "checked"), Work()
     for key, entries in catalog.records().items():
         if key[0] not in catalog.stations and entries[0].series_id not in state.made:
@@ -87,8 +93,12 @@ def checks(store: Store, catalog: Catalog, settings: FillSettings) -> Work:
         elif patch.stretches:
             first, last = min(e.first for e in entries), max(e.last for e in entries)
             fitted_to = state.made[entries[0].series_id].fitted_to
-            recent = patch.stretches[0][0] > fitted_to - min(_RECENT_S, _RECENT_SHARE * (fitted_to - first))
-            work[key] = patch if recent and not _grown(first, fitted_to, last, settings) else None
+            old_to = fitted_to - int(min(_RECENT_S, _RECENT_SHARE * (fitted_to - first)))
+            old = sum(
+                b - a + key[1] for a, b in merged(span for span in patch.stretches if span[0] <= old_to)
+            )
+            small = old <= _OLD_DAYS[key[1] == DAY] * DAY and not _grown(first, fitted_to, last, settings)
+            work[key] = replace(patch, old_to=old_to) if small else None
     return work
 
 
@@ -151,6 +161,21 @@ def derivations(store: Store, station_ids: set[str], asked: bool) -> Derivation:
         ),
         sorted((station_ids & state.made.keys()) - wanted),
     )
+
+
+def spans(store: Store, layer: str) -> dict[int, list[Span] | None]:
+    """The marked stretches of each series; None for all of it."""
+    return {
+        series_id: merged(mark.span for mark in marks if mark.span)
+        if all(mark.span for mark in marks)
+        else None
+        for series_id, marks in _State(store, layer).marks.items()
+    }
+
+
+def fingerprint(store: Store, layer: str) -> str | None:
+    """Of a layer that is made as a whole; None if it never was."""
+    return next((row[3] for row in store.rows("freshness/made", layer=layer)), None)
 
 
 def made(store: Store, layer: str) -> set[Any]:

@@ -1,20 +1,21 @@
-"""The layers, and what each rests on: the values of other layers, and a basis of settings and stations."""
+"""The layers, and what each rests on: the values of other layers, and fingerprints of settings and stations."""
 
 import hashlib
-from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from wxetl.config import Config
+from wxetl.engine.edits import edits_by_series
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog
 
 
 class Edge(NamedTuple):
-    #: readings, checked (what quality control leaves of them) or filled (estimates, and days made with them).
+    #: readings, checked (what quality control leaves of them), filled (estimates, and days made with them), or
+    #: shown (doubts and derived radiation, which no computation rests on).
     source: str
-    #: Whose values count: the station's, its neighbours' too, its guides' of any variable, or all.
-    reach: Literal["station", "neighbors", "guides", "anywhere"]
+    #: Whose values count: the series', the station's, its neighbours' too, its guides' of any variable, or all.
+    reach: Literal["series", "station", "neighbors", "guides", "anywhere"]
     #: Only daily values count, or only sub-daily ones.
     daily: bool | None = None
     #: They count only for what was made with this option.
@@ -64,6 +65,9 @@ LAYERS = {
     "derived": Layer(
         "the derived radiation and Penman of", tuple(Edge(source, "station") for source in _SOURCES), _FINAL
     ),
+    # So are the tables that hold the final values, and the neighbours' correlations. They are never left stale.
+    "final": Layer("", tuple(Edge(source, "series") for source in (*_SOURCES, "shown")), ()),
+    "pairs": Layer("", tuple(Edge(source, "series") for source in ("readings", "checked")), ()),
     # All stations' steps are fitted together.
     "homogenized": Layer(
         "the adjustments of",
@@ -78,8 +82,11 @@ LAYERS = {
 SCHEDULING = ("qc", "derive", "refit_days")
 
 
-class Basis(NamedTuple):
-    """A row of wx.basis. One with a series stands for that series' values in a source, as the checks see them."""
+class Fingerprint(NamedTuple):
+    """A row of wx.basis. One with a series stands for that series' values in a source, as the checks see them.
+
+    With times, in seconds, it stands for an edit, and so for those values alone.
+    """
 
     layer: str
     subject: str | None
@@ -89,52 +96,53 @@ class Basis(NamedTuple):
     step_s: int | None = None
     lat: float | None = None
     lon: float | None = None
+    first_time: int | None = None
+    last_time: int | None = None
 
 
 def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
-def basis(catalog: Catalog, config: Config, witnesses: Collection[int] = ()) -> list[Basis]:
-    """`witnesses` are the series without readings that can be neighbours."""
+def fingerprints(catalog: Catalog, config: Config) -> list[Fingerprint]:
     spatial, qc = config.interpolate.fingerprint("qc"), config.qc
-    rows = [Basis("filled", None, config.fill.fingerprint(*SCHEDULING))]
-    rows.append(Basis("homogenized", None, config.homogenize.fingerprint("run")))
+    rows = [Fingerprint("filled", None, config.fill.fingerprint(*SCHEDULING))]
+    rows.append(Fingerprint("homogenized", None, config.homogenize.fingerprint("run")))
     masts = sorted((i, site.wind_height) for i, site in catalog.sites.items() if site.wind_height)
-    rows += [Basis(layer, None, digest(spatial, masts)) for layer in ("points", "grid", "projection")]
+    rows += [Fingerprint(layer, None, digest(spatial, masts)) for layer in ("points", "grid", "projection")]
     general, days, checks = qc.fingerprint("rules", "corrections", "edits"), config.days.fingerprint(), {}
     logging = {entry.station_id for entry in catalog.entries.values() if not entry.daily}
     scoped = [(rule.stations, rule.fingerprint("stations")) for rule in qc.scoped]
     for station_id, site in catalog.sites.items():
         own, place = config.stations.get(station_id), (site.lat, site.lon, site.elevation)
         local_day = digest(days, own and own.day_start, place[:2], site.timezone, site.stamp_zone)
-        rows.append(Basis("days", station_id, local_day))
+        rows.append(Fingerprint("days", station_id, local_day))
         guides = [guide_id for guide_id, _ in catalog.guides.get(station_id, ())]
         if station_id in logging or guides:
-            rows.append(Basis("filled", station_id, digest(local_day, guides)))
+            rows.append(Fingerprint("filled", station_id, digest(local_day, guides)))
         rows.append(
-            Basis("derived", station_id, digest(config.fill.derive, spatial, place, site.wind_height))
+            Fingerprint("derived", station_id, digest(config.fill.derive, spatial, place, site.wind_height))
         )
         rules = [text for stations, text in scoped if station_id in (stations or [station_id])]
-        edits = [edit.fingerprint() for edit in qc.edits if edit.station == station_id]
-        if station_id in logging and any(e.start or e.end for e in qc.edits if e.station == station_id):
-            edits.append(local_day)  # which steps a date covers
-        checks[station_id] = digest(config.fill.qc, general, rules, edits, place)
+        checks[station_id] = digest(config.fill.qc, general, rules, place)
+    edits = edits_by_series(qc, catalog, config)
     for entry in catalog.entries.values():
-        if entry.station_id in checks and (entry.readings or entry.series_id in witnesses):
+        if entry.station_id in checks and (entry.readings or entry.series_id in catalog.witnesses):
             site, phase = catalog.sites[entry.station_id], entry.first % entry.step
             text = digest(checks[entry.station_id], phase, VARIABLES[entry.variable].declaration)
-            source = "readings" if entry.readings else "checked"
+            series = entry.series_id, entry.variable, entry.step, site.lat, site.lon
             rows.append(
-                Basis(
-                    source,
-                    entry.station_id,
-                    text,
-                    entry.series_id,
-                    entry.variable,
-                    entry.step,
-                    site.lat,
-                    site.lon,
-                )
+                Fingerprint("readings" if entry.readings else "checked", entry.station_id, text, *series)
             )
+            timed = edits.get(entry.series_id, []) if entry.readings else []
+            for n, (edit, first, last) in enumerate(timed):
+                # Where edits overlap, their order counts.
+                text = digest(
+                    [
+                        one.fingerprint()
+                        for one, a, b in timed[: n + 1]
+                        if one is edit or (a <= last and b >= first)
+                    ]
+                )
+                rows.append(Fingerprint("readings", entry.station_id, text, *series, first, last))
     return rows

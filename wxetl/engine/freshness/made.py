@@ -51,9 +51,15 @@ def record(store: Store, layer: str, rows: Iterable[Made], options: Mapping[str,
         )
 
 
+def whole(store: Store, layer: str, fingerprint: str = "") -> None:
+    """A layer that is made as a whole is up to date, with this fingerprint of all besides values that it rests on."""
+    store.run("freshness/record_whole", layer=layer, fingerprint=fingerprint)
+
+
 def patched(store: Store, layer: str, series_ids: list[int]) -> None:
     """All their marked stretches have been redone with stored models."""
-    store.run("freshness/patched", layer=layer, ids=series_ids)
+    if series_ids:
+        store.run("freshness/patched", layer=layer, ids=series_ids)
 
 
 def forget(store: Store, layer: str, *, subjects: Iterable[str] = (), series_ids: Iterable[int] = ()) -> None:

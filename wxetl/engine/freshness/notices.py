@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from wxetl.config import FILE_NAME, Config
-from wxetl.engine.freshness.graph import LAYERS, basis
+from wxetl.engine.freshness.graph import LAYERS, fingerprints
 from wxetl.engine.settings.project import Project
 from wxetl.errors import some
 from wxetl.warehouse.catalog import Catalog
@@ -77,7 +77,7 @@ def _unapplied(store: Store, project: Project, layers: Collection[str]) -> list[
     if before is None or _bearing(before) == _bearing(now):
         return []
     catalog = Catalog(store)
-    changed = {row.layer for row in set(basis(catalog, before)) ^ set(basis(catalog, now))}
+    changed = {row.layer for row in set(fingerprints(catalog, before)) ^ set(fingerprints(catalog, now))}
     moved = before.stations != now.stations
     if "readings" in changed or moved:
         changed |= {"checked", "filled"}

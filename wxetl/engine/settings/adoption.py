@@ -19,13 +19,14 @@ def adopt(job: Job) -> None:
     unreviewed = job.change.read().value("freshness/unreviewed")
     if not (project.to_store or unreviewed):
         return
-    from wxetl.engine.days import settle
-    from wxetl.engine.freshness import made, review
+    from wxetl.engine.days import propagate
+    from wxetl.engine.freshness import made
+    from wxetl.engine.freshness.invalidation import invalidate
 
     run = job.begin("settings")
     store, before, now = run.store, project.stored, project.config
     if unreviewed and before:
-        review.review(store, before)
+        invalidate(store, before)
     if project.to_store:
         name, found_at, text = project.to_store
         store.run("settings/store", source=FILE_NAME, file=name, text=text)
@@ -38,12 +39,12 @@ def adopt(job: Job) -> None:
         made.release(store, "derived", ["derive"] * (before.fill.derive != now.fill.derive))
         run.record(json.loads(text))
     job.project = replace(project, stored=now, to_store=None)
-    settle(job)
+    propagate(job)
 
 
 def adopt_edits(job: Job, edits: list[Edit]) -> None:
     """In place of those that `qc --edits` gave before."""
-    from wxetl.engine.days import settle
+    from wxetl.engine.days import propagate
 
     project, text = (
         job.project,
@@ -51,7 +52,7 @@ def adopt_edits(job: Job, edits: list[Edit]) -> None:
     )
     job.change.write().run("settings/store", source="edits", file=None, text=text)
     job.project = replace(project, config=with_edits(project.written, edits))
-    settle(job)
+    propagate(job)
 
 
 def _store_variables(job: Job, store: Store) -> None:

@@ -181,7 +181,9 @@ def _told(
         reach = np.inf if rain else 8 * np.quantile(np.abs(y[weights > 0]), 0.7) + 1e-6
         ridge, held_out = fit_ridge(design, y.clip(-reach, reach), weights, penalty_weights, times)
         model.translations[name] = Translation(lead, cycle, ridge)
-        told = cycle @ harmonics + np.where(weights > 0, held_out, ridge.predict(design, times))
+        told = cycle @ harmonics + np.where(
+            weights > 0, held_out.predict(design, times), ridge.predict(design, times)
+        )
     return np.where(present, told * (1 if scale is None else scale), np.nan).clip(*traits.bounds)
 
 

@@ -108,13 +108,12 @@ def fit(
         targets = np.clip(targets, -reach, reach)
     # Each component's own neighbours lead the design, after those of the components before it.
     starts = [np.append(np.zeros(n * plain.size), plain) for n, plain in enumerate(panel.model.plain)]
-    ridges, held_out = zip(
+    ridges, unseen = zip(
         *(fit_ridge(design, y, weights, penalty_weights, times, s) for y, s in zip(targets, starts))
     )
-    guard = ExtrapolationGuard.fit(
-        panel, np.array(held_out), known, VARIABLES[variable].kind == "rain", times
-    )
-    predicted = guard.apply(panel, np.array(held_out), harmonics, times, 1).anomalies
+    held_out = np.array([ridge.predict(design, times) for ridge in unseen])
+    guard = ExtrapolationGuard.fit(panel, held_out, known, VARIABLES[variable].kind == "rain", times)
+    predicted = guard.apply(panel, held_out, harmonics, times, 1).anomalies
     residuals = np.where(known, panel.own - predicted, np.nan)
     errors, doubt = error_of(variable, panel, residuals), _doubt(panel, ridges[0])
     block = ridges[0].block_of(times)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from wxetl.errors import InputError
 from wxetl.readers.large.cutting import Cutter
-from wxetl.readers.large.scratch import Scratch
 from wxetl.readers.large.spool import Spool
+from wxetl.readers.large.staging import Staging
 from wxetl.readers.registry import Format
 from wxetl.readers.shapes import Content, StationRecord
 from wxetl.readers.whole import IndivisibleError, Ledger
@@ -20,7 +20,7 @@ def read_pieces(kind: Format, cutter: Cutter, folder: Path) -> tuple[Content, Sp
     """The sheets of the content have no rows: those are in the spool."""
     ledger = Ledger()
     for _ in range(_MOST_READINGS):
-        content, spool, failure = Content(), Spool(Scratch(folder)), None
+        content, spool, failure = Content(), Spool(Staging(folder)), None
         records: dict[tuple[StationRecord, int], StationRecord] = {}
         for document in cutter.pieces(ledger):
             try:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from wxetl.config import ReadOptions
-from wxetl.readers.large.scratch import Scratch, SetAside
 from wxetl.readers.large.spool import Group, Spool, Spooled
+from wxetl.readers.large.staging import Staged, Staging, extend
 from wxetl.readers.large.stretches import common_grid, stretches_of
 from wxetl.readers.normalise.clock import seconds_of
 from wxetl.readers.normalise.plausible import check_traces
@@ -23,19 +23,19 @@ class SpoolTidier:
         spool: Spool,
         options: ReadOptions,
         grids: Mapping[str, Sequence[Grid]],
-        scratch: Scratch,
+        staging: Staging,
     ) -> None:
         self._content, self._spool, self._options, self._grids = content, spool, options, grids
-        self._scratch, self._tidier = scratch, Tidier(content, options, grids)
-        self._sheets, self._names = list(spool.sheets.values()), list(spool.numbers)
+        self._staging, self._tidier = staging, Tidier(content, options, grids)
+        self._sheets = list(spool.sheets.values())
         self._tallies = {own: [NOTHING] * len(own.blank.columns) for own in self._sheets}
         self._steps = dict.fromkeys(self._sheets, DAY)
-        self._series: dict[tuple[str, str, int], SetAside] = {}
+        self._series: dict[tuple[str, str, int], Staged] = {}
 
-    def tidy(self, most_bytes: int, too_large: Callable[[int, str], None]) -> list[SetAside]:
+    def tidy(self, most_bytes: int, too_large: Callable[[int, str], None]) -> list[Staged]:
         """`too_large` is told the memory that a station will take, and why, where that is over `most_bytes`."""
         if self._options.station_id and self._content.sheets:
-            rename(self._content, self._options.station_id, set(self._names))
+            rename(self._content, self._options.station_id, set(self._spool.stations))
         for own in self._sheets:
             check_traces(own.blank.columns, own.written)
         for group in self._spool.groups(most_bytes):
@@ -51,15 +51,14 @@ class SpoolTidier:
         return self._tidier.finish([self._series[key] for key in sorted(self._series)])
 
     def _at_once(self, group: Group) -> None:
-        for own in self._sheets:
-            if sheet := self._spool.rows(own, group):
-                tallies, steps = self._tidier.add(self._named(sheet), several=len(own.stations) > 1)
-                self._count(own, tallies, steps)
+        for own, sheet in self._spool.all_rows(group):
+            tallies, steps = self._tidier.add(self._named(sheet), several=len(own.stations) > 1)
+            self._count(own, tallies, steps)
         self._set_aside()
 
     def _in_stretches(self, group: Group, count: int) -> None:
         spool, notes = self._spool, self._content.notes
-        sheets = [own for own in self._sheets if spool.has_rows(own, group)]
+        sheets = [own for own in self._sheets if group.first_name in own.stations]
         stretches, station = (
             stretches_of(spool, sheets, group, count),
             self._options.station_id or group.first_name,
@@ -88,7 +87,7 @@ class SpoolTidier:
 
     def _count(self, own: Spooled, tallies: list[Tally], steps: dict[str, int]) -> None:
         # As at one go, the step of the station that comes last stands for the sheet's.
-        last = self._options.station_id or self._names[next(reversed(own.stations))]
+        last = self._options.station_id or next(reversed(own.stations))
         self._steps[own] = steps.get(last, self._steps[own])
         if len(own.stations) == 1:
             self._tidier.judge_sheet(own.blank.columns, tallies, self._steps[own], own.written)
@@ -97,6 +96,8 @@ class SpoolTidier:
             self._tallies[own] = [a.plus(b) for a, b in zip(self._tallies[own], tallies)]
 
     def _set_aside(self, *bounds: int) -> None:
+        parts = []
         for one in self._tidier.take():
             key = one.station_id, one.variable, one.step
-            self._series.setdefault(key, SetAside(*key, self._scratch)).extend(one.load(*bounds))
+            parts.append((self._series.setdefault(key, Staged(*key, self._staging)), one.load(*bounds)))
+        extend(self._staging, parts)

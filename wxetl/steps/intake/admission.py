@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from wxetl.budget import Budget
-from wxetl.engine.job import Progress
+from wxetl.engine.tasks import Progress
 from wxetl.engine.threads import in_threads
 from wxetl.errors import InputError
 from wxetl.readers.shapes import Content, Grid, NotDataError
@@ -25,12 +26,18 @@ _AHEAD = 32
 
 
 def accepted(
-    plan: Plan, found: Survey, store: Store | None, budget: Budget, progress: Progress, dry_run: bool = False
+    plan: Plan,
+    found: Survey,
+    store: Store | None,
+    budget: Budget,
+    progress: Progress,
+    folder: Path,
+    dry_run: bool = False,
 ) -> Iterator[Parsed]:
-    """The files that can be loaded. What becomes of each is added to the survey's result."""
+    """The files that can be loaded. What becomes of each goes into the survey's result. Large ones wait in `folder`."""
     identities, result, stations = Identities(store), found.result, set()
 
-    parser = Parser(budget, plan.home)
+    parser = Parser(budget, folder)
 
     def retried(item: Item) -> Parsed:
         parsed = _checked(parser.parse(item, identities.grids, identities.places), identities, store)

@@ -12,8 +12,8 @@ from wxetl.readers.document import Document
 from wxetl.readers.large.cutting import Cutter
 from wxetl.readers.large.opening import unchanged_blocks
 from wxetl.readers.large.reading import read_pieces
-from wxetl.readers.large.scratch import Scratch
 from wxetl.readers.large.spool import Spool
+from wxetl.readers.large.staging import Staging
 from wxetl.readers.large.tidying import SpoolTidier
 from wxetl.readers.normalise.tidy import tidy
 from wxetl.readers.shapes import Content, Grid, Series
@@ -49,7 +49,7 @@ class Parser:
         try:
             document, content, spool = self._read(item, places)
             if spool:
-                tidier = SpoolTidier(content, spool, item.options, grids, Scratch(self.folder))
+                tidier = SpoolTidier(content, spool, item.options, grids, Staging(self.folder))
                 series = tidier.tidy(self.budget.series_bytes, partial(self._warn, item))
             else:
                 series = [] if item.is_list else tidy(content, item.options, grids)

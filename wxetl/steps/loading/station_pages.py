@@ -3,24 +3,30 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
+from wxetl.engine import correlations
+from wxetl.engine.neighbors import PAIR, NeighborSearch
 from wxetl.outputs.report import series_data
 from wxetl.outputs.report.station_page import StationData
 from wxetl.series import TimeAxis
 from wxetl.variables import VARIABLES
-from wxetl.warehouse import neighbors, stored
 from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
 _NEIGHBORS, _REACH_KM = 12, 300
-_PAIR = ["series_id", "neighbor_series_id"]
+_SERIES = {
+    "series_id": pl.Int32, "station_id": pl.String, "name": pl.String, "variable": pl.String, "position": pl.Int32,
+    "step_s": pl.Int32,
+}  # fmt: skip
 _MOST_STATIONS = 300
 
 
 def station_data(
     store: Store,
     catalog: Catalog,
+    pairs: pl.DataFrame,
     pages: dict[str, Path],
     views: dict[str, pl.DataFrame],
     stale: dict[str, str],
@@ -64,7 +70,9 @@ def station_data(
                 for e in entries
             },
         )
-        parts["neighbors"] = _by_station(_neighbors(store, catalog, entries))
+        parts["neighbors"] = _by_station(
+            shown_neighbors(store, catalog, pairs.filter(pl.col("series_id").is_in(ids)))
+        )
         parts["flags"] = _by_station(store.frame("report/flags", ids=ids))
         for site in store.frame("export/stations", station_ids=batch).iter_rows(named=True):
             own = records[i := site["station_id"]]
@@ -101,21 +109,45 @@ def _batches(
     yield from [batch] if batch else []
 
 
-def _neighbors(store: Store, catalog: Catalog, entries: list[Entry]) -> pl.DataFrame:
-    parts, known = [], None
-    if stored.is_stored(store):
-        known = store.frame("neighbors/stored", station_ids=sorted({entry.station_id for entry in entries}))
-    for step in sorted({entry.step for entry in entries}, reverse=True):
-        found = neighbors.candidates(store, [e for e in entries if e.step == step], _REACH_KM, _NEIGHBORS)
-        if known is not None:
-            parts.append(found.join(known, on=_PAIR).with_columns(step_s=step))
-            found = found.join(known, on=_PAIR, how="anti")
-        if found.height or not parts:
-            parts.append(neighbors.measure(store, found).with_columns(step_s=step))
-    owners = {series_id: entry.station_id for series_id, entry in catalog.entries.items()}
-    pairs = pl.concat(parts).with_columns(
-        pl.col(column).replace_strict(owners, return_dtype=pl.String).alias(name)
-        for column, name in (("series_id", "station_id"), ("neighbor_series_id", "neighbor_id"))
+def nearest(catalog: Catalog, station_ids: list[str]) -> pl.DataFrame:
+    """The pairs of series that these stations' pages show."""
+    entries = (entry for i in station_ids for entry in catalog.by_station[i] if entry.readings)
+    return NeighborSearch(catalog, catalog.witnesses).candidates(entries, _REACH_KM, _NEIGHBORS)
+
+
+def shown_neighbors(
+    store: Store, catalog: Catalog, pairs: pl.DataFrame, stored_only: bool = False
+) -> pl.DataFrame:
+    """Those pairs by name, with their overlap and correlation."""
+    position = {name: n for n, name in enumerate(VARIABLES)}
+    entries = map(catalog.entries.__getitem__, np.unique(pairs.select(PAIR).to_numpy()).tolist())
+    rows = [
+        (
+            e.series_id,
+            e.station_id,
+            catalog.sites[e.station_id].name,
+            e.variable,
+            position[e.variable],
+            e.step,
+        )
+        for e in entries
+    ]
+    series = pl.DataFrame(rows, _SERIES, orient="row")
+    others = series.select(neighbor_series_id="series_id", neighbor_id="station_id", name="name")
+    return (
+        correlations.measure(store, catalog, pairs, stored_only)
+        .join(series.drop("name"), "series_id")
+        .join(others, "neighbor_series_id")
+        .sort("station_id", -pl.col("step_s"), "position", "distance_km", "neighbor_id")
+        .select(
+            "station_id",
+            "neighbor_id",
+            "name",
+            "variable",
+            "step_s",
+            pl.col("distance_km").round(6),
+            "elevation_diff_m",
+            "overlap",
+            pl.col("correlation").round(6),
+        )
     )
-    names = {i: site.name for i, site in catalog.sites.items()}
-    return pairs.with_columns(name=pl.col("neighbor_id").replace_strict(names, return_dtype=pl.String))

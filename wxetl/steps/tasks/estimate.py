@@ -1,14 +1,21 @@
-"""Filling one station. This may run in another process or on a cluster's worker, so it touches no file."""
+"""Filling the stations of one tile."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from wxetl.config import FillSettings
+from wxetl.config import Config, FillSettings
+from wxetl.engine import correlations
 from wxetl.engine.freshness.due import Patch
-from wxetl.engine.freshness.made import Made, reach_km
+from wxetl.engine.freshness.made import reach_km
+from wxetl.engine.neighborhoods import neighborhoods
+from wxetl.engine.periods.spans import chosen_entries
+from wxetl.engine.tasks import Tables, Task
+from wxetl.engine.tiles import Tile
 from wxetl.fill import auto
 from wxetl.fill.estimates import Estimates
 from wxetl.fill.limits import AUTO_CANDIDATES, limits_for
@@ -16,44 +23,84 @@ from wxetl.fill.methods import estimate
 from wxetl.model import storage
 from wxetl.registry import METHODS
 from wxetl.series import DAY, Key, Mask, Neighborhood, Span, TimeAxis, runs
-from wxetl.warehouse.loading import timestamps
+from wxetl.steps.tasks.covariates import with_days, with_guides
+from wxetl.warehouse import models
+from wxetl.warehouse.loading import timestamps, with_times
+from wxetl.warehouse.reading import SeriesReader
+from wxetl.warehouse.store import Store
 
-_FITS = {
-    "series_id": pl.Int32, "fit": pl.Int32, "kind": pl.String, "neighbor_ids": pl.List(pl.String),
-    "coefficients": pl.List(pl.Float64), "intercept": pl.Float64, "rmse": pl.Float64, "samples": pl.Int32,
+#: Times are in seconds. `covered` is where the estimates take the place of earlier ones. The state of a series is
+#: fitted, patched, or unsettled if its window was not enough. `reasons` are those of the gaps that are left.
+_TABLES: dict[str, dict[str, Any]] = {
+    "covered": {"series_id": pl.Int32, "first_time": pl.Int64, "last_time": pl.Int64},
+    "series": {
+        "series_id": pl.Int32, "state": pl.String, "gaps": pl.Int64, "left": pl.Int64, "reach_km": pl.Float64,
+        "modelled": pl.Boolean,
+    },
+    "reasons": {"series_id": pl.Int32, "reason": pl.String, "left": pl.Int64},
+    "fits": {
+        "series_id": pl.Int32, "fit": pl.Int32, "kind": pl.String, "neighbor_ids": pl.List(pl.String),
+        "coefficients": pl.List(pl.Float64), "intercept": pl.Float64, "rmse": pl.Float64, "samples": pl.Int32,
+    },
 }  # fmt: skip
 
 
-@dataclass(frozen=True)
-class FillTask:
+class _Record(NamedTuple):
     neighborhood: Neighborhood
     names: list[str]
     span: Span
-    settings: FillSettings
     #: Where to work, if not everywhere; for auto, with the stored model to use.
-    patch: Patch | None = None
-    model: bytes | None = None
+    patch: Patch | None
+    model: bytes | None
     #: The time axis holds only a part of the record.
-    cut: bool = False
-
-    @property
-    def working_bytes(self) -> int:
-        return self.neighborhood.working_bytes
+    cut: bool
 
 
 @dataclass(frozen=True)
-class Filled:
-    key: Key
-    #: series_id, first and last: where `estimates` take the place of earlier ones.
-    covered: list[tuple[int, int, int]]
-    estimates: pl.DataFrame
-    fits: pl.DataFrame
-    #: station_id, variable, gaps, filled and left.
-    counts: list[tuple[str, str, int, int, int]]
-    reasons: Counter[str]
-    #: After a fit of the whole record.
-    made: list[Made]
-    model: bytes | None
+class FillTile(Task):
+    tile: Tile
+    #: As `Candidates.with_daily` gives them.
+    daily_pairs: pl.DataFrame
+    spans: dict[Key, Span]
+    config: Config
+    settings: FillSettings
+    run_id: int
+
+    @property
+    def stations(self) -> int:
+        return len(self.tile.targets)
+
+    def read(self, snapshot: Store) -> Iterator[_Record]:
+        tile, settings, stored = self.tile, self.settings, {}
+        if settings.method != "auto":  # that one correlates anomalies, which it has to work out itself
+            tile = replace(tile, pairs=correlations.measure(snapshot, tile.catalog, tile.pairs))
+        if patched := [target.key for target in tile.targets if target.patch]:
+            stored = models.of(snapshot, [key[0] for key in patched], patched[0][1])
+        reader = SeriesReader(snapshot, tile.catalog, window=tile.window)
+        for target, one in neighborhoods(tile, reader):
+            if settings.method == "auto":
+                one = with_days(one, tile.catalog, self.daily_pairs, reader, self.config, settings)
+                one = with_guides(one, tile.catalog, reader, self.config, settings)
+            names = [entry.variable for entry in chosen_entries(target.entries, settings)]
+            model = stored.get(target.key) if target.patch else None
+            yield _Record(one, names, self.spans[target.key], target.patch, model, target.cut)
+
+    def compute(self, inputs: Iterable[_Record]) -> Tables:
+        rows: dict[str, list[Any]] = {name: [] for name in (*_TABLES, "estimates", "models")}
+        for record in inputs:
+            # Its time axis gathers arrays, which must go when the station is done.
+            neighborhood = replace(record.neighborhood, times=replace(record.neighborhood.times))
+            _fill(record._replace(neighborhood=neighborhood), self.settings, rows)
+        tables = {
+            name: with_times(pl.DataFrame(rows[name], columns, orient="row"))
+            for name, columns in _TABLES.items()
+        }
+        nothing = _rows(0, TimeAxis(0, DAY, 0), Estimates.blank(np.zeros(0, bool), ""), 0)
+        numbered = {"estimates": pl.concat(rows["estimates"] or [nothing]), "fits": tables["fits"]}
+        tables |= {
+            name: frame.with_columns(run_id=pl.lit(self.run_id, pl.Int32)) for name, frame in numbered.items()
+        }
+        return tables | {"models": models.pieces(rows["models"])}
 
 
 def margin_s(step: int) -> int:
@@ -61,87 +108,80 @@ def margin_s(step: int) -> int:
     return (10 if step == DAY else 3) * DAY
 
 
-def fill_one(task: FillTask) -> Filled | Key:
-    """Gives just the record's key if a cut time axis will not do."""
-    neighborhood, settings, seconds = task.neighborhood, task.settings, task.neighborhood.times.seconds
-    key, ids = (
-        (neighborhood.site.station_id, neighborhood.times.step),
-        {n: neighborhood.series[n].series_id for n in task.names},
-    )
-    redone = {name: _to_redo(task, name) for name in task.names}
+def _fill(record: _Record, settings: FillSettings, rows: dict[str, list[Any]]) -> None:
+    neighborhood, times = record.neighborhood, record.neighborhood.times
+    ids = {name: neighborhood.series[name].series_id for name in record.names}
+    redone = {name: _to_redo(record, name) for name in record.names}
     wanted = {name: np.isnan(neighborhood.values(name)) & mask for name, mask in redone.items()}
-    if task.cut and any(
-        mask[0] or (mask[-1] and neighborhood.times.last < task.span[1]) for mask in wanted.values()
-    ):
-        return key  # a gap runs off the time axis
-    model = None
-    if settings.method == "auto":
-        found, model = auto.fill_with(
-            storage.load(task.model, auto.Model) if task.model else None, neighborhood, wanted, settings
+    if (outcome := _estimates(record, wanted, settings)) is None:
+        rows["series"] += [(series_id, "unsettled", 0, 0, None, False) for series_id in ids.values()]
+        return
+    found, model = outcome
+    farthest, most = limits_for(settings, times.daily).max_distance, AUTO_CANDIDATES if model else None
+    for name, one in found.items():
+        series_id, left = ids[name], np.isnan(one.value)
+        reach = (
+            reach_km(neighborhood.neighbors[name], farthest, most)
+            if METHODS[settings.method].uses_neighbors
+            else None
         )
-        if task.cut and any(np.isin(one.method, auto.FROM_OWN_RECORD).any() for one in found.values()):
-            return key
-    else:
-        found = estimate(neighborhood, wanted, settings)
-    empty = {name: np.isnan(one.value) for name, one in found.items()}
-    fits = [
-        {"series_id": ids[name], "fit": n, **vars(fit)}
-        for name, one in found.items()
-        for n, fit in enumerate(one.fits)
-    ]
-    return Filled(
-        key,
-        [
-            (ids[n], int(seconds[a]), int(seconds[b - 1]))
-            for n, mask in redone.items()
-            for a, b in zip(*runs(mask))
-        ],
-        pl.concat(
-            [_rows(ids[name], neighborhood.times, one, 2 if model else 4) for name, one in found.items()]
-        ),
-        pl.DataFrame(fits, _FITS),  # type: ignore[arg-type]
-        [(key[0], name, left.size, int((~left).sum()), int(left.sum())) for name, left in empty.items()],
-        Counter(reason for name, left in empty.items() for reason in found[name].reason[left]),
-        [] if task.patch else [_made(task, name, model) for name in task.names],
-        storage.dump(model) if model and not task.patch else None,
+        state, modelled = (
+            "patched" if record.patch else "fitted",
+            model is not None and name in model.regressions,
+        )
+        rows["series"].append((series_id, state, left.size, int(left.sum()), reach, modelled))
+        rows["reasons"] += [(series_id, *pair) for pair in Counter(one.reason[left]).items()]
+        rows["covered"] += [
+            (series_id, *times.seconds[[a, b - 1]].tolist()) for a, b in zip(*runs(redone[name]))
+        ]
+        rows["fits"] += [(series_id, n, *vars(fit).values()) for n, fit in enumerate(one.fits)]
+        if left.size:
+            rows["estimates"].append(_rows(series_id, times, one, 2 if model else 4))
+    if not record.patch:
+        rows["models"].append(((neighborhood.site.station_id, times.step), model and storage.dump(model)))
+
+
+def _estimates(
+    record: _Record, wanted: dict[str, Mask], settings: FillSettings
+) -> tuple[dict[str, Estimates], auto.Model | None] | None:
+    """None if the window is too short: a gap runs off it, or an estimate rests on all of the station's record."""
+    neighborhood, times = record.neighborhood, record.neighborhood.times
+    if record.cut and any(mask[0] or (mask[-1] and times.last < record.span[1]) for mask in wanted.values()):
+        return None
+    if settings.method != "auto":
+        return estimate(neighborhood, wanted, settings), None
+    stored = storage.load(record.model, auto.Model) if record.model else None
+    # A stored model is applied only to the variables that have a gap there. Days made from steps tie them all together.
+    idle = [name for name, mask in wanted.items() if stored and not neighborhood.days and not mask.any()]
+    found, model = auto.fill_with(
+        stored, neighborhood, {n: mask for n, mask in wanted.items() if n not in idle}, settings
     )
+    found |= {name: Estimates.blank(wanted[name], "auto") for name in idle}
+    if record.cut and any(np.isin(one.method, auto.FROM_OWN_RECORD).any() for one in found.values()):
+        return None
+    return found, model
 
 
-def _to_redo(task: FillTask, name: str) -> Mask:
+def _to_redo(record: _Record, name: str) -> Mask:
     """The span or, for a patch: the steps near a change, and the whole of each gap that a change has a say in."""
-    times, patch = task.neighborhood.times, task.patch
+    times, patch = record.neighborhood.times, record.patch
     if patch is None:
-        return times.within(*task.span)
+        return times.within(*record.span)
     margin = margin_s(times.step)
     near = times.within_any((first - margin, last + margin) for first, last in patch.stretches)
     own, redo = times.within_any(patch.own.get(name, ())), near.copy()
-    for begin, end in zip(*runs(np.isnan(task.neighborhood.values(name)))):
+    for begin, end in zip(*runs(np.isnan(record.neighborhood.values(name)))):
         # The readings at its ends are carried across it.
         if (begin > 0 and near[begin - 1]) or (end < times.size and near[end]) or own[begin:end].any():
             redo[begin:end] = True
     # A total is shared out whole, or its parts would no longer add up.
-    for second, steps, _ in task.neighborhood.series[name].totals:
+    for second, steps, _ in record.neighborhood.series[name].totals:
         if (shared := times.within(second - (steps - 1) * times.step, second))[near].any():
             redo |= shared
-    if days := task.neighborhood.days:  # and so is a day
+    if days := record.neighborhood.days:  # and so is a day
         day = days.of(times)
         redo = np.isin(day, day[redo])
-    return redo & times.within(*task.span)
-
-
-def _made(task: FillTask, name: str, model: auto.Model | None) -> Made:
-    neighborhood, method = task.neighborhood, task.settings.method
-    farthest, most = (
-        limits_for(task.settings, neighborhood.times.daily).max_distance,
-        AUTO_CANDIDATES if model else None,
-    )
-    return Made(
-        neighborhood.site.station_id,
-        neighborhood.series[name].series_id,
-        *task.span,
-        reach_km(neighborhood.neighbors[name], farthest, most) if METHODS[method].uses_neighbors else None,
-        modelled=model is not None and name in model.regressions,
-    )
+    return redo & times.within(*record.span)
 
 
 def _rows(series_id: int, times: TimeAxis, found: Estimates, decimals: int) -> pl.DataFrame:

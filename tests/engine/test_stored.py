@@ -6,10 +6,12 @@ import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from support import days, in_a_row, load, write
+from support import days, in_a_row, write
 
 import wxetl
-from wxetl.warehouse import stored
+from wxetl.budget import Budget
+from wxetl.warehouse import schema
+from wxetl.warehouse.store import Store
 
 VIEWS = [
     "daily",
@@ -29,18 +31,18 @@ def is_stored(warehouse):
     return warehouse.sql("FROM duckdb_tables() WHERE schema_name = 'wx' AND table_name = 'days'").height == 1
 
 
-def test_the_views_are_the_same_either_way(network, monkeypatch):
-    both = []
-    for name, least in (("small", stored.LEAST_READINGS), ("large", 1000)):
-        monkeypatch.setattr(stored, "LEAST_READINGS", least)
-        both.append(warehouse := load(network.daily, network.stations, name))
-        assert not is_stored(warehouse)
-        warehouse.fill(method="idw", derive=True)
-    assert [*map(is_stored, both)] == [False, True]
-    for view in VIEWS:
-        worked, kept = (one.sql(f"FROM {view} ORDER BY ALL") for one in both)
-        assert kept.height
-        assert_frame_equal(worked, kept, rel_tol=0, abs_tol=2e-6)
+def test_the_views_are_the_same_either_way(loaded):
+    loaded.qc()
+    assert not is_stored(loaded)
+    loaded.fill(method="idw", derive=True)
+    assert is_stored(loaded)
+    kept = {view: loaded.sql(f"FROM {view} ORDER BY ALL") for view in VIEWS}
+    with Store(loaded.path, Budget(2_000_000_000, 1), write=True) as store:
+        schema.rebuild(store)
+    assert not is_stored(loaded)
+    for view, rows in kept.items():
+        assert rows.height
+        assert_frame_equal(loaded.sql(f"FROM {view} ORDER BY ALL"), rows, rel_tol=0, abs_tol=2e-6)
 
 
 def test_correlations_follow_new_days_old_revisions_and_moves(storing):

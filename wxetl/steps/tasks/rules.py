@@ -1,19 +1,16 @@
 """The settings of quality control, laid out as tables for its SQL."""
 
 from collections.abc import Mapping
-from datetime import UTC, datetime
 from itertools import pairwise
 
 import polars as pl
 
-from wxetl.config import Config, Edit, QcSettings
-from wxetl.engine.periods.local_day import LocalDay
-from wxetl.engine.periods.spans import day_bounds
+from wxetl.config import Config, QcSettings
+from wxetl.engine.edits import edits_by_series
 from wxetl.errors import UsageError, suggest
 from wxetl.series import DAY, Key
 from wxetl.variables import VARIABLES
 from wxetl.warehouse.catalog import Catalog, Entry
-from wxetl.warehouse.reading import ALL_TIME
 
 
 def check_stations(settings: QcSettings, catalog: Catalog) -> list[str]:
@@ -34,30 +31,12 @@ def check_stations(settings: QcSettings, catalog: Catalog) -> list[str]:
     return warnings
 
 
-def _reach(edit: Edit, entry: Entry, days: LocalDay) -> tuple[int, int]:
-    def second(moment: datetime | None) -> int | None:
-        return moment and int((moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp())  # type: ignore[return-value]
-
-    by_day, by_time = (
-        day_bounds(edit.start, edit.end, entry, days),
-        (second(edit.start_time), second(edit.end_time)),
-    )
-    first, last = (next(t for t in times if t is not None) for times in zip(by_time, by_day, ALL_TIME))
-    if first > last:
-        raise UsageError(f"[[qc.edits]] for {edit.station}: the period ends before it starts.")
-    return first, last
-
-
 def edit_table(settings: QcSettings, catalog: Catalog, config: Config) -> pl.DataFrame:
     """Stretches that do not overlap, each with the net effect of the edits that cover it, in their order."""
     rows = []
-    for entry in catalog.entries.values() if settings.edits else ():
-        edits = [
-            part
-            for e in settings.edits
-            if (e.station, e.variable) == (entry.station_id, entry.variable)
-            for part in _parts(e, *_reach(e, entry, LocalDay.of(catalog.sites[e.station], config)))
-        ]
+    for series_id, edits in edits_by_series(settings, catalog, config).items():
+        if any(first > last for _, first, last in edits):
+            raise UsageError(f"[[qc.edits]] for {edits[0][0].station}: the period ends before it starts.")
         for begin, end in pairwise(sorted({t for _, first, last in edits for t in (first, last + 1)})):
             scale, shift, days, verdict, notes = 1.0, 0.0, 0, None, []
             for edit in (e for e, first, last in edits if first <= begin <= last):
@@ -72,7 +51,7 @@ def edit_table(settings: QcSettings, catalog: Catalog, config: Config) -> pl.Dat
                 what = edit.action if edit.value is None else f"{edit.action} {edit.value:g}"
                 notes.append(f"{what}: {edit.note}" if edit.note else what)
             if notes:
-                rows.append((entry.series_id, begin, end - 1, scale, shift, days, verdict, "; ".join(notes)))
+                rows.append((series_id, begin, end - 1, scale, shift, days, verdict, "; ".join(notes)))
     schema: dict[str, type[pl.DataType]] = {
         "series_id": pl.Int32,
         "first_time": pl.Int64,
@@ -88,17 +67,6 @@ def edit_table(settings: QcSettings, catalog: Catalog, config: Config) -> pl.Dat
     return pl.DataFrame(rows, schema, orient="row")
 
 
-def _parts(edit: Edit, first: int, last: int) -> list[tuple[Edit, int, int]]:
-    """A shift changes the times that the readings come to, and empties those that they leave."""
-    if edit.action != "shift" or not (by := int(edit.value or 0) * DAY):
-        return [(edit, first, last)]
-    emptied = edit.model_copy(
-        update={"action": "reject", "value": None, "note": f"its reading was shifted by {by // DAY}"}
-    )
-    left = (first, min(last, first + by - 1)) if by > 0 else (max(first, last + by + 1), last)
-    return [(edit, first + by, last + by), (emptied, *left)]
-
-
 def published_limits(entries: list[Entry], settings: Mapping[Key, QcSettings]) -> pl.DataFrame:
     """The limits that only raise a doubt, for the series that are not held to them."""
     rows = [
@@ -108,6 +76,19 @@ def published_limits(entries: list[Entry], settings: Mapping[Key, QcSettings]) -
         and settings[e.station_id, e.step].checks_for(e.station_id, e.variable).limits == "climate"
     ]
     return pl.DataFrame(rows, {"series_id": pl.Int32, "low": pl.Float64, "high": pl.Float64}, orient="row")
+
+
+def skipped_rules(catalog: Catalog, settings: Mapping[Key, QcSettings]) -> pl.DataFrame:
+    """The series for which a check that SQL makes is off."""
+    rows = [
+        (entry.series_id, rule)
+        for key, entries in catalog.records().items()
+        for entry in entries
+        for checks in [settings[key].checks_for(entry.station_id, entry.variable)]
+        for rule in ("limits", "agency")
+        if not checks.runs(rule)
+    ]
+    return pl.DataFrame(rows, {"series_id": pl.Int32, "rule": pl.String}, orient="row")
 
 
 def limit_table(settings: QcSettings) -> pl.DataFrame:

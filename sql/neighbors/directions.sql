@@ -1,0 +1,1 @@
+SELECT variable FROM wx.variables WHERE kind = 'direction';

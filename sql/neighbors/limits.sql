@@ -1,0 +1,1 @@
+SELECT daily, max_distance_km FROM wx.neighbor_limits ORDER BY daily;

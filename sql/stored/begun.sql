@@ -1,0 +1,1 @@
+SELECT count(fill_run) > 0 OR EXISTS (FROM wx.segments) FROM wx.series;
