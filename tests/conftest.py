@@ -1,3 +1,4 @@
+import gc
 import os
 import runpy
 
@@ -19,6 +20,12 @@ os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(LOOPBACK), os.envir
 # A proxy on this machine would carry a request off it.
 for _name in [name for name in os.environ if name.lower() in ("http_proxy", "https_proxy", "all_proxy")]:
     del os.environ[_name]
+
+
+def pytest_collection_finish():
+    """As in the command: the collector would otherwise walk all the imported modules over and over."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

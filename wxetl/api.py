@@ -152,7 +152,7 @@ class Warehouse:
 
     @contextmanager
     def _job(self, *, create: bool = False) -> Iterator[Job]:
-        from wxetl.engine.settings.adoption import adopt
+        from wxetl.engine.adoption import adopt
 
         if not create:
             self._file.require()
@@ -258,7 +258,7 @@ class Warehouse:
 
         `edits` names a file of [[qc.edits]], which the warehouse keeps in place of the last such file's.
         """
-        from wxetl.engine.settings.adoption import adopt_edits
+        from wxetl.engine.adoption import adopt_edits
         from wxetl.steps.qc import qc
 
         with self._job() as job:
@@ -366,7 +366,7 @@ class Warehouse:
 
     def explain(self, station: str, when: str | date, variable: str | None = None) -> list[Explanation]:
         """The history of a station's values on one date, or at one time (UTC)."""
-        from wxetl.engine.freshness.notices import FINAL, notices
+        from wxetl.engine.notices import FINAL, notices
         from wxetl.steps.explain import explain
 
         with self._reading() as (store, project):
@@ -379,7 +379,7 @@ class Warehouse:
 
         Values that are out of date come with a `WxetlWarning`.
         """
-        from wxetl.engine.freshness.notices import layers_in, notices
+        from wxetl.engine.notices import layers_in, notices
         from wxetl.warehouse.query import fetch
 
         with self._reading() as (store, project):

@@ -1,9 +1,9 @@
 -- One row per series that has values, in an order that does not depend on the order of ingest.
 SELECT
-    s.series_id, s.station_id, s.variable, s.step_s,
-    epoch(coalesce(s.first_time, s.derived_from))::BIGINT, epoch(coalesce(s.last_time, s.derived_to))::BIGINT,
-    s.readings, epoch(s.filled_from)::BIGINT, epoch(s.filled_to)::BIGINT, s.qc_run, s.fill_run
-FROM wx.series AS s
-JOIN wx.variables AS v USING (variable)
-WHERE s.readings > 0 OR s.derived_from IS NOT NULL
-ORDER BY s.station_id, s.step_s, v.position;
+    series_id, station_id, variable, step_s,
+    epoch(coalesce(first_time, derived_from))::BIGINT, epoch(coalesce(last_time, derived_to))::BIGINT,
+    readings, epoch(filled_from)::BIGINT, epoch(filled_to)::BIGINT, qc_run, fill_run
+FROM wx.series
+WHERE readings > 0 OR derived_from IS NOT NULL
+-- Planning a join would take longer than all the rest, and each command asks this often.
+ORDER BY station_id, step_s, list_position($variables, variable);

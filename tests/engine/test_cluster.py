@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,9 @@ from distributed import Client, LocalCluster
 from support import cli, everything, load, terrain
 
 import wxetl
-from wxetl.engine import cluster
+from wxetl.engine import cluster, tasks
+from wxetl.steps.tasks import check
+from wxetl.warehouse.store import Store
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +38,11 @@ def test_the_values_equal_a_local_run_also_when_a_worker_dies(client, network):
     pids = list(client.run(os.getpid).values())
     assert os.getpid() not in pids
 
+    killed = []
+
     def kill_one(step, done, _):
-        if (step, done) == ("Filling", 1):
+        if step == "Filling" and done and not killed:
+            killed.append(pids[0])
             os.kill(pids[0], signal.SIGKILL)
 
     remote.progress = kill_one
@@ -53,6 +59,28 @@ def test_the_values_equal_a_local_run_also_when_a_worker_dies(client, network):
     scores = "SELECT station_id, rmse FROM validation ORDER BY ALL"
     assert remote.sql(scores).equals(local.sql(scores))
     assert xarray.load_dataset("remote.nc").equals(xarray.load_dataset("weather.nc"))
+
+
+def test_workers_without_the_folder_get_their_data_through_the_scheduler(client, network, monkeypatch):
+    local, _ = load(network.daily, network.stations), load(network.daily, network.stations, "remote")
+    shared, carried, write = Store.shared, [], tasks.write
+
+    @contextmanager
+    def elsewhere(store):
+        with shared(store) as path:
+            yield path.with_name("on another machine")
+
+    local.fill()
+    monkeypatch.setattr(Store, "shared", elsewhere)
+    monkeypatch.setattr(tasks, "WORTH_SHARING_S", 0)
+    monkeypatch.setattr(
+        tasks, "write", lambda task, *rest: carried.append(type(task).__name__) or write(task, *rest)
+    )
+    monkeypatch.delattr(check, "examine")  # the checks themselves still run on the workers
+    remote = wxetl.open("remote.duckdb", scheduler=client.scheduler.address)
+    remote.fill()
+    assert set(carried) == {"CheckTile", "FillTile", "FinalValues", "PairSums"}
+    assert everything(remote).equals(everything(local))
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(loaded, monkeypatch):

@@ -34,7 +34,7 @@ Progress = Callable[[str, int, int], None]
 #: A task's results, by the name of their table.
 Tables = dict[str, "pl.DataFrame"]
 #: The CPU seconds of work from which it pays to start worker processes, and to use those that are running.
-WORTH_STARTING_S, _WORTH_SHARING_S = 5.0, 1.0
+WORTH_STARTING_S, WORTH_SHARING_S = 5.0, 1.0
 #: With so many tiles for each worker, they end together even if one is slow.
 _TILES_A_WORKER = 2
 
@@ -148,14 +148,14 @@ class Runner:
 
     def place(self, seconds: float, working_bytes: int = 0, portable: bool = True) -> Placement:
         """For work of so many CPU `seconds`, whose largest unit takes so much memory."""
-        if self.scheduler and (portable or seconds >= _WORTH_SHARING_S):
+        if self.scheduler and (portable or seconds >= WORTH_SHARING_S):
             return Placement(self.cluster, self.cluster.slots, Budget(self.budget.limit_bytes, 1))
         slots = self.budget.workers(working_bytes)
         if self._workers and self._workers.slots > slots:  # their memory is needed
             self._workers.close()
             self._workers = None
         slots = self._workers.slots if self._workers else slots
-        if slots > 1 and seconds >= min(WORTH_STARTING_S, _WORTH_SHARING_S if self._workers else inf):
+        if slots > 1 and seconds >= min(WORTH_STARTING_S, WORTH_SHARING_S if self._workers else inf):
             from wxetl.engine.workers import Workers, available
 
             if available():

@@ -6,7 +6,7 @@ import re
 import tomllib
 from functools import cache, cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ValidationError, model_validator
 
@@ -18,9 +18,6 @@ from wxetl.errors import UsageError, suggest
 from wxetl.resources import folder
 from wxetl.units import parse_unit
 from wxetl.variables import VARIABLES
-
-if TYPE_CHECKING:
-    from wxetl.readers.document import Document
 
 #: The unit of a column whose source has several, so that the file or the user must say which.
 UNSETTLED = "?"
@@ -135,44 +132,6 @@ class Profile(Section):
         return [self.with_(product) for product in self.products] or [self]
 
 
-class Match(NamedTuple):
-    profile: Profile
-    #: The header's line, or without one the first row's; from 0.
-    at: int
-    delimiter: str
-
-
-def match(profile: Profile, document: Document) -> Match | None:
-    """The first of its products that the document is."""
-    if profile.products and profile.header and not _locate(profile, document):
-        return None
-    for kind in profile.kinds:
-        place = _locate(kind, document)
-        if place and all(re.search(f"(?im){text}", "\n".join(document.head)) for text in kind.text):
-            return Match(kind, *place)
-    return None
-
-
-def _locate(profile: Profile, document: Document) -> tuple[int, str] | None:
-    if profile.row:
-        # With no header, the rows begin the file, unless some text is known to stand above them.
-        for at, line in enumerate(document.head[: 40 if profile.text else 2]):
-            if re.match(profile.row, re.sub(r"[\t;, ]+", " ", line.replace('"', "").strip()) + " "):
-                plain = profile.text or not set(document.worded) & set(range(at))
-                return (at, next((d for d in document.delimiters if d in line), " ")) if plain else None
-        return None
-    patterns = [_cell_pattern(cell) for cell in profile.header]
-    for at, delimiter, cells in document.splittings:
-        if all(pattern.search(cells) for pattern in patterns):
-            return at, delimiter
-    return None
-
-
-@cache
-def _cell_pattern(cell: str) -> re.Pattern[str]:
-    return re.compile(f"(?im)^(?:{cell})$")
-
-
 def load(path: Path) -> Profile:
     try:
         profile = Profile.model_validate(tomllib.loads(path.read_text("utf-8-sig")))
@@ -197,8 +156,3 @@ def built_in(name: str) -> Profile:
 @cache
 def names() -> list[str]:
     return sorted(path.stem for path in folder("profiles").glob("*.toml"))
-
-
-def users_match(document: Document) -> Match | None:
-    found = (match(load(Path(path)), document) for path in document.options.profiles)
-    return next(filter(None, found), None)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from wxetl.config import ReadOptions
 from wxetl.errors import UsageError, suggest
 from wxetl.files import meteoland
-from wxetl.readers import profiles
+from wxetl.readers import matching, profiles
 from wxetl.readers.sources import Source
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Format:
 
     def recognises(self, document: Document) -> bool:
         if self.module is None:
-            return profiles.match(profiles.built_in(self.name), document) is not None
+            return matching.match(profiles.built_in(self.name), document) is not None
         return self._function("recognises")(document)
 
     def read(self, document: Document) -> Content:
@@ -95,7 +95,7 @@ def format_of(source: Source, data: bytes, options: ReadOptions) -> Format:
     if data.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
         return FORMATS["era5"]
     document = pages_of(document)[0] if is_reply(document) else document
-    plain = is_binary(document) or profiles.users_match(document) is not None
+    plain = is_binary(document) or matching.users_match(document) is not None
     plain = plain or (options.start is not None and FORMATS["stations"].recognises(document))
     found = next(entry for entry in (_FORMATS[-2:] if plain else _FORMATS) if entry.recognises(document))
     return named_format(options.format) if options.format and found.describes is None else found

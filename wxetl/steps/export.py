@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from wxetl.config import ExportSettings
-from wxetl.engine.freshness.notices import FINAL, notices
+from wxetl.engine.notices import FINAL, notices
 from wxetl.engine.periods.local_day import zone_name
 from wxetl.engine.periods.spans import day_bounds
 from wxetl.engine.settings.project import Project

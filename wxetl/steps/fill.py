@@ -117,7 +117,11 @@ class Tally:
         return FillResult(
             method,
             pl.DataFrame(self.counts, schema, orient="row").sort("station_id", maintain_order=True),
-            pl.DataFrame(self.reasons.most_common(), {"reason": pl.String, "left": pl.Int64}, orient="row"),
+            pl.DataFrame(
+                sorted(self.reasons.items(), key=lambda one: (-one[1], one[0])),
+                {"reason": pl.String, "left": pl.Int64},
+                orient="row",
+            ),
         )
 
 

@@ -3,9 +3,9 @@
 import polars as pl
 
 from wxetl.budget import Budget
+from wxetl.engine.adoption import adopt
 from wxetl.engine.days import propagate
 from wxetl.engine.job import Job, Run
-from wxetl.engine.settings.adoption import adopt
 from wxetl.engine.tasks import Progress
 from wxetl.errors import some
 from wxetl.series import DAY, stamp, step_name

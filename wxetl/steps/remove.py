@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from wxetl.engine.days import propagate
-from wxetl.engine.freshness.notices import notices
 from wxetl.engine.job import Job
+from wxetl.engine.notices import notices
 from wxetl.errors import UsageError, suggest
 from wxetl.readers.sources import Source
 from wxetl.steps.results import RemoveResult

@@ -14,8 +14,8 @@ import tomli_w
 from wxetl import __version__, resources
 from wxetl.config import Config
 from wxetl.engine.freshness import due as freshness
-from wxetl.engine.freshness.notices import notices, stale_stations
 from wxetl.engine.freshness.outputs import Contents
+from wxetl.engine.notices import notices, stale_stations
 from wxetl.engine.periods.silence import silent_stations
 from wxetl.engine.settings.project import Project
 from wxetl.engine.tasks import Progress

@@ -6,7 +6,7 @@ import polars as pl
 
 from wxetl.engine import journal
 from wxetl.engine.freshness import due
-from wxetl.engine.freshness.notices import notices
+from wxetl.engine.notices import notices
 from wxetl.engine.periods.silence import silent_stations
 from wxetl.engine.settings.project import Project
 from wxetl.errors import some

@@ -61,7 +61,11 @@ def validate(
     batches = job.runner.run("Validating", tasks, len(targets), place)
     ids = [entry.series_id for target in targets for entry in chosen_entries(target.entries, fill)]
     result = store_trials(
-        run, ids, str(settings.scheme), list(names), (results["trials"].frame() for results in batches)
+        run,
+        ids,
+        str(settings.scheme),
+        list(names),
+        (results["trials"].frame().sort("series_id", maintain_order=True) for results in batches),
     )
     if "ar" in names:
         result.tolerances = run.store.frame("validate/tolerances", run_id=run.run_id)

@@ -39,7 +39,8 @@ class Catalog:
     def __init__(self, store: Store) -> None:
         self._store = store
         self.sites = {row[0]: Site(*row) for row in store.rows("catalog/sites")}
-        self.entries = {row[0]: Entry(*row) for row in store.rows("catalog/series")}
+        names = [name for (name,) in store.rows("catalog/variables")]
+        self.entries = {row[0]: Entry(*row) for row in store.rows("catalog/series", variables=names)}
 
     def station_ids(self, chosen: list[str] | None) -> list[str]:
         """None or nothing means all stations. A reanalysis is none."""

@@ -3,5 +3,5 @@
 `graph` declares the layers, and takes the fingerprints of settings, stations and edits. A step that changes values says
 where, in the table wx.changes. `invalidation` follows the graph from those changes and from changed fingerprints, and
 marks what rests on them. Steps ask `due` what to do, and say what they have `made`. Files outside the warehouse are
-judged by `outputs`. Commands that only read pass on the `notices`.
+judged by `outputs`.
 """

@@ -99,7 +99,7 @@ class Spool:
 
     def all_rows(self, group: Group) -> Iterator[tuple[Spooled, Sheet]]:
         """A group's part of each sheet, with each station's rows in the file's order."""
-        parts = {}
+        parts: dict[tuple[int, ...], pl.DataFrame] = {}
         for width in self._files:
             parts |= self._scan(width, group).collect().partition_by("sheet", as_dict=True)
         for own in self.sheets.values():
@@ -113,7 +113,8 @@ class Spool:
 
     def rows(self, own: Spooled, group: Group, during: tuple[int, int]) -> Sheet | None:
         """The same for one sheet, from one second up to another."""
-        within = pl.col("stamp").is_between(*(_TICKS_A_SECOND * second for second in during), closed="left")
+        begin, end = (_TICKS_A_SECOND * second for second in during)
+        within = pl.col("stamp").is_between(begin, end, closed="left")
         rows = self._scan(len(own.blank.columns), group).filter(within, sheet=own.number).collect()
         return _sheet(own.blank, rows) if rows.height else None
 

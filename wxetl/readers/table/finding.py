@@ -9,7 +9,8 @@ from wxetl.config import ReadOptions
 from wxetl.errors import InputError
 from wxetl.readers.document import Document
 from wxetl.readers.headers import heading
-from wxetl.readers.profiles import Match, Profile
+from wxetl.readers.matching import Match
+from wxetl.readers.profiles import Profile
 from wxetl.readers.shapes import NotDataError
 from wxetl.readers.table.books import pages_of
 from wxetl.readers.table.cells import BLANKS, Cells, read_cells, split_line

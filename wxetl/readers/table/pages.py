@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from wxetl.errors import InputError
-from wxetl.readers import profiles
+from wxetl.readers import matching, profiles
 from wxetl.readers.document import Document
 from wxetl.readers.headers import heading
-from wxetl.readers.profiles import Match, Profile
+from wxetl.readers.matching import Match
+from wxetl.readers.profiles import Profile
 from wxetl.readers.shapes import Content, NotDataError
 from wxetl.readers.table import station_list
 from wxetl.readers.table.books import is_binary, pages_of
@@ -70,14 +71,14 @@ def _tables(
     page: Document, source: str | None, unseen: bool, content: Content
 ) -> list[tuple[Document, Table, Profile]]:
     """`unseen`: the built-in profiles have not been tried on it yet."""
-    found: Match | None = None if source else profiles.users_match(page)
+    found: Match | None = None if source else matching.users_match(page)
     if page.options.profiles and not found:
         content.notes.append("no profile of yours recognises it, so it was read without")
     content.issuer = found.profile.issuer if found else content.issuer
     for name in (
         [source] if source else profiles.names() if unseen and not found and not page.options.format else []
     ):
-        if found := profiles.match(profiles.built_in(name), page):
+        if found := matching.match(profiles.built_in(name), page):
             content.issuer = found.profile.issuer or name
             break
     if source and not found:

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from wxetl.config import InterpolateSettings, Kernel
-from wxetl.engine.freshness.notices import FINAL, notices
 from wxetl.engine.job import Job
+from wxetl.engine.notices import FINAL, notices
 from wxetl.engine.threads import in_threads
 from wxetl.errors import UsageError, some
 from wxetl.files.raster import Raster

@@ -1,1 +1,0 @@
-SELECT DISTINCT series_id FROM wx.segments;

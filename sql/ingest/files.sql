@@ -1,1 +1,0 @@
-SELECT path, file_id, format, sha256, options, stamp FROM wx.files;

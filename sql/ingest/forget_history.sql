@@ -1,1 +1,0 @@
-DELETE FROM wx.superseded WHERE file_id IN $file_ids;

@@ -1,1 +1,0 @@
-DELETE FROM wx.removed WHERE kind = 'file' AND name IN $paths;

@@ -1,1 +1,0 @@
-INSERT INTO wx.runs VALUES ($run_id, $command, $settings, $version, $counts, $started_at, $seconds);

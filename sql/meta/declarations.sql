@@ -1,1 +1,0 @@
-SELECT variable, declaration FROM wx.variables WHERE declaration IS NOT NULL ORDER BY variable;

@@ -1,1 +1,0 @@
-SELECT variable FROM wx.variables WHERE kind = 'direction';

@@ -1,1 +1,0 @@
-SELECT daily, max_distance_km FROM wx.neighbor_limits ORDER BY daily;

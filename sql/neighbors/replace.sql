@@ -1,1 +1,0 @@
-CREATE OR REPLACE TABLE wx.pair_sums AS FROM sums ORDER BY series_id, neighbor_series_id;

@@ -1,2 +1,0 @@
-DELETE FROM wx.misplaced;
-INSERT INTO wx.misplaced BY NAME FROM found;

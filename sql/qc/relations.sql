@@ -1,1 +1,0 @@
-SELECT series_id, model FROM wx.relations WHERE series_id IN $ids;

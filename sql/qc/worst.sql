@@ -1,3 +1,0 @@
-SELECT * EXCLUDE (stretches) FROM wx.episodes WHERE station_id IN $station_ids
-ORDER BY severity DESC, station_id, variable, first_time, rules
-LIMIT $most;

@@ -1,1 +1,0 @@
-SELECT kind, name, sha256 FROM wx.removed ORDER BY ALL;

@@ -1,5 +1,0 @@
-DELETE FROM wx.removed WHERE (kind = 'station' AND name IN $station_ids) OR (kind = 'file' AND name IN $paths);
-
--- The files that hold these stations count as changed.
-UPDATE wx.files SET options = ''
-WHERE file_id IN (SELECT file_id FROM wx.station_records WHERE has_data AND station_id IN $station_ids);

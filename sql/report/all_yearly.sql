@@ -1,1 +1,0 @@
-SELECT * FROM yearly WHERE station_id IN $station_ids ORDER BY station_id, variable, year;

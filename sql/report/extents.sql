@@ -1,1 +1,0 @@
-SELECT series_id, epoch_ms(from_time) // 1000, epoch_ms(to_time) // 1000 FROM wx.extents;

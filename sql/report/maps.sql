@@ -1,1 +1,0 @@
-SELECT * FROM wx.maps ORDER BY rowid;

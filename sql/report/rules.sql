@@ -1,1 +1,0 @@
-SELECT DISTINCT rule FROM wx.findings WHERE series_id IN $ids;

@@ -1,1 +1,0 @@
-SELECT source, file, text FROM wx.settings;

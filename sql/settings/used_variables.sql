@@ -1,1 +1,0 @@
-SELECT DISTINCT variable FROM wx.series WHERE readings > 0;

@@ -1,1 +1,0 @@
-SELECT kernel, n, alpha FROM wx.kernels;

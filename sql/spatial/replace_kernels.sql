@@ -1,2 +1,0 @@
-DELETE FROM wx.kernels;
-INSERT INTO wx.kernels BY NAME FROM new_kernels;

@@ -1,1 +1,0 @@
-SELECT count(fill_run) > 0 OR EXISTS (FROM wx.segments) FROM wx.series;

@@ -1,2 +1,0 @@
--- Until then, DuckDB holds 256 KB for each row group that has lost a row.
-CHECKPOINT;

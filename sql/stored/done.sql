@@ -1,2 +1,0 @@
-DELETE FROM wx.stored;
-INSERT INTO wx.stored FROM extents_now;
