@@ -5,8 +5,11 @@ PYTHON ?= python3
 demo: .venv-demo/.installed
 	.venv-demo/bin/wxetl demo wxetl-demo
 
+# Planning the tests' many small queries is mostly allocation. With these, glibc keeps what is freed.
+MALLOC = glibc.malloc.tcache_count=4000:glibc.malloc.trim_threshold=268435456:glibc.malloc.mmap_threshold=33554432
+
 test: .venv/.installed
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n 2 --dist worksteal
+	GLIBC_TUNABLES=$(MALLOC) PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n 2 --dist worksteal
 
 test-models: .venv/.extra-models
 	.venv/bin/pytest -n 2 tests/models

@@ -8,9 +8,7 @@ import shlex
 import subprocess
 import sys
 
-from harness import BENCH, DATA, WXETL, baseline, scratch, show_ratio, wxetl
-
-RELEASE = "797d3ca"
+from harness import BENCH, DATA, LAST_RELEASE, WXETL, baseline, scratch, show_ratio, wxetl
 
 
 def checked(run, folder):
@@ -31,5 +29,5 @@ for network in sys.argv[1:] or ("us_illinois", "us_utah", "trentino", "inmet_rio
             subprocess.run(command, env=env, capture_output=True, text=True, check=True).stdout,
             sep="\n",
         )
-    before = checked(lambda *arguments: baseline(*arguments, commit=RELEASE), folder)
+    before = checked(lambda *arguments: baseline(*arguments, commit=LAST_RELEASE), folder)
     show_ratio(f"{network}, qc", checked(wxetl, folder), before, "1x")

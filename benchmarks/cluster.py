@@ -1,6 +1,6 @@
-"""Check and fill a generated network on one Dask worker process and on two, and find the share that stays serial.
+"""Check and fill a network on one Dask worker process and on two, and find the share that stays serial.
 
-python benchmarks/cluster.py [STATIONS:YEARS]
+python benchmarks/cluster.py [STATIONS:YEARS | NETWORK]
 """
 
 import os
@@ -10,12 +10,15 @@ import time
 from pathlib import Path
 
 from distributed import Client, LocalCluster
-from harness import scratch, show, show_ratio, write_network, wxetl
+from harness import DATA, scratch, show, show_ratio, write_network, wxetl
 
 
 def load_steps():
     """A worker that is kept running has imported these already."""
-    import scipy.linalg  # noqa: F401
+    import scipy.optimize  # noqa: F401
+
+    import wxetl.engine.final_values
+    import wxetl.steps.fill  # noqa: F401
 
 
 def on_workers(count):
@@ -31,23 +34,39 @@ def on_workers(count):
 
 
 if __name__ == "__main__":  # the workers import this file
-    stations, years = map(int, (sys.argv[1:] or ["120:50"])[0].split(":"))
+    name = (sys.argv[1:] or ["120:50"])[0]
     with scratch():
-        write_network(Path("input"), stations, years, ("tmax", "tmin", "precip"))
-        wxetl("ingest", "input", "--db", "ingested.duckdb")
+        if ":" in name:
+            write_network(Path("input"), *map(int, name.split(":")), ("tmax", "tmin", "precip"))
+            wxetl("ingest", "input", "--db", "ingested.duckdb")
+        else:
+            folder = DATA / "networks" / name
+            wxetl(
+                "ingest",
+                folder / "daily.parquet",
+                "--stations",
+                folder / "stations.csv",
+                "--db",
+                "ingested.duckdb",
+            )
         (one, workers, scheduler), (two, _, _) = on_workers(1), on_workers(2)
         shutil.copy("ingested.duckdb", "weather.duckdb")
-        threads = wxetl("fill", "--all")
-    show(f"{stations} stations, {years} years, one worker", one)
-    show("two workers", f"{two}  {one.seconds / two.seconds:.2f} times as fast")
-    show_ratio("no cluster, beside two workers", threads, two)
+        local = wxetl("fill", "--all")
+    show(f"{name}, one worker", one)
+    show("two workers", f"{two}  {one.seconds / two.seconds:.2f} times as fast", "1.7")
+    show_ratio("no cluster, beside two workers", local, two)
     total = one.cpu_seconds + workers + scheduler
     for label, seconds in (
         ("the workers", workers),
         ("the scheduler", scheduler),
-        ("the process that reads and stores units", one.cpu_seconds),
+        ("the command, which plans and appends", one.cpu_seconds),
     ):
         show(f"CPU of {label}", f"{seconds:7.2f} s  {100 * seconds / total:.0f} %")
+    show(
+        "the command's CPU, over that of a fill without a cluster",
+        f"{100 * one.cpu_seconds / local.cpu_seconds:7.1f} %",
+        "10 %",
+    )
     # The scheduler is a process of its own, so the slower of the two sets the pace.
     show(
         "most that any number of workers can gain over one core",

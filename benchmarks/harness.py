@@ -19,7 +19,8 @@ import numpy as np
 import polars as pl
 
 ROOT = Path(__file__).resolve().parents[1]
-BASELINE = "46959a0"
+#: The commits of wxetl 0.1.0 and 0.2.0.
+BASELINE, LAST_RELEASE = "46959a0", "797d3ca"
 SHARED = ROOT.parent / "shared"
 DATA = SHARED / "data"
 BENCH = SHARED / "bench"
@@ -44,7 +45,7 @@ class Cost:
 
 
 # A child's peak memory starts at its parent's, so commands are started from a small process.
-# The peaks of the command's helper processes are added to its own.
+# The peaks of the command's worker processes are added to its own.
 _LAUNCHER = """
 import contextlib, pathlib, re, resource, subprocess, sys, threading, time
 began, helpers = time.perf_counter(), [0]

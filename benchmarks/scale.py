@@ -1,17 +1,18 @@
 """Ingest, quality control and fill of generated networks of one density, with three variables; then two nights.
 
-python benchmarks/scale.py [STATIONS:YEARS[:MEMORY_LIMIT] ...] [queries] [baseline]
+python benchmarks/scale.py [STATIONS:YEARS[:MEMORY_LIMIT] ...] [queries] [baseline] [first]
 
-`queries` times each view too. `baseline` also has wxetl 0.1.0 do the same work.
+`queries` times each view too. `baseline` also has wxetl 0.2.0 do the same work, and `first` stops after the first fill.
 """
 
 import os
 import sys
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 import polars as pl
-from harness import baseline, scratch, show, show_ratio, write_network, wxetl
+from harness import LAST_RELEASE, baseline, scratch, show, show_ratio, write_network, wxetl
 from sql_speed import each_view
 
 TARGETS = {"600:50": "12 times 60:50, 3 GB", "3000:30": "6 GB", "600:50:500MB": "0.5 GB"}
@@ -29,8 +30,11 @@ def add_a_day():
 def costs(run, settings):
     Path("wxetl.toml").write_text(settings)
     found = {name: run(*name.split()) for name in ("ingest", "qc", "fill --all")}
-    found["in all"] = found["ingest"] + found["qc"] + found["fill --all"]
+    found["check and fill"] = found["qc"] + found["fill --all"]
+    found["in all"] = found["ingest"] + found["check and fill"]
     megabytes = Path("weather.duckdb").stat().st_size / 1e6
+    if "first" in sys.argv:
+        return found, megabytes
     add_a_day()
     found["run, one new day"] = run("run")
     found["run, nothing new"] = run("run")
@@ -57,7 +61,9 @@ def measured(run, size):
 first = None
 for size in [word for word in sys.argv[1:] if ":" in word] or ["60:50", "600:50", "3000:30", "600:50:500MB"]:
     ours, megabytes = measured(wxetl, size)
-    theirs, old_megabytes = measured(baseline, size) if "baseline" in sys.argv else ({}, None)
+    theirs, old_megabytes = (
+        measured(partial(baseline, commit=LAST_RELEASE), size) if "baseline" in sys.argv else ({}, None)
+    )
     for name, cost in ours.items():
         if theirs:
             show_ratio(f"{size} {name}", cost, theirs[name])
@@ -66,8 +72,3 @@ for size in [word for word in sys.argv[1:] if ":" in word] or ["60:50", "600:50"
     first = first or ours["in all"].seconds
     show(f"{size} over the first size", f"{ours['in all'].seconds / first:7.1f}", TARGETS.get(size, ""))
     show(f"{size} file", f"{megabytes:7.0f} MB" + (f"  {megabytes / old_megabytes:.2f}x" if theirs else ""))
-    for label, night, full, target in (
-        ("a night", "run, one new day", ours["in all"], "4 %"),
-        ("both with the report", "run, one new day and the report", ours["in all"] + ours["report"], "15 %"),
-    ):
-        show(f"{size} {label}, of the full run", f"{100 * ours[night].seconds / full.seconds:7.1f} %", target)

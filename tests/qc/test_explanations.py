@@ -185,7 +185,7 @@ def test_a_series_without_variance_is_no_reference_and_has_none(name, step, stat
     net[name][flat] = 0
     verdict = net.check().verdict  # a warning of NumPy's is an error here
     if flat.start != 1:
-        assert not verdict.relations
+        assert verdict.models[name].relation is None
     elif stations > 1:
         assert "S1" not in verdict.models[name].relation.panel.neighbor_ids
 

@@ -148,12 +148,13 @@ def _sums(store: Store, catalog: Catalog, pairs: pl.DataFrame, span: Span | None
     """For each pair, over the steps within `span` that both have. Without one, it is their whole records."""
     parts = [pairs.with_columns(pl.lit(0.0).alias(name) for name in _SUMS).cast(_COLUMNS)]  # type: ignore[arg-type]
     by_grid = defaultdict(list)
-    for series_id in pairs["series_id"].unique():
-        by_grid[grid_of(catalog.entries[series_id])].append(catalog.entries[series_id])
-    directions = {name for (name,) in store.rows("neighbors/directions")} if by_grid else set()
-    for (variable, step, phase), entries in by_grid.items():
+    directions = {name for (name,) in store.rows("neighbors/directions")} if pairs.height else set()
+    for series_id in pairs["series_id"].unique().sort():
+        variable, step, phase = grid_of(entry := catalog.entries[series_id])
+        by_grid[variable in directions, step, phase].append(entry)
+    for (circular, step, phase), entries in by_grid.items():
         own = pairs.filter(pl.col("series_id").is_in([entry.series_id for entry in entries]))
-        ids, circular = np.unique(own.to_numpy()), variable in directions
+        ids = np.unique(own.to_numpy())
         first, last = span or (min(entry.first for entry in entries), max(entry.last for entry in entries))
         first += (phase - first) % step
         stride = step * _BLOCK * max(store.budget.values // (2 * ids.size * _BLOCK), 1)

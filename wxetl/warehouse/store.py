@@ -42,13 +42,17 @@ def _short_queries(topic: str) -> dict[str, str]:
     return dict(zip(parts[::2], parts[1::2]))
 
 
-@cache
-def _statements(name: str) -> list[tuple[str, list[str]]]:
-    """Each with the names of its parameters."""
-    file, (topic, short) = resources.folder("sql") / f"{name}.sql", name.split("/")
-    text = file.read_text(encoding="utf-8") if file.exists() else _short_queries(topic)[short]
-    parts = re.split(r";\s*\n", re.sub(r"--.*", "", text))
-    return [(part, re.findall(r"\$(\w+)", part)) for part in parts if part.strip()]
+_PARSED: dict[str, list[duckdb.Statement]] = {}
+
+
+def _statements(name: str, con: duckdb.DuckDBPyConnection) -> list[duckdb.Statement]:
+    """They are parsed once, as that can take longer than running them."""
+    if name not in _PARSED:
+        file, (topic, short) = resources.folder("sql") / f"{name}.sql", name.split("/")
+        _PARSED[name] = con.extract_statements(
+            file.read_text(encoding="utf-8") if file.exists() else _short_queries(topic)[short]
+        )
+    return _PARSED[name]
 
 
 @dataclass(frozen=True)
@@ -136,17 +140,22 @@ class Store:
         self.close()
 
     @contextmanager
-    def _last_statement(self, name: str, params: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    def _last_statement(
+        self, name: str, params: dict[str, Any]
+    ) -> Iterator[tuple[duckdb.Statement, dict[str, Any]]]:
         """Run all of a file but its last statement. Frames and Parquet among `params` become tables of that name."""
         frames = [
             k for k, one in params.items() if isinstance(one, Parquet) or hasattr(one, "__arrow_c_stream__")
         ]
-        bound = [(text, {key: params[key] for key in keys}) for text, keys in _statements(name)]
         try:
+            bound = [
+                (one, {key: params[key] for key in one.named_parameters})
+                for one in _statements(name, self.con)
+            ]
             for key in frames:
                 self._register(key, params[key])
-            for text, values in bound[:-1]:
-                self.con.execute(text, values)
+            for statement, values in bound[:-1]:
+                self.con.execute(statement, values)
             yield bound[-1]
             for key in frames:
                 self._unregister(key, params[key])
@@ -168,8 +177,8 @@ class Store:
             self.con.unregister(name)
 
     def rows(self, query: str, /, **params: Any) -> list[tuple[Any, ...]]:
-        with self._last_statement(query, params) as (text, values):
-            return self.con.execute(text, values).fetchall()
+        with self._last_statement(query, params) as (statement, values):
+            return self.con.execute(statement, values).fetchall()
 
     def run(self, query: str, /, **params: Any) -> None:
         self.rows(query, **params)
@@ -179,8 +188,8 @@ class Store:
         return rows[0][0] if rows else None
 
     def frame(self, query: str, /, **params: Any) -> pl.DataFrame:
-        with self._last_statement(query, params) as (text, values):
-            return to_frame(self.con.sql(text, params=values or None))
+        with self._last_statement(query, params) as (statement, values):
+            return to_frame(self.con.sql(statement, params=values or None))
 
     def append(self, table: str, rows: pl.DataFrame | Parquet) -> None:
         """Add rows to one of wxetl's own tables, matching columns by name."""
