@@ -46,11 +46,11 @@ class Budget:
         return self._share(0.35)
 
     def of_worker(self, count: int) -> "Budget":
-        """For each of so many processes beside this one."""
-        return Budget((self.limit_bytes - _CODE_BYTES) // count, 1)
+        """For each of so many processes, this one among them."""
+        return Budget(self.limit_bytes // count, 1)
 
     def workers(self, unit_bytes: int) -> int:
-        """How many worker processes fit, each with such a unit. At least 1."""
+        """How many processes fit, each with such a unit. This one counts, so it is at least 1."""
         needed = max(unit_bytes, _LEAST_WORK_BYTES)
         return max(
             (n for n in range(1, self.threads + 1) if self.of_worker(n).work_bytes >= needed), default=1

@@ -11,7 +11,7 @@ from wxetl.series import DAY, Floats, Ints
 from wxetl.warehouse.catalog import Catalog, Entry
 
 PAIR = ["series_id", "neighbor_series_id"]
-_COLUMNS = dict.fromkeys(PAIR, pl.Int32) | dict.fromkeys(["distance_km", "elevation_diff_m"], pl.Float64)
+_COLUMNS = [*PAIR, "distance_km", "elevation_diff_m"]
 #: A variable, a step and a phase.
 _Grid = tuple[str, int, int]
 
@@ -40,14 +40,18 @@ class NeighborSearch:
             for e in catalog.entries.values()
             if (e.readings or e.series_id in also) and e.station_id in stations
         )
+        first: dict[bytes, _Grid] = {}
+        self._alike = {
+            grid: first.setdefault(rows[1].tobytes(), grid) for grid, rows in self._members.items()
+        }
         self._trees: dict[_Grid, tuple[Ints, Points]] = {}
 
     def _by_grid(self, entries: Iterable[Entry]) -> dict[_Grid, Ints]:
         """Two rows for each: the series, and the numbers of their stations."""
-        found = defaultdict(list)
+        found: dict[_Grid, list[int]] = defaultdict(list)
         for entry in entries:
-            found[grid_of(entry, self._any_step)].append((entry.series_id, self._number[entry.station_id]))
-        return {grid: np.array(rows).T for grid, rows in found.items()}
+            found[grid_of(entry, self._any_step)] += entry.series_id, self._number[entry.station_id]
+        return {grid: np.array(flat).reshape(-1, 2).T for grid, flat in found.items()}
 
     def candidates(
         self, entries: Iterable[Entry], max_km: float | None, most: int | None = None
@@ -56,18 +60,29 @@ class NeighborSearch:
 
         A station without a position is a neighbour only where there is no limit on distance, and then comes last.
         """
-        parts = [pl.DataFrame(schema=_COLUMNS)]
+        parts: list[list[np.ndarray]] = [[np.zeros(0, kind) for kind in (int, int, float, float)]]
+        searched: dict[tuple[_Grid, bytes], tuple[Ints, Ints, Floats, Floats]] = {}
         for grid, (ids, own) in self._by_grid(entries).items():
             if grid in self._members:
-                found, km = self._nearest(grid, own, max_km, most)
-                other_ids, others = self._members[grid].take(found, axis=1, mode="clip")
-                kept = ~np.isinf(km) & (others != own[:, None])
-                kept &= most is None or kept.cumsum(axis=1) <= most
-                counts, heights = kept.sum(axis=1), self._sites[:, 2]
-                rise = heights[others[kept]] - heights[own].repeat(counts)
-                columns = ids.repeat(counts), other_ids[kept], km[kept], rise
-                parts.append(pl.DataFrame(dict(zip(_COLUMNS, columns)), _COLUMNS, nan_to_null=True))
-        return pl.concat(parts)
+                # Variables that the same stations measure have the same neighbours.
+                if (key := (self._alike[grid], own.tobytes())) not in searched:
+                    searched[key] = self._pairs(key[0], own, max_km, most)
+                counts, found, km, rise = searched[key]
+                parts.append([ids.repeat(counts), self._members[grid][0, found], km, rise])
+        series, others, km, rise = map(np.concatenate, zip(*parts))
+        columns = series.astype(np.int32), others.astype(np.int32), km, rise
+        return pl.DataFrame([pl.Series(name, one, nan_to_null=True) for name, one in zip(_COLUMNS, columns)])
+
+    def _pairs(
+        self, grid: _Grid, own: Ints, max_km: float | None, most: int | None
+    ) -> tuple[Ints, Ints, Floats, Floats]:
+        """How many neighbours each of the stations `own` has; and their places, distances and differences in height."""
+        found, km = self._nearest(grid, own, max_km, most)
+        others, heights = self._members[grid][1, found], self._sites[:, 2]
+        kept = ~np.isinf(km) & (others != own[:, None])
+        kept &= most is None or kept.cumsum(axis=1) <= most
+        counts = kept.sum(axis=1)
+        return counts, found[kept], km[kept], heights[others[kept]] - heights[own].repeat(counts)
 
     def _nearest(self, grid: _Grid, own: Ints, max_km: float | None, most: int | None) -> tuple[Ints, Floats]:
         """A row for each of the stations `own`: places among the grid's members, and their distances or NaN."""

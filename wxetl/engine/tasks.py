@@ -7,20 +7,24 @@ from __future__ import annotations
 
 import os
 import shutil
+import threading
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, count
 from math import inf
 from pathlib import Path
+from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wxetl.budget import Budget
 from wxetl.errors import WarehouseError
 from wxetl.files.owner import hand_over
 from wxetl.warehouse.file import Change
+from wxetl.warehouse.reading import forget_series
 from wxetl.warehouse.store import Parquet, Store
 
 if TYPE_CHECKING:
@@ -36,7 +40,7 @@ Tables = dict[str, "pl.DataFrame"]
 #: The CPU seconds of work from which it pays to start worker processes, and to use those that are running.
 WORTH_STARTING_S, WORTH_SHARING_S = 5.0, 1.0
 #: With so many tiles for each worker, they end together even if one is slow.
-_TILES_A_WORKER = 2
+_TILES_A_WORKER = 3
 
 
 class Task(ABC):
@@ -151,15 +155,15 @@ class Runner:
         if self.scheduler and (portable or seconds >= WORTH_SHARING_S):
             return Placement(self.cluster, self.cluster.slots, Budget(self.budget.limit_bytes, 1))
         slots = self.budget.workers(working_bytes)
-        if self._workers and self._workers.slots > slots:  # their memory is needed
+        if self._workers and self._workers.slots >= slots:  # their memory is needed
             self._workers.close()
             self._workers = None
-        slots = self._workers.slots if self._workers else slots
+        slots = self._workers.slots + 1 if self._workers else slots
         if slots > 1 and seconds >= min(WORTH_STARTING_S, WORTH_SHARING_S if self._workers else inf):
             from wxetl.engine.workers import Workers, available
 
             if available():
-                self._workers = self._workers or Workers(slots)
+                self._workers = self._workers or Workers(slots - 1)
                 return Placement(self._workers, slots, self.budget.of_worker(slots))
         return Placement(None, 1, self.budget)
 
@@ -172,7 +176,7 @@ class Runner:
             written.append(one)
             self.progress(label, done := done + one.stations, stations)
         batches, rows = defaultdict(list), 0
-        for one in written:
+        for one in sorted(written, key=lambda one: int(one.folder.name.removeprefix("task"))):
             batches[rows // self.budget.values].append(one)
             rows += sum(one.rows.values())
         for batch in batches.values():
@@ -184,15 +188,59 @@ class Runner:
         from threadpoolctl import threadpool_limits
 
         store = self.change.write()
-        with threadpool_limits(1):  # as in a worker, so that the sums are the same
-            if place.pool is None:
-                yield from (perform(task, store, folder) for task, folder in tasks)
-            else:
-                with store.shared() as path:
-                    yield from _on_pool(tasks, place, store, path)
+        try:
+            with threadpool_limits(1):  # as in a worker, so that the sums are the same
+                if place.pool is None:
+                    yield from (perform(task, store, folder) for task, folder in tasks)
+                else:
+                    with store.shared() as path:
+                        spread = _beside_workers if place.pool is self._workers else _on_cluster
+                        yield from spread(tasks, place, store, path)
+        finally:
+            forget_series()
 
 
-def _on_pool(
+def _beside_workers(
+    tasks: Iterable[tuple[Task, Path]], place: Placement, store: Store, path: Path
+) -> Iterator[Written]:
+    """This process takes tasks too, so it works while the others start. A thread waits on each of those."""
+    rest, turn, ended = iter(tasks), threading.Lock(), SimpleQueue[Written | BaseException | None]()
+
+    def take() -> tuple[Task, Path] | None:
+        with turn:
+            return next(rest, None)
+
+    def feed(one: tuple[Task, Path] | None) -> None:
+        assert place.pool is not None
+        try:
+            while one:
+                for _, written in place.pool.map(
+                    [(None, (perform_elsewhere, one[0], path, place.budget, one[1]))]
+                ):
+                    ended.put(written or WarehouseError(f"A worker process cannot write in {one[1].parent}."))
+                one = take()
+            ended.put(None)
+        except BaseException as error:
+            ended.put(error)
+
+    own, feeding = take(), place.slots - 1
+    for _ in range(feeding):
+        threading.Thread(target=copy_context().run, args=(feed, take()), daemon=True).start()
+    while own or feeding:
+        if own and ended.empty():
+            with store.within(place.budget):
+                written = perform(own[0], store, own[1])
+            yield written
+            own = take()
+        elif (outcome := ended.get()) is None:
+            feeding -= 1
+        elif isinstance(outcome, BaseException):
+            raise outcome
+        else:
+            yield outcome
+
+
+def _on_cluster(
     tasks: Iterable[tuple[Task, Path]], place: Placement, store: Store, path: Path
 ) -> Iterator[Written]:
     assert place.pool is not None

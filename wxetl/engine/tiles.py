@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TypeVar
+from uuid import uuid4
 
 import numpy as np
 import polars as pl
@@ -55,6 +56,8 @@ class Tile:
     catalog: Catalog
     #: The times that are read.
     window: Span
+    #: The same for the tiles of one step and window.
+    step_id: str
 
     @property
     def entries(self) -> list[Entry]:
@@ -112,12 +115,12 @@ def tiles(
 ) -> Iterator[Tile]:
     """`find` gives the pairs for series of one step, and `count` the number of tiles for so many values."""
     for window, group in _by_window(targets):
-        sizes = [target.values for target in group]
+        sizes, step_id = [target.values for target in group], uuid4().hex
         for own in split(group, [catalog.sites[t.key[0]] for t in group], sizes, count(sum(sizes))):
             entries = [entry for target in own for entry in target.entries]
             pairs = find(entries)
             series_ids = [*(entry.series_id for entry in entries), *pairs["neighbor_series_id"].unique()]
-            yield Tile(own, pairs, catalog.around(series_ids), window)
+            yield Tile(own, pairs, catalog.around(series_ids), window, step_id)
 
 
 def _by_window(targets: Iterable[Target]) -> Iterator[tuple[Span, list[Target]]]:

@@ -26,7 +26,7 @@ class Points:
     def __init__(self, positions: Floats) -> None:
         from scipy.spatial import KDTree
 
-        self._positions, self._tree = positions, KDTree(_unit_vectors(positions))
+        self._positions, self._tree = np.asfortranarray(positions), KDTree(_unit_vectors(positions))
 
     def nearest(self, places: Floats, max_km: float | None, most: int | None) -> tuple[Ints, Floats]:
         """For each place, a row of the points within `max_km` and a row of their distances.

@@ -9,7 +9,7 @@ from wxetl.model import components, cycles
 from wxetl.model.completion import Patterns, complete, estimate_covariance
 from wxetl.model.cycles import Seen
 from wxetl.model.eligibility import Limits
-from wxetl.model.order import places, quantile
+from wxetl.model.order import nan_median, places, quantile
 from wxetl.model.plain import fit_plain
 from wxetl.model.products import dot
 from wxetl.physics.daylight import ceiling, clear_sky, most_possible
@@ -66,6 +66,11 @@ class Panel:
     def plain(self) -> Floats:
         """The station's anomalies, as a weighted mean of the neighbours'."""
         return np.array([w.astype(np.float32) @ x for w, x in zip(self.model.plain, self.completed)], float)
+
+    @cached_property
+    def middle(self) -> Floats:
+        """The median of the five best neighbours' anomalies."""
+        return nan_median(self.completed[0, :5], axis=0)
 
     def rain_weights(self, known: Mask) -> Floats:
         """Errors grow with the amount, so a few storms would otherwise decide a fit."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wxetl.model import cycles
-from wxetl.model.order import nan_median, sorted_columns
+from wxetl.model.order import sorted_columns
 from wxetl.model.panels import Panel
 from wxetl.model.windows import shifted, window_means
 from wxetl.series import Floats, TimeAxis
@@ -36,7 +36,7 @@ def design(
     groups += [(shifted(_best(panel, _LAGGED // 2 if lean else _LAGGED), lag), _EXTRA) for lag in (-1, 1)]
     groups += [(_best(panel, _SEASONAL if times.daily and not lean else 2) * wave, _EXTRA) for wave in year]
     if lean:
-        groups.append((nan_median(panel.completed[0, :5], axis=0)[None], 1.0))
+        groups.append((panel.middle[None], 1.0))
         groups += [(harmonics[1:], 1.0)] * (VARIABLES[variable].kind != "rain")
     else:
         groups += _nonlinear(variable, panel, region, harmonics)

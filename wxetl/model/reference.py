@@ -108,7 +108,7 @@ def reference_for(
     if known.sum() < FEWEST or not (relation or np.ptp(neighborhood.values(variable)[known])):
         return None
     predictors, penalty_weights = design(variable, {variable: panel}, harmonics, times, lean=True)
-    middle = nan_median(panel.completed[0, :5], axis=0)
+    middle = panel.middle
     if relation is None:
         target, weights = _robust(panel, middle, known, rain)
         ridge, held_out = fit_ridge(

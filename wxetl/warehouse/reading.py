@@ -1,5 +1,6 @@
 """Series as arrays, kept for reuse up to a memory budget."""
 
+import threading
 from collections import OrderedDict, defaultdict
 from collections.abc import Iterable
 
@@ -12,6 +13,12 @@ from wxetl.warehouse.store import Store
 
 #: A total that ends after a window can reach this far into it.
 _LONGEST_TOTAL_S = 366 * DAY
+#: In each thread, the series of the last tile. The next one has many of the same neighbours.
+_last = threading.local()
+
+
+def forget_series() -> None:
+    vars(_last).clear()
 
 
 class SeriesReader:
@@ -22,11 +29,19 @@ class SeriesReader:
         query: str = "series/checked",
         window: tuple[int, int] = ALL_TIME,
         totals: str = "series/totals",
+        step_id: str | None = None,
     ) -> None:
-        """`query` gives series_id, second and value, and `totals` those of several steps. `window` cuts the values."""
+        """`query` gives series_id, second and value, and `totals` those of several steps. `window` cuts the values.
+
+        Readers with one `step_id` see the same snapshot in the same way, so each takes over the series of the last.
+        """
         self._store, self._catalog, self._query, self._window = store, catalog, query, window
         self.budget, self._totals = store.budget, totals
         self._kept: OrderedDict[int, Series] = OrderedDict()
+        if step_id:
+            key, kept = getattr(_last, "reader", (None, self._kept))
+            self._kept = kept if key == step_id else self._kept
+            _last.reader = step_id, self._kept
 
     def get(self, series_ids: Iterable[int]) -> dict[int, Series]:
         wanted = sorted(set(series_ids))
@@ -67,11 +82,18 @@ class SeriesReader:
             np.array([getattr(c, name) for c in axes]) for name in ("start", "step", "size")
         )
         ends = np.cumsum(sizes)
-        which = np.searchsorted(ids, rows["series_id"].to_numpy())
-        offsets = (rows["second"].to_numpy() - starts[which]) // steps[which]
-        inside = (offsets >= 0) & (offsets < sizes[which])
-        values = np.full(ends[-1], np.nan)
-        values[((ends - sizes)[which] + offsets)[inside]] = rows["value"].to_numpy()[inside]
+        place_of = np.zeros(ids[-1] + 1, np.intp)
+        place_of[ids] = np.arange(len(ids))
+        which = place_of.take(rows["series_id"].to_numpy())
+        offsets = rows["second"].to_numpy() - starts.take(which)
+        offsets //= (
+            int(steps[0]) if (steps == steps[0]).all() else steps.take(which)
+        )  # by one number is far quicker
+        outside = (offsets < 0) | (offsets >= sizes.take(which))
+        offsets += (ends - sizes).take(which)
+        offsets[outside] = ends[-1]  # a spare place after all series
+        values = np.full(ends[-1] + 1, np.nan)
+        values[offsets] = rows["value"].to_numpy()
         totals = defaultdict(list)
         if rain := [entry.series_id for entry in entries if VARIABLES[entry.variable].kind == "rain"]:
             for series_id, *total in self._store.rows(

@@ -129,6 +129,20 @@ class Store:
         self.con.execute(f"USE memory; DETACH {self.catalog}")
         self._attach(write=True)
 
+    @contextmanager
+    def within(self, budget: Budget) -> Iterator[None]:
+        """Meanwhile it takes only this share of the memory and the cores."""
+        whole = self.budget
+        self._keep_to(budget)
+        yield
+        self._keep_to(whole)
+
+    def _keep_to(self, budget: Budget) -> None:
+        self.budget = budget
+        self.con.execute(
+            f"SET threads = {budget.database_threads}; SET memory_limit = '{budget.database_bytes}B'"
+        )
+
     def close(self) -> None:
         self.con.close()
         self.scratch.close()

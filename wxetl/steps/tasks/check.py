@@ -99,7 +99,7 @@ class CheckTile(Task):
         accepted = defaultdict(list)
         for series_id, first, last in self.edits.filter(verdict="accept").select(*_PERIOD).rows():
             accepted[series_id].append((first, last))
-        reader = SeriesReader(snapshot, tile.catalog, "qc/values", tile.window, "qc/totals")
+        reader = SeriesReader(snapshot, tile.catalog, "qc/values", tile.window, "qc/totals", tile.step_id)
         for target, neighborhood in neighborhoods(tile, reader):
             times, settings, station_id = neighborhood.times, self.settings[target.key], target.key[0]
             ids = {entry.variable: entry.series_id for entry in target.entries}

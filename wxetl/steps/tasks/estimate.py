@@ -76,7 +76,7 @@ class FillTile(Task):
             tile = replace(tile, pairs=correlations.measure(snapshot, tile.catalog, tile.pairs))
         if patched := [target.key for target in tile.targets if target.patch]:
             stored = models.of(snapshot, [key[0] for key in patched], patched[0][1])
-        reader = SeriesReader(snapshot, tile.catalog, window=tile.window)
+        reader = SeriesReader(snapshot, tile.catalog, window=tile.window, step_id=tile.step_id)
         for target, one in neighborhoods(tile, reader):
             if settings.method == "auto":
                 one = with_days(one, tile.catalog, self.daily_pairs, reader, self.config, settings)

@@ -34,7 +34,7 @@ class TrialTile(Task):
         return len(self.tile.targets)
 
     def read(self, snapshot: Store) -> Iterator[_Record]:
-        reader = SeriesReader(snapshot, self.tile.catalog)
+        reader = SeriesReader(snapshot, self.tile.catalog, step_id=self.tile.step_id)
         auto = next((one for one in self.methods if one.method == "auto"), None)
         for target, one in neighborhoods(self.tile, reader):
             names = [entry.variable for entry in chosen_entries(target.entries, self.methods[0])]
