@@ -1,5 +1,5 @@
 -- name: begun
-SELECT count(fill_run) > 0 OR EXISTS (FROM wx.segments) FROM wx.series;
+SELECT count(fill_run) > 0 OR EXISTS (FROM wx.segments) OR EXISTS (FROM wx.made WHERE layer = 'pairs') FROM wx.series;
 
 -- name: checkpoint
 -- Until then, DuckDB holds 256 KB for each row group that has lost a row.

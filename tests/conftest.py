@@ -9,7 +9,7 @@ from support import ROOT, load
 import wxetl
 from wxetl import synthetic
 from wxetl.budget import Budget
-from wxetl.engine import final_values, tasks
+from wxetl.engine import final_values, runner
 from wxetl.warehouse import schema
 from wxetl.warehouse.file import WarehouseFile
 from wxetl.warehouse.store import Store, to_frame
@@ -38,7 +38,7 @@ def own_folder(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True, scope="session")
 def in_one_process():
     """The tests already use every core, so their tasks run inline. test_tasks.py runs the same ones in workers."""
-    tasks.WORTH_STARTING_S = float("inf")
+    runner.WORTH_STARTING_S = float("inf")
 
 
 @pytest.fixture(scope="session")
@@ -87,9 +87,9 @@ def storing(monkeypatch):
     """
     update, compared = final_values.update, []
 
-    def checked(runner):
-        update(runner)
-        store = runner.change.write()
+    def checked(one):
+        update(one)
+        store = one.change.write()
         if ("stored",) in store.rows("meta/own_tables"):
             for name in ("worked", "days", "month_sums", "pairs"):
                 kept, afresh = (

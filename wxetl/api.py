@@ -27,8 +27,8 @@ from wxetl.config import (
     load_config,
 )
 from wxetl.engine.job import Job
+from wxetl.engine.runner import Progress, Runner
 from wxetl.engine.settings.project import MACHINE, Opening, Project, project_of, read_edits
-from wxetl.engine.tasks import Progress, Runner
 from wxetl.errors import UsageError, WxetlWarning
 from wxetl.variables import declared
 from wxetl.warehouse.file import Change, WarehouseFile

@@ -9,7 +9,7 @@ import polars as pl
 from wxetl import synthetic
 from wxetl.api import Warehouse
 from wxetl.config import toml_text
-from wxetl.engine.tasks import Progress
+from wxetl.engine.runner import Progress
 from wxetl.errors import UsageError
 from wxetl.files.staging import whole_folder
 from wxetl.outputs.templating import render

@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from support import cli, everything, load, terrain
 
 import wxetl
-from wxetl.engine import cluster, tasks
+from wxetl.engine import cluster, runner
 from wxetl.steps.tasks import check
 from wxetl.warehouse.store import Store
 
@@ -63,7 +63,7 @@ def test_the_values_equal_a_local_run_also_when_a_worker_dies(client, network):
 
 def test_workers_without_the_folder_get_their_data_through_the_scheduler(client, network, monkeypatch):
     local, _ = load(network.daily, network.stations), load(network.daily, network.stations, "remote")
-    shared, carried, write = Store.shared, [], tasks.write
+    shared, carried, write = Store.shared, [], runner.write
 
     @contextmanager
     def elsewhere(store):
@@ -72,14 +72,14 @@ def test_workers_without_the_folder_get_their_data_through_the_scheduler(client,
 
     local.fill()
     monkeypatch.setattr(Store, "shared", elsewhere)
-    monkeypatch.setattr(tasks, "WORTH_SHARING_S", 0)
+    monkeypatch.setattr(runner, "WORTH_SHARING_S", 0)
     monkeypatch.setattr(
-        tasks, "write", lambda task, *rest: carried.append(type(task).__name__) or write(task, *rest)
+        runner, "write", lambda task, *rest: carried.append(type(task).__name__) or write(task, *rest)
     )
     monkeypatch.delattr(check, "examine")  # the checks themselves still run on the workers
     remote = wxetl.open("remote.duckdb", scheduler=client.scheduler.address)
     remote.fill()
-    assert set(carried) == {"CheckTile", "FillTile", "FinalValues", "PairSums"}
+    assert set(carried) == {"CheckTile", "FillTile"}
     assert everything(remote).equals(everything(local))
 
 

@@ -44,10 +44,10 @@ def truth(ready):
     return ready[1]
 
 
-def edit(variable, action):
+def edit(variable, action, day=OLD):
     with Path("wxetl.toml").open("a") as file:
         file.write(
-            f'[[qc.edits]]\nstation = "S02"\nvariable = "{variable}"\nstart = {OLD}\nend = {OLD}\naction = "{action}"\n'
+            f'[[qc.edits]]\nstation = "S02"\nvariable = "{variable}"\nstart = {day}\nend = {day}\naction = "{action}"\n'
         )
 
 
@@ -102,6 +102,21 @@ def test_a_revision_that_makes_a_lasting_fault_has_the_whole_record_checked(trut
     assert [station_id for station_id, whole in fitted if whole] == ["S02"]
     query = "SELECT rule FROM qc_flags WHERE station_id = 'S02' AND time = ? AND variable = 'precip'"
     assert wxetl.open().sql(query, [storm["date"].item()]).item() == "false_zeros"
+
+
+def test_changes_far_apart_get_a_window_each_with_its_own_fits(truth, storing):
+    fits, days = (
+        "SELECT count(*) - count(DISTINCT (series_id, run_id, fit)) FROM wx.fits",
+        (date(2015, 3, 1), date(2026, 3, 1)),
+    )
+    for day in days:
+        edit("tmax", "reject", day)
+    assert wxetl.open().run().fill.table.filter(station_id="S02", variable="tmax")["filled"].to_list() == [2]
+    assert wxetl.open().sql(fits).item() == 0
+    assert (
+        values_of(wxetl.open(), "S02", "tmax").filter(pl.col("date").is_in(days))["origin"].to_list()
+        == ["estimated"] * 2
+    )
 
 
 def test_only_the_files_that_show_a_change_are_written_again(truth):

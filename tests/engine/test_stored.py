@@ -5,8 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 import pytest
+from networks import network, tables
 from polars.testing import assert_frame_equal
-from support import days, in_a_row, write
+from support import days, in_a_row, load, write
 
 import wxetl
 from wxetl.budget import Budget
@@ -118,3 +119,13 @@ def test_a_reading_that_only_moves_in_its_file_stays_rejected(wh, storing):
     wh.qc()
     wh.ingest(write("a.csv", "".join(["station_id,date,tmax\n", *reversed(rows)])), lat=45, lon=7)
     assert wh.sql("SELECT max(tmax) FROM daily").item() == 16
+
+
+def test_a_loggers_first_daily_reading_takes_the_place_of_its_days_in_the_correlations(storing):
+    load(*tables(network("tmean", 3, 40, 3600))).fill(method="idw", qc=False)
+    overlaps = (
+        "SELECT overlap FROM neighbors WHERE station_id = 'S0' AND variable = 'tmean' AND step_s = 86400"
+    )
+    assert wxetl.open().sql(overlaps)["overlap"].min() >= 39
+    wxetl.open().ingest(write("days.csv", "station_id,date,tmean\nS0,2018-01-20,1\nS0,2018-01-21,2\n"))
+    assert wxetl.open().sql(overlaps)["overlap"].to_list() == [2, 2]

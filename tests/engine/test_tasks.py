@@ -18,8 +18,9 @@ from support import load
 
 import wxetl
 from wxetl.budget import Budget
-from wxetl.engine import tasks, workers
-from wxetl.engine.tasks import Runner, Task
+from wxetl.engine import workers
+from wxetl.engine.runner import Runner
+from wxetl.engine.tasks import Task
 from wxetl.warehouse.file import WarehouseFile
 
 ROOMY = Budget(2_000_000_000, 2)
@@ -58,7 +59,7 @@ def rows_of(runner, mishap=""):
 
 @pytest.fixture(autouse=True)
 def eager(monkeypatch):
-    monkeypatch.setattr(tasks, "WORTH_STARTING_S", 0)
+    monkeypatch.setattr("wxetl.engine.runner.WORTH_STARTING_S", 0)
 
 
 def test_results_errors_and_warnings_come_back_and_a_mishap_changes_nothing(loaded):

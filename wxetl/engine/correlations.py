@@ -10,10 +10,11 @@ import polars as pl
 from wxetl.engine.freshness import due, made
 from wxetl.engine.freshness.graph import digest
 from wxetl.engine.neighbors import PAIR, NeighborSearch, grid_of
-from wxetl.engine.tasks import Runner, Tables, Task
+from wxetl.engine.runner import Runner
+from wxetl.engine.tasks import Tables, Task
 from wxetl.engine.tiles import split
 from wxetl.series import Floats, Ints, Span, merged, zeroed
-from wxetl.warehouse.catalog import Catalog
+from wxetl.warehouse.catalog import Catalog, Entry
 from wxetl.warehouse.store import Store
 
 _SUMS = ["n", "x", "y", "xx", "yy", "xy"]
@@ -70,7 +71,7 @@ def update(runner: Runner) -> None:
     catalog, limits, changed = Catalog(store), dict(store.rows("neighbors/limits")), due.spans(store, "pairs")
     entries = [entry for entry in catalog.entries.values() if entry.station_id in catalog.stations]
     places = [(site.station_id, site.lat, site.lon) for site in catalog.sites.values()]
-    fingerprint = digest(limits, places, [(e.series_id, e.station_id, grid_of(e)) for e in entries])
+    fingerprint = digest(limits, places, [(e.series_id, e.station_id, _kind(e)) for e in entries])
     moved = fingerprint != due.fingerprint(store, "pairs")
     if not moved and not changed:
         return
@@ -85,10 +86,18 @@ def update(runner: Runner) -> None:
     # The sums on record are those of the warehouse as it was, unless this command has already changed them.
     before = None if runner.pairs_updated else runner.change.before
     runner.pairs_updated = True
+    if moved and before is not None:
+        earlier = Catalog(before).entries
+        changed |= {e.series_id: None for e in entries if _kind(earlier.get(e.series_id, e)) != _kind(e)}
     sums = _with_changes(sums.join(wanted, PAIR, "semi"), changed, catalog, before, store)
     sums = pl.concat([sums, *_anew(runner, catalog, wanted.join(sums, PAIR, "anti"))])
     store.run("neighbors/replace", sums=sums)
     made.whole(store, "pairs", fingerprint)
+
+
+def _kind(entry: Entry) -> tuple[object, ...]:
+    """A change of this touches all its values: with a first reading, the days made from its steps stop counting."""
+    return *grid_of(entry), entry.readings > 0
 
 
 def _with_changes(

@@ -13,7 +13,8 @@ import polars as pl
 from wxetl.engine import correlations
 from wxetl.engine.freshness import made
 from wxetl.engine.freshness.invalidation import follow_changes
-from wxetl.engine.tasks import Placement, Runner, Tables, Task
+from wxetl.engine.runner import Placement, Runner
+from wxetl.engine.tasks import Tables, Task
 from wxetl.series import ALL_TIME, DAY, Span, merged
 from wxetl.warehouse import stored
 from wxetl.warehouse.store import Store

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from wxetl import __version__
 from wxetl.config import Config
+from wxetl.engine.runner import Progress, Runner
 from wxetl.engine.settings.project import Project
-from wxetl.engine.tasks import Progress, Runner
 from wxetl.engine.threads import Work, in_threads
 from wxetl.warehouse.file import Change
 from wxetl.warehouse.store import Store

@@ -33,8 +33,8 @@ class Target:
     times: TimeAxis
     #: Where a stored model is to be applied. None asks for a new fit.
     patch: Patch | None = None
-    #: The times are only a part of the record.
-    cut: bool = False
+    #: If the times are only a part of the record, which of its windows they are, from 1.
+    part: int = 0
 
     @property
     def key(self) -> Key:
@@ -72,12 +72,12 @@ def record_times(entries: list[Entry], *seconds: int) -> TimeAxis:
 
 def windows(entries: list[Entry], whole: TimeAxis, patch: Patch) -> list[Target]:
     """The years around a patch's stretches. Stretches that lie far apart get a window each."""
-    context, found = _CONTEXT_S[whole.daily], []
+    context, found = _CONTEXT_S[whole.daily], list[Target]()
     for begin, end in merged((first - context, last + context) for first, last in patch.stretches):
         first, last = max(whole.start, begin + (whole.start - begin) % whole.step), min(whole.last, end)
         if (times := TimeAxis.between(first, last, whole.step)).size:
             own = replace(patch, stretches=[span for span in patch.stretches if begin <= span[0] <= end])
-            found.append(Target(entries, times, own, times != whole))
+            found.append(Target(entries, times, own, 0 if times == whole else len(found) + 1))
     return found
 
 
@@ -127,7 +127,7 @@ def _by_window(targets: Iterable[Target]) -> Iterator[tuple[Span, list[Target]]]
     """The window does not depend on the tiles, so that their size can change no value."""
     groups: dict[tuple[int, bool], list[Target]] = defaultdict(list)
     for target in targets:
-        groups[target.times.step, target.cut].append(target)
+        groups[target.times.step, target.part > 0].append(target)
     for (_, cut), group in sorted(groups.items()):
         spans = ((t.times.start - _OVERHANG_S, t.times.last + _OVERHANG_S) for t in group)
         for first, last in merged(spans) if cut else [ALL_TIME]:

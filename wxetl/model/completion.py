@@ -36,7 +36,9 @@ class Patterns:
         pattern = np.repeat(np.arange(keys.size), rows)
         starts = (ends - counts - width * (np.cumsum(rows) - rows))[pattern] + width * np.arange(pattern.size)
         slots = np.minimum(starts[:, None] + np.arange(width), ends[pattern, None] - 1)
-        order = np.argsort(of_step.astype(np.min_scalar_type(keys.size)), kind="stable")  # short keys get a radix sort
+        order = np.argsort(
+            of_step.astype(np.min_scalar_type(keys.size)), kind="stable"
+        )  # short keys get a radix sort
         return cls(absent[:, begins[first]].T, of_step, counts, order[slots])
 
 

@@ -18,7 +18,7 @@ from wxetl.downloads.folder import Folder
 from wxetl.downloads.registry import SERVICES
 from wxetl.downloads.service import Service, Target, Visit
 from wxetl.engine.periods.silence import CLOSED_DAYS
-from wxetl.engine.tasks import Progress
+from wxetl.engine.runner import Progress
 from wxetl.errors import UsageError, WxetlError, some
 from wxetl.steps.places.requested import by_cell, stations_of
 from wxetl.warehouse.store import Store

@@ -6,7 +6,7 @@ from wxetl.budget import Budget
 from wxetl.engine.adoption import adopt
 from wxetl.engine.days import propagate
 from wxetl.engine.job import Job, Run
-from wxetl.engine.tasks import Progress
+from wxetl.engine.runner import Progress
 from wxetl.errors import some
 from wxetl.series import DAY, stamp, step_name
 from wxetl.steps.advice.alone import alone_notes

@@ -17,8 +17,8 @@ from wxetl.engine.freshness import due as freshness
 from wxetl.engine.freshness.outputs import Contents
 from wxetl.engine.notices import notices, stale_stations
 from wxetl.engine.periods.silence import silent_stations
+from wxetl.engine.runner import Progress
 from wxetl.engine.settings.project import Project
-from wxetl.engine.tasks import Progress
 from wxetl.errors import UsageError
 from wxetl.files.staging import whole_folder
 from wxetl.outputs.report import network_page, spatial_sections, station_page

@@ -15,8 +15,8 @@ from wxetl.engine.freshness import due
 from wxetl.engine.freshness.outputs import Contents, Outputs
 from wxetl.engine.job import Job
 from wxetl.engine.periods.silence import silent_stations
+from wxetl.engine.runner import Progress
 from wxetl.engine.settings.project import Project
-from wxetl.engine.tasks import Progress
 from wxetl.errors import UsageError, WxetlError
 from wxetl.files.owner import hand_over
 from wxetl.steps.intake.survey import Plan, survey

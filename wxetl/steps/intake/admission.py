@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from wxetl.budget import Budget
-from wxetl.engine.tasks import Progress
+from wxetl.engine.runner import Progress
 from wxetl.engine.threads import in_threads
 from wxetl.errors import InputError
 from wxetl.readers.shapes import Content, Grid, NotDataError

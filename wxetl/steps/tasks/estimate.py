@@ -29,6 +29,8 @@ from wxetl.warehouse.loading import timestamps, with_times
 from wxetl.warehouse.reading import SeriesReader
 from wxetl.warehouse.store import Store
 
+#: One run can work in several windows of a series, so each numbers its fits from another multiple of this.
+_FITS_A_WINDOW = 100_000
 #: Times are in seconds. `covered` is where the estimates take the place of earlier ones. The state of a series is
 #: fitted, patched, or unsettled if its window was not enough. `reasons` are those of the gaps that are left.
 _TABLES: dict[str, dict[str, Any]] = {
@@ -52,8 +54,8 @@ class _Record(NamedTuple):
     #: Where to work, if not everywhere; for auto, with the stored model to use.
     patch: Patch | None
     model: bytes | None
-    #: The time axis holds only a part of the record.
-    cut: bool
+    #: As in `Target`.
+    part: int
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ class FillTile(Task):
                 one = with_guides(one, tile.catalog, reader, self.config, settings)
             names = [entry.variable for entry in chosen_entries(target.entries, settings)]
             model = stored.get(target.key) if target.patch else None
-            yield _Record(one, names, self.spans[target.key], target.patch, model, target.cut)
+            yield _Record(one, names, self.spans[target.key], target.patch, model, target.part)
 
     def compute(self, inputs: Iterable[_Record]) -> Tables:
         rows: dict[str, list[Any]] = {name: [] for name in (*_TABLES, "estimates", "models")}
@@ -95,7 +97,7 @@ class FillTile(Task):
             name: with_times(pl.DataFrame(rows[name], columns, orient="row"))
             for name, columns in _TABLES.items()
         }
-        nothing = _rows(0, TimeAxis(0, DAY, 0), Estimates.blank(np.zeros(0, bool), ""), 0)
+        nothing = _rows(0, TimeAxis(0, DAY, 0), Estimates.blank(np.zeros(0, bool), ""), 0, 0)
         numbered = {"estimates": pl.concat(rows["estimates"] or [nothing]), "fits": tables["fits"]}
         tables |= {
             name: frame.with_columns(run_id=pl.lit(self.run_id, pl.Int32)) for name, frame in numbered.items()
@@ -116,7 +118,7 @@ def _fill(record: _Record, settings: FillSettings, rows: dict[str, list[Any]]) -
     if (outcome := _estimates(record, wanted, settings)) is None:
         rows["series"] += [(series_id, "unsettled", 0, 0, None, False) for series_id in ids.values()]
         return
-    found, model = outcome
+    (found, model), first_fit = outcome, _FITS_A_WINDOW * record.part
     farthest, most = limits_for(settings, times.daily).max_distance, AUTO_CANDIDATES if model else None
     for name, one in found.items():
         series_id, left = ids[name], np.isnan(one.value)
@@ -134,9 +136,9 @@ def _fill(record: _Record, settings: FillSettings, rows: dict[str, list[Any]]) -
         rows["covered"] += [
             (series_id, *times.seconds[[a, b - 1]].tolist()) for a, b in zip(*runs(redone[name]))
         ]
-        rows["fits"] += [(series_id, n, *vars(fit).values()) for n, fit in enumerate(one.fits)]
+        rows["fits"] += [(series_id, n, *vars(fit).values()) for n, fit in enumerate(one.fits, first_fit)]
         if left.size:
-            rows["estimates"].append(_rows(series_id, times, one, 2 if model else 4))
+            rows["estimates"].append(_rows(series_id, times, one, 2 if model else 4, first_fit))
     if not record.patch:
         rows["models"].append(((neighborhood.site.station_id, times.step), model and storage.dump(model)))
 
@@ -146,7 +148,7 @@ def _estimates(
 ) -> tuple[dict[str, Estimates], auto.Model | None] | None:
     """None if the window is too short: a gap runs off it, or an estimate rests on all of the station's record."""
     neighborhood, times = record.neighborhood, record.neighborhood.times
-    if record.cut and any(mask[0] or (mask[-1] and times.last < record.span[1]) for mask in wanted.values()):
+    if record.part and any(mask[0] or (mask[-1] and times.last < record.span[1]) for mask in wanted.values()):
         return None
     if settings.method != "auto":
         return estimate(neighborhood, wanted, settings), None
@@ -157,7 +159,7 @@ def _estimates(
         stored, neighborhood, {n: mask for n, mask in wanted.items() if n not in idle}, settings
     )
     found |= {name: Estimates.blank(wanted[name], "auto") for name in idle}
-    if record.cut and any(np.isin(one.method, auto.FROM_OWN_RECORD).any() for one in found.values()):
+    if record.part and any(np.isin(one.method, auto.FROM_OWN_RECORD).any() for one in found.values()):
         return None
     return found, model
 
@@ -184,7 +186,7 @@ def _to_redo(record: _Record, name: str) -> Mask:
     return redo & times.within(*record.span)
 
 
-def _rows(series_id: int, times: TimeAxis, found: Estimates, decimals: int) -> pl.DataFrame:
+def _rows(series_id: int, times: TimeAxis, found: Estimates, decimals: int, first_fit: int) -> pl.DataFrame:
     """Each digit of the `decimals` of its inputs, and of its errors, takes room in the file."""
     if found.inputs.size:
         rounded = np.round(found.inputs, decimals) + 0.0  # DuckDB cannot pack a negative zero
@@ -209,7 +211,7 @@ def _rows(series_id: int, times: TimeAxis, found: Estimates, decimals: int) -> p
                 for name, column in zip(("sd", "sd_day", "sd_month", "sd_year"), errors.T)
             },
             "reason": pl.Series(found.reason.tolist(), dtype=pl.String),
-            "fit": found.fit.astype(np.int32),
+            "fit": np.where(found.fit < 0, found.fit, found.fit + first_fit).astype(np.int32),
             "inputs": inputs,
         }
     )
