@@ -22,6 +22,13 @@ for _name in [name for name in os.environ if name.lower() in ("http_proxy", "htt
     del os.environ[_name]
 
 
+# With a core for each process of pytest-xdist, the libraries start no threads that would only take turns.
+if (_worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
+    _cores = sorted(os.sched_getaffinity(0))
+    if len(_cores) <= int(os.environ["PYTEST_XDIST_WORKER_COUNT"]):
+        os.sched_setaffinity(0, [_cores[int(_worker.removeprefix("gw")) % len(_cores)]])
+
+
 def pytest_collection_finish():
     """As in the command: the collector would otherwise walk all the imported modules over and over."""
     gc.freeze()

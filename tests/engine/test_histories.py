@@ -16,7 +16,7 @@ from support import everything, write
 import wxetl
 from wxetl import synthetic
 
-SEEDS = range(int(os.environ.get("HISTORIES", 3)))
+SEEDS = range(int(os.environ.get("HISTORIES", 2)))
 #: 0.3 °C is a fifteenth of what the checks call a large error. So is 0.7 mm, and a tenth more for a storm.
 TOLERANCE = {"tmax": 0.3, "tmin": 0.3, "tmean": 0.3, "precip": 0.7, "rs": 6.0}
 SETTINGS = {

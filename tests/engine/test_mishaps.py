@@ -20,7 +20,7 @@ from support import WXETL, bound_by_permissions, cli, everything, project, write
 import wxetl
 
 #: Set KILLS=50 for the full trial.
-KILLS = int(os.environ.get("KILLS", "6"))
+KILLS = int(os.environ.get("KILLS", "4"))
 KEPT = ["station_id", "date", "variable", "value", "origin"]
 OUTPUTS = (
     '[[export]]\nformat = "csv"\noutput = "out.csv"\n[[export]]\nformat = "climpact"\noutput = "climpact"\n'

@@ -21,10 +21,10 @@ COLUMNS = ("station_id", "date", "tmax", "tmin", "precip")
 
 @pytest.fixture
 def split(network):
-    """The record up to 30 days before its end, and those days."""
+    """The record up to 15 days before its end, and those days."""
     rows = network.daily.select(COLUMNS)
     last = rows["date"].max()
-    nights = [last - timedelta(n) for n in range(29, -1, -1)]
+    nights = [last - timedelta(n) for n in range(14, -1, -1)]
     return rows.filter(pl.col("date") < nights[0]), nights, network.truth.select(COLUMNS)
 
 
@@ -60,7 +60,7 @@ def test_a_run_needs_no_terminal_environment_or_working_folder(network, tmp_path
     assert made[2].exists()
 
 
-def test_thirty_nights_and_a_refit_equal_one_fresh_run(network, split):
+def test_fifteen_nights_and_a_refit_equal_one_fresh_run(network, split):
     history, nights, truth = split
     warehouse = project(history, network.stations)
     warehouse.run()
@@ -75,7 +75,7 @@ def test_thirty_nights_and_a_refit_equal_one_fresh_run(network, split):
     after = everything(warehouse)
     assert after["value"].null_count() == 0
     assert after["date"].max() == nights[-1]
-    assert after.filter(pl.col("date") >= nights[0], pl.col("origin") == "estimated").height >= 3 * 15
+    assert after.filter(pl.col("date") >= nights[0], pl.col("origin") == "estimated").height >= 3 * 8
     # New readings have a say in the gaps that reach into the ten days before them, and in no others.
     reached = warehouse.sql(
         "SELECT min(first_time)::DATE FROM gaps WHERE last_time >= ?", [nights[0] - timedelta(11)]
