@@ -21,10 +21,12 @@ _SUMS = ["n", "x", "y", "xx", "yy", "xy"]
 _COLUMNS = dict.fromkeys(PAIR, pl.Int32) | dict.fromkeys(_SUMS, pl.Float64)
 #: The steps in a block. With more, the blocks of a station's neighbours would not fit the processor's cache.
 _BLOCK = 256
+#: The memory that is allowed for each value that is held: itself, and its share of the blocks in hand.
+_HELD_BYTES = 12
 #: Changes up to so many steps apart are added together. With more such stretches, the sums are formed anew.
 _APART, _MOST_STRETCHES = 100, 8
 #: Roughly the CPU time for a step of a pair, and the most series in a task.
-_STEP_S, _MOST_SERIES = 1e-8, 600
+_STEP_S, _MOST_SERIES = 1e-8, 300
 
 
 @dataclass(frozen=True)
@@ -166,27 +168,29 @@ def _sums(store: Store, catalog: Catalog, pairs: pl.DataFrame, span: Span | None
         ids = np.unique(own.to_numpy())
         first, last = span or (min(entry.first for entry in entries), max(entry.last for entry in entries))
         first += (phase - first) % step
-        stride = step * _BLOCK * max(store.budget.values // (2 * ids.size * _BLOCK), 1)
+        # Each reading of a period scans the series from end to end, so as much is held as fits.
+        stride = step * _BLOCK * max(store.budget.work_bytes // (_HELD_BYTES * ids.size * _BLOCK), 1)
+        at_once = max(store.budget.values // (2 * ids.size * _BLOCK), 1)
         for start in range(first, last + 1, stride):
             values = _laid_out(store, ids, start, min(start + stride - step, last), step)
-            parts.append(
-                store.frame(
-                    "neighbors/sums", pairs=own, blocks=_blocks(ids, values, circular), circular=circular
-                )
-            )
+            for begin in range(0, values.shape[1], at_once):
+                blocks = _blocks(ids, values[:, begin : begin + at_once], circular)
+                parts.append(store.frame("neighbors/sums", pairs=own, blocks=blocks, circular=circular))
+            parts = [pl.concat(parts).group_by(PAIR).sum()]
     return pl.concat(parts).group_by(PAIR).sum()
 
 
 def _laid_out(store: Store, ids: Ints, first: int, last: int, step: int) -> Floats:
     """The checked values, by series, block and step."""
     size = (last - first) // step + 1
-    found, width = store.frame("series/checked", ids=ids.tolist(), first=first, last=last), min(size, _BLOCK)
+    width, count = min(size, _BLOCK), max(store.budget.values // size, 1)
     row_of = np.zeros(ids[-1] + 1, np.int32)
     row_of[ids] = np.arange(ids.size)
     values = np.full((ids.size, -(-size // width) * width), np.nan)
-    values[row_of[found["series_id"].to_numpy()], (found["second"].to_numpy() - first) // step] = found[
-        "value"
-    ].to_numpy()
+    for begin in range(0, ids.size, count):
+        found = store.frame("series/checked", ids=ids[begin : begin + count].tolist(), first=first, last=last)
+        series_ids, seconds, checked = (column.to_numpy() for column in found)
+        values[row_of[series_ids], (seconds - first) // step] = checked
     return values.reshape(ids.size, -1, width)
 
 
